@@ -1,0 +1,184 @@
+//! The complete decoder: every rule of RFC 7541 §3, §4 and §6, and the limits.
+
+use super::parser::Event;
+use super::{Decoder, Delivery, Sink};
+use crate::field::FIELD_OVERHEAD;
+use crate::wire::Form;
+use crate::{DecodeError, ErrorKind, Field, Indexing};
+
+impl Decoder {
+    /// Reads from `position` until the fast path can take over, and returns where that is.
+    pub(super) fn read_carefully(
+        &mut self,
+        input: &[u8],
+        position: usize,
+        sink: &mut dyn Sink,
+    ) -> Result<usize, DecodeError> {
+        let end_offset = self.block.offset + input.len();
+        let mut rest = &input[position..];
+        while let Some(event) = self.parser.next(&mut rest, end_offset)? {
+            match event {
+                Event::SizeUpdate(size) => self.update_size(size)?,
+                Event::Indexed(index) => {
+                    self.check_no_update_is_owed()?;
+                    let field = self
+                        .table
+                        .at_index(index as usize)
+                        .ok_or_else(|| self.error(ErrorKind::BadIndex, index))?;
+                    if self.block.admit(
+                        field.size() as u64,
+                        self.max_list_size,
+                        self.parser.start(),
+                    ) {
+                        self.block.deliver(field, sink);
+                    }
+                }
+                Event::LiteralStart { form, name_index } => self.start_literal(form, name_index)?,
+                Event::LiteralEnd(form) => self.end_literal(form, sink),
+            }
+            if self.can_hurry() {
+                break;
+            }
+        }
+        Ok(input.len() - rest.len())
+    }
+
+    #[cold]
+    pub(super) fn end_block_carefully(&mut self) -> Result<(), DecodeError> {
+        let fatal = match (self.parser.missing_octets(), self.owed_before_fields()) {
+            (Some(missing), _) => Some(self.error(ErrorKind::Truncated, missing)),
+            (None, Some(size)) => Some(DecodeError::new(
+                ErrorKind::MissingSizeUpdate,
+                self.block.offset,
+                size,
+            )),
+            (None, None) => None,
+        };
+        match (fatal, self.block.delivery) {
+            (Some(error), _) => Err(self.fail(error)),
+            (None, Delivery::OverLimit(offset)) => Err(DecodeError::new(
+                ErrorKind::ListTooLarge,
+                offset,
+                self.block.list_size,
+            )),
+            (None, Delivery::On | Delivery::Discarded) => Ok(()),
+        }
+    }
+
+    fn update_size(&mut self, size: u32) -> Result<(), DecodeError> {
+        if self.block.list_size > 0 {
+            return Err(self.error(ErrorKind::MisplacedSizeUpdate, size)); // §4.2
+        }
+        if size > self.allowed_table_size {
+            return Err(self.error(ErrorKind::SizeUpdateTooLarge, size)); // §6.3
+        }
+        self.owed_update = self.owed_update.filter(|&lowest| size > lowest);
+        self.table.set_max_size(size);
+        Ok(())
+    }
+
+    /// A size that was lowered in the middle of a block is owed by the next one.
+    fn owed_before_fields(&self) -> Option<u32> {
+        self.owed_update.filter(|_| self.block.list_size == 0)
+    }
+
+    fn check_no_update_is_owed(&self) -> Result<(), DecodeError> {
+        self.owed_before_fields().map_or(Ok(()), |size| {
+            Err(self.error(ErrorKind::MissingSizeUpdate, size))
+        })
+    }
+
+    fn start_literal(&mut self, form: Form, name_index: u32) -> Result<(), DecodeError> {
+        self.check_no_update_is_owed()?;
+        let name = match name_index {
+            0 => &[],
+            index => {
+                let entry = self.table.at_index(index as usize);
+                entry
+                    .ok_or_else(|| self.error(ErrorKind::BadIndex, index))?
+                    .name()
+            }
+        };
+        let deliverable = self.block.room(self.max_list_size);
+        let storable = if form == Form::Incremental {
+            self.table.max_size() as usize
+        } else {
+            0
+        };
+        if name.len() > deliverable && name.len() <= storable {
+            // Two octets can ask for a copy of a name as large as the table.
+            self.block.copied += name.len() as u64;
+            if self.block.copied > self.max_block_size().into() {
+                return Err(self.block_too_large(self.parser.start()));
+            }
+        }
+        let keep = deliverable.max(storable).saturating_sub(FIELD_OVERHEAD);
+        self.parser.start_literal(name, keep);
+        Ok(())
+    }
+
+    fn end_literal(&mut self, form: Form, sink: &mut dyn Sink) {
+        let (len, strings) = self.parser.literal();
+        let start = self.parser.start();
+        let admitted = self
+            .block
+            .admit(len + FIELD_OVERHEAD as u64, self.max_list_size, start);
+        match strings {
+            Some((name, value)) => {
+                if admitted {
+                    let indexing = if form == Form::NeverIndexed {
+                        Indexing::NeverIndex
+                    } else {
+                        Indexing::Auto
+                    };
+                    self.block.deliver(
+                        Field::from_octets(name, value).with_indexing(indexing),
+                        sink,
+                    );
+                }
+                if form == Form::Incremental {
+                    self.table.insert(name, value);
+                }
+            }
+            None => {
+                // Only a limit that was raised in the middle of the field can have admitted it.
+                if admitted {
+                    self.block.delivery = Delivery::OverLimit(start);
+                }
+                if form == Form::Incremental {
+                    self.table.clear(); // §4.4
+                }
+            }
+        }
+    }
+
+    fn error(&self, kind: ErrorKind, value: u32) -> DecodeError {
+        DecodeError::new(kind, self.parser.start(), value)
+    }
+}
+
+impl super::Block {
+    /// The size of the largest field that would still be delivered.
+    #[inline]
+    pub(super) fn room(&self, max_list_size: u32) -> usize {
+        match self.delivery {
+            Delivery::On => u64::from(max_list_size).saturating_sub(self.list_size) as usize,
+            Delivery::Discarded | Delivery::OverLimit(_) => 0,
+        }
+    }
+
+    /// Counts a field toward the list, and says whether to deliver it.
+    fn admit(&mut self, size: u64, max_list_size: u32, offset: usize) -> bool {
+        self.list_size = self.list_size.saturating_add(size);
+        if self.delivery == Delivery::On && self.list_size > max_list_size.into() {
+            self.delivery = Delivery::OverLimit(offset);
+        }
+        self.delivery == Delivery::On
+    }
+
+    fn deliver(&mut self, field: Field<'_>, sink: &mut dyn Sink) {
+        if sink(field).is_break() {
+            self.delivery = Delivery::Discarded;
+        }
+    }
+}

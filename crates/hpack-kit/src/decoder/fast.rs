@@ -1,0 +1,294 @@
+//! The straight path, for fields that are valid, all there and within the list limit.
+//!
+//! It reports no errors. At anything else it stops, with nothing changed, and the careful path
+//! reads that representation again. So both paths give the same result wherever a block is cut.
+
+use core::ops::ControlFlow;
+
+use super::{Decoder, Delivery, Sink};
+use crate::huffman::RFC_7541;
+use crate::table::fixed::{self, PaddedName};
+use crate::table::{FIRST_DYNAMIC_INDEX, Span, Table};
+use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::{Field, Indexing, integer};
+
+/// A literal that needs more room than this is left to the careful path and its heap buffer.
+const LARGEST_STACK_BUFFER: usize = 8192;
+
+/// The size of a delivered field, and the sink's answer.
+type Delivered = (usize, ControlFlow<()>);
+
+impl Decoder {
+    /// Reads from `position` as far as it can, and returns where it stopped.
+    #[inline]
+    pub(super) fn read_fast(
+        &mut self,
+        input: &[u8],
+        mut position: usize,
+        sink: &mut impl Sink,
+    ) -> usize {
+        let room_before = self.block.room(self.max_list_size);
+        let mut room = room_before;
+        while let Some(&first) = input.get(position) {
+            let read = if first >= Form::Indexed as u8 {
+                read_indexed(&self.table, input, position, room, sink)
+            } else {
+                read_literal(&mut self.table, input, position, room, sink)
+            };
+            let Some((end, (size, flow))) = read else {
+                break;
+            };
+            position = end;
+            room -= size;
+            if flow.is_break() {
+                self.block.delivery = Delivery::Discarded;
+                break;
+            }
+        }
+        self.block.list_size += (room_before - room) as u64;
+        position
+    }
+}
+
+#[inline(always)]
+fn read_indexed(
+    table: &Table,
+    input: &[u8],
+    position: usize,
+    room: usize,
+    sink: &mut impl Sink,
+) -> Option<(usize, Delivered)> {
+    let (index, end) = read_integer(input, position, Form::Indexed.prefix_bits())?;
+    Some((end, deliver(table.at_index(index)?, room, sink)?))
+}
+
+#[inline(always)]
+fn read_literal(
+    table: &mut Table,
+    input: &[u8],
+    position: usize,
+    room: usize,
+    sink: &mut impl Sink,
+) -> Option<(usize, Delivered)> {
+    let literal = Literal::parse(input, position)?;
+    let needed = literal.name(table)?.room() + literal.value.room();
+    if needed > LARGEST_STACK_BUFFER {
+        return None;
+    }
+    if !table.try_reserve(needed) {
+        return Some((
+            literal.value.end(),
+            read_on_stack(table, input, position, needed, room, sink)?,
+        ));
+    }
+    // Decoded into the table's spare octets, a literal joins the table without a copy. The name
+    // is looked up again since reserving may have moved it.
+    let name = literal.name(table)?;
+    let (entries, spare) = table.split_spare();
+    let field = literal.build(name, entries, spare)?;
+    let (name_len, len) = (field.name().len(), field.name().len() + field.value().len());
+    let delivered = deliver(field, room, sink)?;
+    if literal.is_incremental() {
+        table.commit(name_len, len);
+    }
+    Some((literal.value.end(), delivered))
+}
+
+/// Reads a literal for which the table has no room to spare. The stack spares each connection a
+/// buffer for its longest cookie; three sizes keep the cost of zeroing it in proportion.
+#[inline(never)]
+fn read_on_stack(
+    table: &mut Table,
+    input: &[u8],
+    position: usize,
+    needed: usize,
+    room: usize,
+    sink: &mut dyn Sink,
+) -> Option<Delivered> {
+    let mut read = |buffer: &mut [u8]| {
+        let literal = Literal::parse(input, position)?;
+        let field = literal.build(literal.name(table)?, table.split_spare().0, buffer)?;
+        let delivered = deliver(field, room, sink)?;
+        if literal.is_incremental() {
+            table.insert(field.name(), field.value());
+        }
+        Some(delivered)
+    };
+    match needed {
+        ..=256 => read(&mut [0; 256]),
+        ..=2048 => read(&mut [0; 2048]),
+        _ => read(&mut [0; LARGEST_STACK_BUFFER]),
+    }
+}
+
+#[inline(always)]
+fn deliver(field: Field<'_>, room: usize, sink: &mut (impl Sink + ?Sized)) -> Option<Delivered> {
+    (field.size() <= room).then(|| (field.size(), sink(field)))
+}
+
+/// Returns the integer at `position`, and the position after it.
+#[inline(always)]
+fn read_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(usize, usize)> {
+    let mask = integer::prefix_mask(prefix_bits);
+    match input.get(position)? & mask {
+        prefix if prefix < mask => Some((prefix.into(), position + 1)),
+        _ => read_long_integer(input, position, prefix_bits),
+    }
+}
+
+#[cold]
+fn read_long_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(usize, usize)> {
+    let (value, len) = integer::decode(input.get(position..)?, prefix_bits).ok()?;
+    Some((value as usize, position + len))
+}
+
+#[derive(Clone, Copy)]
+struct Literal<'a> {
+    first: u8,
+    name_index: usize,
+    /// Of use only when `name_index` is 0.
+    spelled_name: Text<'a>,
+    value: Text<'a>,
+}
+
+impl<'a> Literal<'a> {
+    #[inline(always)]
+    fn parse(input: &'a [u8], position: usize) -> Option<Self> {
+        let &[first, second] = input.get(position..)?.first_chunk()?;
+        if Form::of(first) == Form::SizeUpdate {
+            return None;
+        }
+        let form = if first >= Form::Incremental as u8 {
+            Form::Incremental
+        } else {
+            Form::WithoutIndexing
+        };
+        // Name indices take one octet about as often as two, so neither gets a branch.
+        let mask = integer::prefix_mask(form.prefix_bits());
+        let is_long = first & mask == mask;
+        let addition = second & u8::from(is_long).wrapping_neg();
+        let (name_index, position) = if addition < 0x80 {
+            (
+                usize::from(first & mask) + usize::from(addition),
+                position + 1 + usize::from(is_long),
+            )
+        } else {
+            read_long_integer(input, position, form.prefix_bits())?
+        };
+        let text = Text::parse(input, position)?;
+        let value = if name_index == 0 {
+            Text::parse(input, text.end())?
+        } else {
+            text
+        };
+        Some(Self {
+            first,
+            name_index,
+            spelled_name: text,
+            value,
+        })
+    }
+
+    #[inline(always)]
+    fn is_incremental(&self) -> bool {
+        self.first >= Form::Incremental as u8
+    }
+
+    #[inline(always)]
+    fn name(&self, table: &Table) -> Option<Name<'a>> {
+        Some(match fixed::padded_name(self.name_index) {
+            Some(name) => Name::Static(name),
+            None if self.name_index == 0 => Name::Spelled(self.spelled_name),
+            None => Name::Dynamic(table.span(self.name_index - FIRST_DYNAMIC_INDEX)?),
+        })
+    }
+
+    /// Writes the name and then the value at the start of `out`.
+    #[inline(always)]
+    fn build<'o>(&self, name: Name<'_>, entries: &[u8], out: &'o mut [u8]) -> Option<Field<'o>> {
+        let name_len = match name {
+            Name::Static(name) => {
+                *out.first_chunk_mut()? = *name.padded();
+                name.len()
+            }
+            Name::Dynamic(span) => copy_into(entries.get(span.name..span.value)?, out)?,
+            Name::Spelled(text) => text.decode_into(out)?,
+        };
+        let (name, rest) = out.split_at_mut_checked(name_len)?;
+        let value_len = self.value.decode_into(rest)?;
+        let is_never_indexed = self.first >> 4 == Form::NeverIndexed as u8 >> 4;
+        let indexing = if is_never_indexed {
+            Indexing::NeverIndex
+        } else {
+            Indexing::Auto
+        };
+        Some(Field::from_octets(name, rest.get(..value_len)?).with_indexing(indexing))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Name<'a> {
+    Static(&'static PaddedName),
+    Dynamic(Span),
+    Spelled(Text<'a>),
+}
+
+impl Name<'_> {
+    #[inline(always)]
+    fn room(&self) -> usize {
+        match self {
+            Self::Static(_) => PaddedName::WIDTH,
+            Self::Dynamic(span) => span.value - span.name,
+            Self::Spelled(text) => text.room(),
+        }
+    }
+}
+
+/// A string literal (§5.2): `input[start..]`.
+#[derive(Clone, Copy)]
+struct Text<'a> {
+    input: &'a [u8],
+    start: usize,
+    is_huffman: bool,
+}
+
+impl<'a> Text<'a> {
+    #[inline(always)]
+    fn parse(input: &'a [u8], position: usize) -> Option<Self> {
+        let is_huffman = input.get(position)? & HUFFMAN_FLAG != 0;
+        let (len, start) = read_integer(input, position, LENGTH_PREFIX_BITS)?;
+        if len > LARGEST_STACK_BUFFER {
+            return None;
+        }
+        Some(Self {
+            input: input.get(..start + len)?,
+            start,
+            is_huffman,
+        })
+    }
+
+    #[inline(always)]
+    fn end(&self) -> usize {
+        self.input.len()
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        RFC_7541.decode_room(self.end() - self.start)
+    }
+
+    #[inline(always)]
+    fn decode_into(&self, out: &mut [u8]) -> Option<usize> {
+        if self.is_huffman {
+            RFC_7541.decode_into(self.input, self.start, out)
+        } else {
+            copy_into(self.input.get(self.start..)?, out)
+        }
+    }
+}
+
+#[inline(always)]
+fn copy_into(octets: &[u8], out: &mut [u8]) -> Option<usize> {
+    out.get_mut(..octets.len())?.copy_from_slice(octets);
+    Some(octets.len())
+}

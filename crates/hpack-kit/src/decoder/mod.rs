@@ -1,0 +1,336 @@
+//! The decoder. `fast` takes valid representations that are all there. It leaves everything else
+//! (cut fields, size updates, limits and every error) to `careful`, which reads through `parser`.
+
+mod careful;
+mod fast;
+mod parser;
+mod scratch;
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::ControlFlow;
+
+use crate::table::Table;
+use crate::{
+    DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, DecodeError, ErrorKind, Field, OwnedField, TableView,
+};
+use parser::Parser;
+
+/// Far above any real block, yet read in well under a second.
+const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
+
+/// Takes a field, and breaks to give up on the rest of the block.
+trait Sink: FnMut(Field<'_>) -> ControlFlow<()> {}
+impl<F: FnMut(Field<'_>) -> ControlFlow<()>> Sink for F {}
+
+/// Decodes the header blocks that one peer sends on one connection.
+///
+/// Fields are handed to a callback as they are read, borrowed from the decoder. If a block turns
+/// out to be bad, the fields before the fault have been delivered; do not act on them.
+///
+/// ```
+/// let mut decoder = hpack_kit::Decoder::new();
+/// let mut path = Vec::new();
+/// decoder.decode(b"\x82\x44\x06/hello", |field| {
+///     if field.name() == b":path" {
+///         path = field.value().to_vec();
+///     }
+/// })?;
+/// assert_eq!(path, b"/hello");
+/// assert_eq!(decoder.table().len(), 1);
+/// # Ok::<(), hpack_kit::DecodeError>(())
+/// ```
+#[derive(Clone)]
+pub struct Decoder {
+    table: Table,
+    parser: Parser,
+    block: Block,
+    allowed_table_size: u32,
+    /// The size that the next block must lower the table to, or further (§4.2).
+    owed_update: Option<u32>,
+    max_list_size: u32,
+    max_block_size: Option<u32>,
+    /// Set during each call, so that it stays set if the callback panics.
+    is_unusable: bool,
+    failure: Option<DecodeError>,
+}
+
+/// What is known of the block under way.
+#[derive(Clone, Copy, Default)]
+struct Block {
+    /// The octets of its earlier fragments.
+    offset: usize,
+    /// The size of its fields so far, delivered or not; 0 until the first.
+    list_size: u64,
+    /// The octets of names that were copied within the table for fields that were not delivered.
+    copied: u64,
+    delivery: Delivery,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Delivery {
+    #[default]
+    On,
+    Discarded,
+    /// The field at this offset passed the list limit.
+    OverLimit(usize),
+}
+
+impl Decoder {
+    /// Makes a decoder for a new HTTP/2 connection. It allocates nothing until it is used.
+    #[inline]
+    pub const fn new() -> Self {
+        Self::with_table_size(DEFAULT_TABLE_SIZE)
+    }
+
+    /// Makes a decoder for a connection on which both ends start from `size`, with no update owed.
+    ///
+    /// HTTP/2 always starts from 4,096: use [`new`](Self::new) and
+    /// [`set_allowed_table_size`](Self::set_allowed_table_size) there.
+    #[inline]
+    pub const fn with_table_size(size: u32) -> Self {
+        Self {
+            table: Table::new(size),
+            parser: Parser::new(),
+            block: Block {
+                offset: 0,
+                list_size: 0,
+                copied: 0,
+                delivery: Delivery::On,
+            },
+            allowed_table_size: size,
+            owed_update: None,
+            max_list_size: DEFAULT_MAX_LIST_SIZE,
+            max_block_size: None,
+            is_unusable: false,
+            failure: None,
+        }
+    }
+
+    /// Applies our own `SETTINGS_HEADER_TABLE_SIZE`, once the peer has acknowledged it.
+    ///
+    /// The table changes only when the peer's size update arrives. If `size` is below the table's
+    /// maximum size, the next block must open with one.
+    pub fn set_allowed_table_size(&mut self, size: u32) {
+        self.allowed_table_size = size;
+        if size < self.owed_update.unwrap_or(self.table.max_size()) {
+            self.owed_update = Some(size);
+        }
+    }
+
+    /// Sets the largest header list to deliver, counted as for `SETTINGS_MAX_HEADER_LIST_SIZE`.
+    /// The default is [`DEFAULT_MAX_LIST_SIZE`].
+    ///
+    /// The fields of a block past this limit update the table but are not delivered, and the block
+    /// ends in [`ErrorKind::ListTooLarge`]. The connection can go on.
+    pub fn set_max_list_size(&mut self, size: u32) {
+        self.max_list_size = size;
+    }
+
+    /// Sets the hard cap on a block's octets, over all its fragments. The default is 16 MiB, or
+    /// four times the list limit if that is more.
+    ///
+    /// It bounds the work done for a block that is discarded, over the list limit or never ends,
+    /// so it also caps the octets of names that such a block copies within the table. Passing it
+    /// is [`ErrorKind::BlockTooLarge`], which is fatal.
+    pub fn set_max_block_size(&mut self, size: u32) {
+        self.max_block_size = Some(size);
+    }
+
+    /// Decodes a whole block, or the last fragment of one, and calls `on_field` for each field.
+    ///
+    /// # Errors
+    ///
+    /// If the block is invalid or past a limit. After an error that
+    /// [is fatal](DecodeError::is_fatal), every call gives [`ErrorKind::Failed`].
+    #[inline]
+    pub fn decode(
+        &mut self,
+        block: &[u8],
+        on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.decode_fragment(block, on_field)?;
+        self.end_block()
+    }
+
+    /// Decodes a fragment that more will follow: a frame without `END_HEADERS`. It may be cut at
+    /// any octet. Give the last fragment to [`decode`](Self::decode).
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// let mut values = Vec::new();
+    /// decoder.decode_fragment(b"\x44\x06/he", |field| values.push(field.value().to_vec()))?;
+    /// decoder.decode(b"llo", |field| values.push(field.value().to_vec()))?;
+    /// assert_eq!(values, [b"/hello"]);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode), but only fatal ones: a list that is too large is reported when
+    /// its block ends.
+    #[inline]
+    pub fn decode_fragment(
+        &mut self,
+        fragment: &[u8],
+        mut on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.feed(fragment, |field: Field<'_>| {
+            on_field(field);
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// Like [`decode`](Self::decode), but returns copies of the fields.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode).
+    pub fn decode_to_vec(&mut self, block: &[u8]) -> Result<Vec<OwnedField>, DecodeError> {
+        let mut fields = Vec::new();
+        self.decode(block, |field| fields.push(field.into()))?;
+        Ok(fields)
+    }
+
+    /// Like [`decode`](Self::decode), but `on_field` may give up. The rest of the block then only
+    /// updates the table, and the caller's error comes back as the inner result.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// let checked = decoder.try_decode(b"\x00\x01A\x011\x40\x01b\x012", |field| {
+    ///     if field.name().iter().any(u8::is_ascii_uppercase) { Err("upper case") } else { Ok(()) }
+    /// })?;
+    /// assert_eq!(checked, Err("upper case"));
+    /// assert_eq!(decoder.table().len(), 1); // `b: 2` was still inserted.
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode).
+    pub fn try_decode<E>(
+        &mut self,
+        block: &[u8],
+        mut on_field: impl FnMut(Field<'_>) -> Result<(), E>,
+    ) -> Result<Result<(), E>, DecodeError> {
+        let mut verdict = Ok(());
+        self.feed(block, |field: Field<'_>| {
+            verdict = on_field(field);
+            if verdict.is_ok() {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        })?;
+        self.end_block().map(|()| verdict)
+    }
+
+    /// Delivers no more fields of the block under way, or of the next if none is, and waives its
+    /// list limit. Use it for a refused or reset stream, and go on feeding the block to its end:
+    /// it still updates the table.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// decoder.discard_block();
+    /// assert_eq!(decoder.decode_to_vec(b"\x40\x01a\x011")?.len(), 0);
+    /// assert_eq!(decoder.decode_to_vec(b"\xbe")?[0].name(), b"a");
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    pub fn discard_block(&mut self) {
+        self.block.delivery = Delivery::Discarded;
+    }
+
+    /// The fatal error that ended this decoder, if there was one.
+    pub fn failure(&self) -> Option<DecodeError> {
+        self.is_unusable
+            .then(|| self.failure.unwrap_or(DecodeError::FAILED))
+    }
+
+    /// The dynamic table.
+    pub fn table(&self) -> TableView<'_> {
+        TableView::new(&self.table)
+    }
+
+    #[inline]
+    fn max_block_size(&self) -> u32 {
+        // The longest Huffman codes make a string 3.75 times as long.
+        self.max_block_size.unwrap_or(
+            self.max_list_size
+                .saturating_mul(4)
+                .max(DEFAULT_MAX_BLOCK_SIZE),
+        )
+    }
+
+    #[inline]
+    fn feed(&mut self, fragment: &[u8], mut sink: impl Sink) -> Result<(), DecodeError> {
+        if core::mem::replace(&mut self.is_unusable, true) {
+            return Err(DecodeError::FAILED);
+        }
+        // What is within the cap is read first, so that the result does not depend on the cuts.
+        let within_cap = (self.max_block_size() as usize).saturating_sub(self.block.offset);
+        let input = &fragment[..fragment.len().min(within_cap)];
+        let mut position = 0;
+        loop {
+            if self.can_hurry() {
+                position = self.read_fast(input, position, &mut sink);
+            }
+            if position == input.len() {
+                break;
+            }
+            position = self
+                .read_carefully(input, position, &mut sink)
+                .map_err(|e| self.fail(e))?;
+        }
+        self.block.offset += input.len();
+        if input.len() < fragment.len() {
+            return Err(self.fail(self.block_too_large(self.block.offset)));
+        }
+        self.is_unusable = false;
+        Ok(())
+    }
+
+    #[inline]
+    fn can_hurry(&self) -> bool {
+        self.parser.is_idle() & self.owed_update.is_none() & (self.block.delivery == Delivery::On)
+    }
+
+    #[inline]
+    fn end_block(&mut self) -> Result<(), DecodeError> {
+        let result = if self.can_hurry() {
+            Ok(())
+        } else {
+            self.end_block_carefully()
+        };
+        self.block = Block::default();
+        self.parser.end_block();
+        result
+    }
+
+    fn block_too_large(&self, offset: usize) -> DecodeError {
+        DecodeError::new(ErrorKind::BlockTooLarge, offset, self.max_block_size())
+    }
+
+    #[cold]
+    fn fail(&mut self, error: DecodeError) -> DecodeError {
+        self.is_unusable = true;
+        self.failure = Some(error);
+        error
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("table", &self.table())
+            .field("allowed_table_size", &self.allowed_table_size)
+            .field("max_list_size", &self.max_list_size)
+            .field("failure", &self.failure())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,219 @@
+//! The syntax of a block (RFC 7541 §5 and §6), read from input that may stop at any octet. It
+//! knows nothing of tables, and looks at each octet once.
+
+use super::scratch::Scratch;
+use crate::huffman::{HuffmanError, RFC_7541, Stream};
+use crate::integer::{self, IntegerError};
+use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::{DecodeError, ErrorKind};
+
+pub(super) enum Event {
+    Indexed(u32),
+    SizeUpdate(u32),
+    /// Answer it with [`Parser::start_literal`]. A name index of 0 means that the name follows.
+    LiteralStart {
+        form: Form,
+        name_index: u32,
+    },
+    /// [`Parser::literal`] has the name and value.
+    LiteralEnd(Form),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Name,
+    Value,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Idle,
+    /// The integer that opens a representation.
+    Opening,
+    Length(Part),
+    Octets(Part),
+}
+
+#[derive(Clone)]
+pub(super) struct Parser {
+    stage: Stage,
+    form: Form,
+    /// The offset in the block of the current representation.
+    start: usize,
+    /// The octets so far of an unfinished integer.
+    integer: [u8; integer::MAX_LEN],
+    integer_len: u8,
+    /// The offset of the current string's first octet after its length.
+    string_start: usize,
+    string_left: u32,
+    huffman: Option<Stream>,
+    name_len: usize,
+    scratch: Scratch,
+}
+
+impl Parser {
+    pub(super) const fn new() -> Self {
+        Self {
+            stage: Stage::Idle,
+            form: Form::Indexed,
+            start: 0,
+            integer: [0; integer::MAX_LEN],
+            integer_len: 0,
+            string_start: 0,
+            string_left: 0,
+            huffman: None,
+            name_len: 0,
+            scratch: Scratch::new(),
+        }
+    }
+
+    /// Whether it is between representations.
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        self.stage == Stage::Idle
+    }
+
+    /// The offset of the representation that is under way or has just ended.
+    pub(super) fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The least number of octets that could finish the representation under way.
+    pub(super) fn missing_octets(&self) -> Option<u32> {
+        match self.stage {
+            Stage::Idle => None,
+            Stage::Opening | Stage::Length(_) => Some(1),
+            Stage::Octets(_) => Some(self.string_left),
+        }
+    }
+
+    /// Supplies the name that the literal's index stands for (empty for index 0), and the most
+    /// octets of name and value that are worth keeping.
+    pub(super) fn start_literal(&mut self, name: &[u8], keep: usize) {
+        self.scratch.start(keep);
+        self.scratch.extend(name);
+        self.name_len = name.len();
+    }
+
+    /// The octets in the literal's name and value, and the two themselves if they were kept.
+    pub(super) fn literal(&self) -> (u64, Option<(&[u8], &[u8])>) {
+        (
+            self.scratch.len(),
+            self.scratch
+                .octets()
+                .map(|octets| octets.split_at(self.name_len)),
+        )
+    }
+
+    #[inline]
+    pub(super) fn end_block(&mut self) {
+        self.scratch.end_block();
+    }
+
+    /// Reads up to the next event, or all of `input`, which ends at `end_offset` in the block.
+    pub(super) fn next(
+        &mut self,
+        input: &mut &[u8],
+        end_offset: usize,
+    ) -> Result<Option<Event>, DecodeError> {
+        loop {
+            match self.stage {
+                Stage::Idle => {
+                    let Some(&first) = input.first() else {
+                        return Ok(None);
+                    };
+                    self.form = Form::of(first);
+                    self.start = end_offset - input.len();
+                    self.stage = Stage::Opening;
+                }
+                Stage::Opening => {
+                    let number = self.read_integer(input, end_offset, self.form.prefix_bits())?;
+                    return Ok(number.map(|number| self.open(number)));
+                }
+                Stage::Length(part) => {
+                    let Some(len) = self.read_integer(input, end_offset, LENGTH_PREFIX_BITS)?
+                    else {
+                        return Ok(None);
+                    };
+                    self.huffman = (self.integer[0] & HUFFMAN_FLAG != 0).then(Stream::default);
+                    self.string_start = end_offset - input.len();
+                    self.string_left = len;
+                    self.stage = Stage::Octets(part);
+                }
+                Stage::Octets(part) => {
+                    self.read_string(input, end_offset).map_err(|error| {
+                        let offset = self.string_start + error.offset();
+                        DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
+                    })?;
+                    if self.string_left > 0 {
+                        return Ok(None);
+                    }
+                    if part == Part::Value {
+                        self.stage = Stage::Idle;
+                        return Ok(Some(Event::LiteralEnd(self.form)));
+                    }
+                    self.name_len = self.scratch.octets().map_or(0, <[u8]>::len);
+                    self.stage = Stage::Length(Part::Value);
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, number: u32) -> Event {
+        self.stage = Stage::Idle;
+        match self.form {
+            Form::Indexed => Event::Indexed(number),
+            Form::SizeUpdate => Event::SizeUpdate(number),
+            form => {
+                self.stage = Stage::Length(if number == 0 { Part::Name } else { Part::Value });
+                Event::LiteralStart {
+                    form,
+                    name_index: number,
+                }
+            }
+        }
+    }
+
+    fn read_integer(
+        &mut self,
+        input: &mut &[u8],
+        end_offset: usize,
+        prefix_bits: u8,
+    ) -> Result<Option<u32>, DecodeError> {
+        while let Some(&octet) = input.split_off_first() {
+            let len = usize::from(self.integer_len) + 1;
+            self.integer[len - 1] = octet;
+            self.integer_len = 0;
+            match integer::decode(&self.integer[..len], prefix_bits) {
+                Ok((value, _)) => return Ok(Some(value)),
+                Err(IntegerError::Truncated) => self.integer_len = len as u8,
+                Err(IntegerError::Overflow(value)) => {
+                    let offset = end_offset - input.len() - len;
+                    return Err(DecodeError::new(ErrorKind::IntegerOverflow, offset, value));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn read_string(&mut self, input: &mut &[u8], end_offset: usize) -> Result<(), HuffmanError> {
+        let is_first_piece = end_offset - input.len() == self.string_start;
+        let piece;
+        (piece, *input) = input.split_at(input.len().min(self.string_left as usize));
+        self.string_left -= piece.len() as u32;
+        let is_last_piece = self.string_left == 0;
+        let Some(stream) = &mut self.huffman else {
+            self.scratch.extend(piece);
+            return Ok(());
+        };
+        if is_first_piece && is_last_piece && self.scratch.try_extend_coded(piece) {
+            return Ok(());
+        }
+        stream.feed(&RFC_7541, piece, |symbols| self.scratch.extend(symbols))?;
+        if is_last_piece {
+            stream.finish()
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Writing the representations of RFC 7541 §6. Which one to write is decided elsewhere.
+
+use alloc::vec::Vec;
+
+use crate::huffman::{ENCODE_SLACK, RFC_7541};
+use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::{Field, integer};
+
+/// When an encoder applies the Huffman code to a name or value (RFC 7541 §5.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum HuffmanMode {
+    /// When that makes the string shorter.
+    #[default]
+    WhenShorter,
+    /// Always, even when that makes the string longer.
+    Always,
+    /// Never: less work at both ends, for more octets.
+    Never,
+}
+
+#[inline]
+pub(super) fn indexed(index: usize, out: &mut Vec<u8>) {
+    opening(Form::Indexed, index, out);
+}
+
+pub(super) fn size_update(size: u32, out: &mut Vec<u8>) {
+    opening(Form::SizeUpdate, size as usize, out);
+}
+
+/// Writes a literal. A `name_index` of 0 spells the name out.
+#[inline]
+pub(super) fn literal(
+    form: Form,
+    name_index: usize,
+    field: Field<'_>,
+    mode: HuffmanMode,
+    out: &mut Vec<u8>,
+) {
+    let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
+    if name_index < mask + 0x80 {
+        // Name indices take one octet about as often as two, so neither gets a branch.
+        let len = out.len() + 1 + usize::from(name_index >= mask);
+        out.extend_from_slice(&[
+            form as u8 | name_index.min(mask) as u8,
+            name_index.wrapping_sub(mask) as u8,
+        ]);
+        out.truncate(len);
+    } else {
+        opening(form, name_index, out);
+    }
+    if name_index == 0 {
+        string(field.name(), mode, out);
+    }
+    string(field.value(), mode, out);
+}
+
+#[inline]
+fn opening(form: Form, number: usize, out: &mut Vec<u8>) {
+    integer::encode(number as u64, form.prefix_bits(), form as u8, out);
+}
+
+#[inline]
+fn string(text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    match mode {
+        HuffmanMode::WhenShorter if try_shorter(text, out) => {}
+        HuffmanMode::WhenShorter | HuffmanMode::Never => {
+            integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
+            out.extend_from_slice(text);
+        }
+        HuffmanMode::Always => {
+            let len = RFC_7541.encoded_len(text);
+            integer::encode(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, out);
+            RFC_7541.encode(text, out);
+        }
+    }
+}
+
+/// Writes `text` Huffman coded if that is shorter. It nearly always is, so coding first and
+/// looking afterwards saves a pass to measure it.
+#[inline]
+fn try_shorter(text: &[u8], out: &mut Vec<u8>) -> bool {
+    /// Room of a fixed size is zeroed without a call.
+    const SHORT_ROOM: usize = 64;
+    let start = out.len();
+    let room = 1 + text.len() + ENCODE_SLACK;
+    if room <= SHORT_ROOM {
+        out.extend_from_slice(&[0; SHORT_ROOM]);
+    } else {
+        out.resize(start + room, 0);
+    }
+    let coded_len = RFC_7541.encode_into(text, &mut out[start + 1..]);
+    let Some(len) = coded_len.filter(|&len| len < text.len()) else {
+        out.truncate(start);
+        return false;
+    };
+    out.truncate(start + 1 + len);
+    if len < integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
+        out[start] = HUFFMAN_FLAG | len as u8;
+    } else {
+        widen_length(start, len, out);
+    }
+    true
+}
+
+/// Puts a length of several octets where one was left for it.
+fn widen_length(start: usize, len: usize, out: &mut Vec<u8>) {
+    let end = out.len();
+    integer::encode(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, out);
+    let mut length = [0; 11];
+    let length = &mut length[..out.len() - end];
+    length.copy_from_slice(&out[end..]);
+    out.copy_within(start + 1..end, start + length.len());
+    out[start..start + length.len()].copy_from_slice(length);
+    out.pop();
+}

@@ -1,0 +1,236 @@
+//! Header fields, borrowed and owned.
+
+use alloc::boxed::Box;
+use core::fmt;
+
+/// What a field costs in a table or a header list beyond its name and value (RFC 7541 §4.1).
+pub(crate) const FIELD_OVERHEAD: usize = 32;
+
+/// Whether a field may enter the dynamic table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Indexing {
+    /// The encoder decides. It never indexes `authorization`, `proxy-authorization` or a cookie
+    /// under 20 octets.
+    #[default]
+    Auto,
+    /// Add the field to the table, unless a table holds it already.
+    Index,
+    /// Leave the table as it is. A field that a table holds already is still sent as its index.
+    DoNotIndex,
+    /// Always send the value itself, and tell every later hop to do the same (RFC 7541 §7.1.3).
+    NeverIndex,
+}
+
+/// A header field that borrows its name and value.
+///
+/// A decoded field is [`Indexing::NeverIndex`] if it arrived so and [`Indexing::Auto`] otherwise,
+/// so a proxy can hand it to an encoder as it is. `Debug` hides a never-indexed value.
+///
+/// ```
+/// use hpack_kit::{Field, Indexing};
+///
+/// let key = Field::new("x-api-key", "hunter2").with_indexing(Indexing::NeverIndex);
+/// assert_eq!(key.value(), b"hunter2");
+/// assert_eq!(format!("{key:?}"), r#""x-api-key": <never indexed>"#);
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Field<'a> {
+    name: &'a [u8],
+    value: &'a [u8],
+    indexing: Indexing,
+}
+
+impl<'a> Field<'a> {
+    /// Makes a field whose indexing is left to the encoder.
+    #[inline]
+    pub fn new(
+        name: &'a (impl AsRef<[u8]> + ?Sized),
+        value: &'a (impl AsRef<[u8]> + ?Sized),
+    ) -> Self {
+        Self::from_octets(name.as_ref(), value.as_ref())
+    }
+
+    #[inline]
+    pub(crate) const fn from_octets(name: &'a [u8], value: &'a [u8]) -> Self {
+        Self {
+            name,
+            value,
+            indexing: Indexing::Auto,
+        }
+    }
+
+    /// Returns the same field with another indexing choice.
+    #[inline]
+    #[must_use]
+    pub const fn with_indexing(self, indexing: Indexing) -> Self {
+        Self { indexing, ..self }
+    }
+
+    /// The name, as it is on the wire: neither checked nor lowercased.
+    #[inline]
+    pub const fn name(&self) -> &'a [u8] {
+        self.name
+    }
+
+    /// The value, which need not be UTF-8.
+    #[inline]
+    pub const fn value(&self) -> &'a [u8] {
+        self.value
+    }
+
+    /// The indexing choice that an encoder will follow.
+    #[inline]
+    pub const fn indexing(&self) -> Indexing {
+        self.indexing
+    }
+
+    /// Whether the field carries the never-indexed mark.
+    #[inline]
+    pub const fn is_never_indexed(&self) -> bool {
+        matches!(self.indexing, Indexing::NeverIndex)
+    }
+
+    /// What the field counts for in a table or a header list: name, value and 32 octets.
+    #[inline]
+    pub const fn size(&self) -> usize {
+        (self.name.len() + self.value.len()).saturating_add(FIELD_OVERHEAD)
+    }
+
+    /// Whether the field is a credential, or a cookie short enough to be guessed (§7.1.3).
+    #[inline]
+    pub(crate) fn is_secret_by_default(&self) -> bool {
+        const SHORTEST_INDEXED_COOKIE: usize = 20;
+        let named = |name: &[u8]| self.name.eq_ignore_ascii_case(name);
+        named(b"authorization")
+            || named(b"proxy-authorization")
+            || (named(b"cookie") && self.value.len() < SHORTEST_INDEXED_COOKIE)
+    }
+}
+
+impl fmt::Debug for Field<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{}\": ", self.name.escape_ascii())?;
+        match self.indexing {
+            Indexing::NeverIndex => f.write_str("<never indexed>"),
+            Indexing::Auto if self.is_secret_by_default() => f.write_str("<hidden>"),
+            Indexing::Auto => write!(f, "\"{}\"", self.value.escape_ascii()),
+            choice => write!(f, "\"{}\" ({choice:?})", self.value.escape_ascii()),
+        }
+    }
+}
+
+/// A header field that owns its name and value, in one allocation.
+///
+/// ```
+/// use hpack_kit::{Field, OwnedField};
+///
+/// let kept = OwnedField::from(Field::new("accept", "*/*"));
+/// assert_eq!((kept.name(), kept.value()), (&b"accept"[..], &b"*/*"[..]));
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct OwnedField {
+    octets: Box<[u8]>,
+    name_len: usize,
+    indexing: Indexing,
+}
+
+impl OwnedField {
+    /// Copies a name and value into a field whose indexing is left to the encoder.
+    pub fn new(name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> Self {
+        Field::new(&name, &value).into()
+    }
+
+    /// Returns the same field with another indexing choice.
+    #[must_use]
+    pub fn with_indexing(self, indexing: Indexing) -> Self {
+        Self { indexing, ..self }
+    }
+
+    /// See [`Field::name`].
+    #[inline]
+    pub fn name(&self) -> &[u8] {
+        self.as_field().name()
+    }
+
+    /// See [`Field::value`].
+    #[inline]
+    pub fn value(&self) -> &[u8] {
+        self.as_field().value()
+    }
+
+    /// See [`Field::indexing`].
+    #[inline]
+    pub fn indexing(&self) -> Indexing {
+        self.indexing
+    }
+
+    /// See [`Field::is_never_indexed`].
+    #[inline]
+    pub fn is_never_indexed(&self) -> bool {
+        self.as_field().is_never_indexed()
+    }
+
+    /// See [`Field::size`].
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.as_field().size()
+    }
+}
+
+impl From<Field<'_>> for OwnedField {
+    fn from(field: Field<'_>) -> Self {
+        Self {
+            octets: [field.name, field.value].concat().into(),
+            name_len: field.name.len(),
+            indexing: field.indexing,
+        }
+    }
+}
+
+impl fmt::Debug for OwnedField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_field().fmt(f)
+    }
+}
+
+/// Anything that an encoder takes: a field, a pair of strings or octets, or a reference to one.
+///
+/// Implement it for your own header type to encode that without copying.
+pub trait AsField {
+    /// Borrows the name and value.
+    fn as_field(&self) -> Field<'_>;
+}
+
+impl AsField for Field<'_> {
+    #[inline]
+    fn as_field(&self) -> Field<'_> {
+        *self
+    }
+}
+
+impl AsField for OwnedField {
+    #[inline]
+    fn as_field(&self) -> Field<'_> {
+        let (name, value) = self.octets.split_at(self.name_len);
+        Field {
+            name,
+            value,
+            indexing: self.indexing,
+        }
+    }
+}
+
+impl<N: AsRef<[u8]>, V: AsRef<[u8]>> AsField for (N, V) {
+    #[inline]
+    fn as_field(&self) -> Field<'_> {
+        Field::new(&self.0, &self.1)
+    }
+}
+
+impl<T: AsField + ?Sized> AsField for &T {
+    #[inline]
+    fn as_field(&self) -> Field<'_> {
+        (**self).as_field()
+    }
+}

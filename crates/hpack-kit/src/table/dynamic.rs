@@ -1,0 +1,289 @@
+//! The dynamic table (RFC 7541 §4): the entries' octets in one arena, oldest first.
+//!
+//! Inserting evicts nothing. An entry is in the table if it and all newer ones fit the maximum
+//! size, and since their octets are contiguous, a lookup can tell that from two offsets. Evicted
+//! entries are dropped in bulk when the arena or the list of slots is full.
+
+use alloc::vec::Vec;
+
+use super::{FIRST_DYNAMIC_INDEX, fixed};
+use crate::field::FIELD_OVERHEAD;
+use crate::{DEFAULT_TABLE_SIZE, Field};
+
+const FIRST_ARENA_LEN: usize = 1024;
+const SMALLEST_ARENA_LIMIT: usize = 512;
+const FIRST_SLOTS: usize = 32;
+
+/// Offsets into the arena. An entry's name starts where the slot before it ends.
+#[derive(Clone, Copy)]
+struct Slot {
+    value: u32,
+    end: u32,
+}
+
+/// Where an entry's name and value are in the arena.
+#[derive(Clone, Copy)]
+pub(crate) struct Span {
+    pub(crate) name: usize,
+    pub(crate) value: usize,
+    pub(crate) end: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Table {
+    /// Entries up to `end`; the rest is spare, and a decoder builds its literals there.
+    arena: Vec<u8>,
+    end: usize,
+    /// Empty, or longer than `candidates`: the oldest entry needs a slot before it.
+    slots: Vec<Slot>,
+    /// How many of the newest slots may be in the table. All older ones are evicted for good.
+    candidates: usize,
+    max_size: u32,
+}
+
+impl Table {
+    #[inline]
+    pub(crate) const fn new(max_size: u32) -> Self {
+        Self {
+            arena: Vec::new(),
+            end: 0,
+            slots: Vec::new(),
+            candidates: 0,
+            max_size,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn max_size(&self) -> u32 {
+        self.max_size
+    }
+
+    /// The most entries that the maximum size can hold.
+    #[inline]
+    pub(crate) fn max_len(&self) -> usize {
+        self.max_size as usize / FIELD_OVERHEAD
+    }
+
+    /// An upper bound on [`Self::len`] that takes no search.
+    #[inline]
+    pub(crate) fn candidates(&self) -> usize {
+        self.candidates
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.newest_that_fit(self.max_size.into())
+    }
+
+    /// The static or dynamic entry at a wire index.
+    #[inline]
+    pub(crate) fn at_index(&self, index: usize) -> Option<Field<'_>> {
+        match index.checked_sub(FIRST_DYNAMIC_INDEX) {
+            None => fixed::get(index),
+            Some(position) => self.get(position),
+        }
+    }
+
+    /// The entry at `position`, where 0 is the newest.
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> Option<Field<'_>> {
+        let span = self.span(position)?;
+        let (name, value) = self
+            .arena
+            .get(span.name..span.end)?
+            .split_at_checked(span.value - span.name)?;
+        Some(Field::from_octets(name, value))
+    }
+
+    #[inline]
+    pub(crate) fn span(&self, position: usize) -> Option<Span> {
+        if position >= self.candidates {
+            return None;
+        }
+        let [before, slot] = self
+            .slots
+            .get(self.slots.len() - position - 2..)?
+            .first_chunk()?;
+        let span = Span {
+            name: before.end as usize,
+            value: slot.value as usize,
+            end: slot.end as usize,
+        };
+        (self.size_from(span.name, position + 1) <= self.max_size.into()).then_some(span)
+    }
+
+    /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
+    #[inline]
+    pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) {
+        let len = name.len() + value.len();
+        if self.spare_len() < len {
+            let Some(kept_size) = self.size_left_beside(len) else {
+                return self.clear();
+            };
+            self.candidates = self.newest_that_fit(kept_size);
+            self.compact(len);
+        }
+        let (name_room, value_room) = self.arena[self.end..][..len].split_at_mut(name.len());
+        name_room.copy_from_slice(name);
+        value_room.copy_from_slice(value);
+        self.commit(name.len(), len);
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.candidates = 0;
+    }
+
+    /// Makes `len` octets spare, unless the arena would outgrow its limit. Entries may move.
+    #[inline]
+    pub(crate) fn try_reserve(&mut self, len: usize) -> bool {
+        self.spare_len() >= len || self.try_compact(len)
+    }
+
+    /// The arena's entries, and its spare octets.
+    #[inline]
+    pub(crate) fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
+        let (entries, spare) = self.arena.split_at_mut(self.end);
+        (entries, spare)
+    }
+
+    /// Like [`Self::insert`], for the name and value in the first `len` spare octets.
+    #[inline]
+    pub(crate) fn commit(&mut self, name_len: usize, len: usize) {
+        if self.size_left_beside(len).is_none() {
+            return self.clear();
+        }
+        if self.slots.len() == self.slots.capacity() {
+            self.reserve_slot();
+        }
+        let value = (self.end + name_len) as u32;
+        self.end += len;
+        self.slots.push(Slot {
+            value,
+            end: self.end as u32,
+        });
+        self.candidates += 1;
+    }
+
+    /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
+    pub(crate) fn set_max_size(&mut self, max_size: u32) {
+        // Under a larger size, evicted entries would fit again.
+        self.candidates = self.newest_that_fit(self.max_size.min(max_size).into());
+        self.max_size = max_size;
+        // The margin keeps a run of slightly lower sizes from copying the table each time.
+        if self.arena.len() - self.arena.len() / 4 > self.arena_limit() {
+            self.compact(0);
+            self.arena.truncate(self.end);
+            self.arena.shrink_to_fit();
+            self.slots.shrink_to_fit();
+        }
+    }
+
+    /// The size of the newest `count` candidates.
+    pub(crate) fn size_of_newest(&self, count: usize) -> u64 {
+        let before = self.slots.iter().nth_back(count);
+        before.map_or(0, |slot| self.size_from(slot.end as usize, count))
+    }
+
+    #[inline]
+    fn size_from(&self, offset: usize, count: usize) -> u64 {
+        (self.end - offset) as u64 + count as u64 * FIELD_OVERHEAD as u64
+    }
+
+    /// What the maximum size leaves for older entries beside a new one of `len` octets.
+    #[inline]
+    fn size_left_beside(&self, len: usize) -> Option<u64> {
+        u64::from(self.max_size).checked_sub(len as u64 + FIELD_OVERHEAD as u64)
+    }
+
+    fn newest_that_fit(&self, size: u64) -> usize {
+        let (mut fits, mut at_most) = (0, self.candidates);
+        while fits < at_most {
+            let middle = at_most - (at_most - fits) / 2;
+            if self.size_of_newest(middle) <= size {
+                fits = middle;
+            } else {
+                at_most = middle - 1;
+            }
+        }
+        fits
+    }
+
+    #[inline]
+    fn spare_len(&self) -> usize {
+        self.arena.len() - self.end
+    }
+
+    /// Up to the default size, the 32 octets that each entry counts but does not use are room
+    /// enough, since compacting is cheap. Beyond it, the room grows with the table, which keeps
+    /// the cost of compacting constant per octet inserted.
+    fn arena_limit(&self) -> usize {
+        let extra = self.max_size.saturating_sub(DEFAULT_TABLE_SIZE) / 2;
+        (self.max_size.saturating_add(extra) as usize).max(SMALLEST_ARENA_LIMIT)
+    }
+
+    #[cold]
+    fn try_compact(&mut self, spare: usize) -> bool {
+        self.candidates = self.len();
+        let stored =
+            self.size_of_newest(self.candidates) as usize - self.candidates * FIELD_OVERHEAD;
+        let fits = stored.saturating_add(spare) <= self.arena_limit();
+        if fits {
+            self.compact(spare);
+        }
+        fits
+    }
+
+    /// Moves the candidates to the front of the arena, and grows it if they and `spare` more
+    /// octets, which together are within its limit, would fill over half of it.
+    #[cold]
+    fn compact(&mut self, spare: usize) {
+        self.drop_evicted_slots();
+        let start = self.slots.first().map_or(0, |slot| slot.end);
+        if start > 0 {
+            self.arena.copy_within(start as usize..self.end, 0);
+            self.end -= start as usize;
+            for slot in &mut self.slots {
+                *slot = Slot {
+                    value: slot.value.wrapping_sub(start),
+                    end: slot.end - start,
+                };
+            }
+        }
+        let needed = self.end + spare;
+        if spare > 0 && needed > self.arena.len() / 2 {
+            let len = needed
+                .saturating_mul(3)
+                .max(FIRST_ARENA_LEN)
+                .min(self.arena_limit());
+            if len > self.arena.len() {
+                self.arena.reserve_exact(len - self.arena.len());
+                self.arena.resize(len, 0);
+            }
+        }
+    }
+
+    #[cold]
+    fn reserve_slot(&mut self) {
+        self.candidates = self.len();
+        self.drop_evicted_slots();
+        let capacity = self.slots.capacity();
+        if self.slots.len() >= capacity - capacity / 4 {
+            let limit = (self.max_len() + 2) * 3 / 2;
+            self.slots
+                .reserve_exact((capacity * 2).max(FIRST_SLOTS).min(limit) - self.slots.len());
+        }
+        if self.slots.is_empty() {
+            self.slots.push(Slot { value: 0, end: 0 });
+        }
+    }
+
+    fn drop_evicted_slots(&mut self) {
+        self.slots
+            .drain(..self.slots.len().saturating_sub(self.candidates + 1));
+    }
+
+    #[cfg(test)]
+    pub(super) fn heap_size(&self) -> usize {
+        self.arena.capacity() + self.slots.capacity() * size_of::<Slot>()
+    }
+}

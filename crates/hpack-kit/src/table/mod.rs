@@ -1,0 +1,13 @@
+//! The static and dynamic tables (RFC 7541 §2.3).
+
+mod dynamic;
+pub(crate) mod fixed;
+#[cfg(test)]
+mod tests;
+mod view;
+
+pub(crate) use dynamic::{Span, Table};
+pub use view::TableView;
+
+/// The index of the newest dynamic entry (§2.3.3).
+pub(crate) const FIRST_DYNAMIC_INDEX: usize = fixed::LEN + 1;

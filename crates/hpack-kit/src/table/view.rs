@@ -1,0 +1,71 @@
+//! A read-only view of a dynamic table.
+
+use core::fmt;
+
+use super::Table;
+use crate::Field;
+
+/// The dynamic table of an encoder or decoder, read-only. Position 0 is the newest entry, which
+/// has index 62 on the wire.
+///
+/// ```
+/// let mut encoder = hpack_kit::Encoder::new();
+/// encoder.encode([("a", "1"), ("b", "2")], &mut Vec::new());
+///
+/// let table = encoder.table();
+/// assert_eq!((table.len(), table.size(), table.max_size()), (2, 68, 4096));
+/// assert_eq!(table.get(0).unwrap().name(), b"b");
+/// ```
+#[derive(Clone, Copy)]
+pub struct TableView<'a> {
+    table: &'a Table,
+    len: usize,
+}
+
+impl<'a> TableView<'a> {
+    pub(crate) fn new(table: &'a Table) -> Self {
+        Self {
+            table,
+            len: table.len(),
+        }
+    }
+
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The sum of the entries' [sizes](Field::size).
+    pub fn size(&self) -> u32 {
+        self.table.size_of_newest(self.len) as u32
+    }
+
+    /// The size above which entries are evicted, as the last size update set it.
+    pub fn max_size(&self) -> u32 {
+        self.table.max_size()
+    }
+
+    /// The entry at `position`.
+    pub fn get(&self, position: usize) -> Option<Field<'a>> {
+        (position < self.len)
+            .then(|| self.table.get(position))
+            .flatten()
+    }
+
+    /// The entries, newest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Field<'a>> + Clone + use<'a> {
+        let table = self.table;
+        (0..self.len).filter_map(|position| table.get(position))
+    }
+}
+
+impl fmt::Debug for TableView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
