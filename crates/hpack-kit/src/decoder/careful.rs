@@ -4,7 +4,7 @@ use super::parser::Event;
 use super::{Decoder, Delivery, Sink};
 use crate::field::FIELD_OVERHEAD;
 use crate::wire::Form;
-use crate::{DecodeError, ErrorKind, Field, Indexing};
+use crate::{DecodeError, ErrorKind, Field};
 
 impl Decoder {
     /// Reads from `position` until the fast path can take over, and returns where that is.
@@ -118,36 +118,21 @@ impl Decoder {
     }
 
     fn end_literal(&mut self, form: Form, sink: &mut dyn Sink) {
-        let (len, strings) = self.parser.literal();
-        let start = self.parser.start();
-        let admitted = self
+        let (literal, start) = (self.parser.literal(), self.parser.start());
+        if self
             .block
-            .admit(len + FIELD_OVERHEAD as u64, self.max_list_size, start);
-        match strings {
-            Some((name, value)) => {
-                if admitted {
-                    let indexing = if form == Form::NeverIndexed {
-                        Indexing::NeverIndex
-                    } else {
-                        Indexing::Auto
-                    };
-                    self.block.deliver(
-                        Field::from_octets(name, value).with_indexing(indexing),
-                        sink,
-                    );
-                }
-                if form == Form::Incremental {
-                    self.table.insert(name, value);
-                }
+            .admit(self.parser.literal_size(), self.max_list_size, start)
+        {
+            match literal {
+                Some(field) => self.block.deliver(field, sink),
+                // It was dropped under a limit that has since been raised.
+                None => self.block.delivery = Delivery::OverLimit(start),
             }
-            None => {
-                // Only a limit that was raised in the middle of the field can have admitted it.
-                if admitted {
-                    self.block.delivery = Delivery::OverLimit(start);
-                }
-                if form == Form::Incremental {
-                    self.table.clear(); // §4.4
-                }
+        }
+        if form == Form::Incremental {
+            match literal {
+                Some(field) => self.table.insert(field.name(), field.value()),
+                None => self.table.clear(), // §4.4
             }
         }
     }

@@ -115,8 +115,8 @@ fn read_on_stack(
         Some(delivered)
     };
     match needed {
-        ..=256 => read(&mut [0; 256]),
-        ..=2048 => read(&mut [0; 2048]),
+        0..=256 => read(&mut [0; 256]),
+        257..=2048 => read(&mut [0; 2048]),
         _ => read(&mut [0; LARGEST_STACK_BUFFER]),
     }
 }

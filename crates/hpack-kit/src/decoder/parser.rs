@@ -2,10 +2,11 @@
 //! knows nothing of tables, and looks at each octet once.
 
 use super::scratch::Scratch;
+use crate::field::FIELD_OVERHEAD;
 use crate::huffman::{HuffmanError, RFC_7541, Stream};
 use crate::integer::{self, IntegerError};
 use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
-use crate::{DecodeError, ErrorKind};
+use crate::{DecodeError, ErrorKind, Field, Indexing};
 
 pub(super) enum Event {
     Indexed(u32),
@@ -95,14 +96,20 @@ impl Parser {
         self.name_len = name.len();
     }
 
-    /// The octets in the literal's name and value, and the two themselves if they were kept.
-    pub(super) fn literal(&self) -> (u64, Option<(&[u8], &[u8])>) {
-        (
-            self.scratch.len(),
-            self.scratch
-                .octets()
-                .map(|octets| octets.split_at(self.name_len)),
-        )
+    /// The size of the literal that has just ended, kept or not.
+    pub(super) fn literal_size(&self) -> u64 {
+        self.scratch.len() + FIELD_OVERHEAD as u64
+    }
+
+    /// The literal that has just ended, if it was kept.
+    pub(super) fn literal(&self) -> Option<Field<'_>> {
+        let (name, value) = self.scratch.octets()?.split_at(self.name_len);
+        let indexing = if self.form == Form::NeverIndexed {
+            Indexing::NeverIndex
+        } else {
+            Indexing::Auto
+        };
+        Some(Field::from_octets(name, value).with_indexing(indexing))
     }
 
     #[inline]

@@ -126,7 +126,7 @@ pub(crate) fn padded_name(index: usize) -> Option<&'static PaddedName> {
     PADDED_NAMES.get(index.wrapping_sub(1))
 }
 
-/// A hash that differs for all static names, as building `BY_NAME` proves.
+/// A hash that differs for all static names, as the test below proves.
 #[inline]
 const fn name_slot(name: &[u8]) -> usize {
     const MULTIPLIER: u32 = 0xb222_1a59;
@@ -157,8 +157,6 @@ static BY_NAME: [NameRun; 256] = {
         if run.first == 0 {
             run.first = i as u8 + 1;
         }
-        let owner = ENTRIES[run.first as usize - 1].0.as_bytes();
-        assert!(owner.eq_ignore_ascii_case(name), "two names share a slot");
         run.values += !value.is_empty() as u8;
         i += 1;
     }
