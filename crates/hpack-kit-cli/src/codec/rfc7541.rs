@@ -1,0 +1,63 @@
+//! RFC 7541 behind the codec interface.
+
+use hpack_kit::{DecodeError, ErrorKind, OwnedField};
+
+use super::{Decoder, Encoder, Refusal};
+use crate::Error;
+use crate::story::Table;
+
+impl Encoder for hpack_kit::Encoder {
+    fn set_allowed_table_size(&mut self, size: u32) {
+        Self::set_allowed_table_size(self, size);
+    }
+
+    fn encode(&mut self, fields: &[OwnedField]) -> Result<Vec<u8>, Error> {
+        let mut block = Vec::new();
+        Self::encode(self, fields, &mut block);
+        Ok(block)
+    }
+}
+
+impl Decoder for hpack_kit::Decoder {
+    fn set_allowed_table_size(&mut self, size: u32) {
+        Self::set_allowed_table_size(self, size);
+    }
+
+    fn set_max_list_size(&mut self, size: u32) {
+        Self::set_max_list_size(self, size);
+    }
+
+    fn decode(&mut self, block: &[u8]) -> Result<Vec<OwnedField>, Refusal> {
+        self.decode_to_vec(block).map_err(Refusal::from)
+    }
+
+    fn table(&self) -> Table {
+        let table = Self::table(self);
+        Table {
+            entries: table.iter().map(OwnedField::from).collect(),
+            size: table.size().into(),
+        }
+    }
+}
+
+impl From<DecodeError> for Refusal {
+    fn from(error: DecodeError) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::BadIndex => "bad-index",
+            ErrorKind::MisplacedSizeUpdate => "misplaced-size-update",
+            ErrorKind::SizeUpdateTooLarge => "size-update-too-large",
+            ErrorKind::MissingSizeUpdate => "missing-size-update",
+            ErrorKind::IntegerOverflow => "integer-overflow",
+            ErrorKind::Truncated => "truncated",
+            ErrorKind::BadHuffman => "bad-huffman",
+            ErrorKind::ListTooLarge => "list-too-large",
+            ErrorKind::BlockTooLarge => "block-too-large",
+            _ => "failed",
+        };
+        Self {
+            kind,
+            message: error.to_string(),
+            is_fatal: error.is_fatal(),
+        }
+    }
+}

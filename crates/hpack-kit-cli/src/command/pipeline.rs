@@ -1,0 +1,156 @@
+//! Feeds the stories of every source to a subcommand, with the options applied.
+
+use std::fmt;
+
+use super::source::Source;
+use crate::Error;
+use crate::args::Overrides;
+use crate::codec::Setup;
+use crate::console::Console;
+use crate::input::{self, Event, Expect};
+use crate::story::{Case, Place, Settings};
+
+/// What a subcommand does with stories. An input error from it ends the current source.
+pub(super) trait Job {
+    /// What it keeps from one block of a story to the next.
+    type State;
+
+    fn begin_story(&mut self, setup: Setup) -> Self::State;
+    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor<'_>) -> Result<(), Error>;
+    /// Called for each story that began, even after an error.
+    fn end_story(&mut self, state: Self::State) -> Result<(), Error>;
+
+    /// Takes the error that ended a source.
+    fn bad_source(&mut self, error: Error, console: &Console) -> Result<(), Error> {
+        console.error(&error);
+        Ok(())
+    }
+
+    /// Hears of a source that is well formed and has no block.
+    fn empty_source(&mut self, source: &Source, console: &Console) -> Result<(), Error> {
+        console.note(format_args!("{source}: no header blocks"));
+        Ok(())
+    }
+}
+
+/// The block being worked on. It displays as its place within the source.
+pub(super) struct Cursor<'a> {
+    pub(super) source: &'a Source,
+    pub(super) settings: Settings,
+    /// Both count from 1.
+    story: u64,
+    block: u64,
+    place: Option<Place>,
+}
+
+impl Cursor<'_> {
+    /// Gives an error that does not end the source its full place.
+    pub(super) fn locate(&self, error: Error) -> Error {
+        error.at(self).at(self.source)
+    }
+}
+
+impl fmt::Display for Cursor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.story > 1 {
+            write!(f, "story {}, ", self.story)?;
+        }
+        write!(f, "block {}", self.block)?;
+        match (self.source, self.place) {
+            (Source::Arguments(_), _) | (_, None) => Ok(()),
+            (_, Some(place)) => write!(f, " ({place})"),
+        }
+    }
+}
+
+pub(super) struct Pipeline<'a> {
+    pub(super) expect: Expect,
+    pub(super) overrides: &'a Overrides,
+    pub(super) console: &'a Console,
+}
+
+impl Pipeline<'_> {
+    /// Goes on to the next source after bad input, and stops if the output fails.
+    pub(super) fn run(&self, sources: &[Source], job: &mut impl Job) -> Result<(), Error> {
+        let total = sources.iter().map(Source::length).sum();
+        self.console.expect_input(total);
+        for source in sources {
+            match self.run_source(source, job) {
+                Ok(0) => job.empty_source(source, self.console)?,
+                Ok(_) => {}
+                Err(error @ Error::Input(_)) => job.bad_source(error.at(source), self.console)?,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the number of blocks.
+    fn run_source<J: Job>(&self, source: &Source, job: &mut J) -> Result<u64, Error> {
+        let mut reader = source.open(self.console)?;
+        let mut cursor = Cursor {
+            source,
+            settings: Settings::default(),
+            story: 0,
+            block: 0,
+            place: None,
+        };
+        let mut state = None;
+        let mut blocks = 0;
+        let outcome = input::read(&mut reader, self.expect, &mut |event| match event {
+            Event::Story(settings) => {
+                self.enter_story(&mut cursor, settings);
+                state.take().map_or(Ok(()), |state| job.end_story(state))
+            }
+            Event::Case(mut case) => {
+                blocks += 1;
+                self.enter_case(&mut cursor, &mut case);
+                feed(job, &mut state, case, &cursor).map_err(|error| error.at(&cursor))
+            }
+            Event::Note(note) => {
+                self.console.note(format_args!("{source}: {note}"));
+                Ok(())
+            }
+        });
+        let ended = state.map_or(Ok(()), |state| job.end_story(state));
+        outcome.and(ended).map(|()| blocks)
+    }
+
+    fn enter_story(&self, cursor: &mut Cursor<'_>, settings: Settings) {
+        cursor.story += 1;
+        cursor.block = 0;
+        cursor.settings = settings;
+        if let Some(format) = self.overrides.format {
+            cursor.settings.format = Some(format.name().to_owned());
+        }
+    }
+
+    fn enter_case(&self, cursor: &mut Cursor<'_>, case: &mut Case) {
+        cursor.block += 1;
+        cursor.place = case.place;
+        let is_first = cursor.block == 1;
+        if let Some(size) = self.overrides.table_size.filter(|_| is_first) {
+            match case.header_table_size.first_mut() {
+                Some(initial) => *initial = size,
+                None => case.header_table_size.push(size),
+            }
+        }
+        if let Some(size) = self.overrides.max_list_size {
+            case.max_header_list_size = is_first.then_some(size);
+        }
+    }
+}
+
+/// A story begins with its first case, which holds the initial table size.
+fn feed<J: Job>(
+    job: &mut J,
+    state: &mut Option<J::State>,
+    case: Case,
+    cursor: &Cursor<'_>,
+) -> Result<(), Error> {
+    let state = match state {
+        Some(state) => state,
+        None => state.insert(job.begin_story(Setup::new(&cursor.settings, &case)?)),
+    };
+    job.case(state, case, cursor)
+}

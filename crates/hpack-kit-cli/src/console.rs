@@ -1,0 +1,151 @@
+//! Standard output, standard error and the progress bar, kept out of each other's way.
+
+use std::cell::{Cell, RefCell};
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Read, StdoutLock, Write};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+use crate::{Error, quoting};
+
+/// Work that shows nothing for this long gets a progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+pub(crate) struct Console {
+    stdout: RefCell<BufWriter<StdoutLock<'static>>>,
+    stdout_is_terminal: bool,
+    stderr_is_terminal: bool,
+    progress: RefCell<Progress>,
+    has_failed: Cell<bool>,
+}
+
+impl Console {
+    pub(crate) fn new() -> Self {
+        Self {
+            stdout: RefCell::new(BufWriter::new(io::stdout().lock())),
+            stdout_is_terminal: io::stdout().is_terminal(),
+            stderr_is_terminal: io::stderr().is_terminal(),
+            progress: RefCell::new(Progress {
+                done: 0,
+                total: None,
+                quiet_since: Instant::now(),
+                bar: None,
+            }),
+            has_failed: Cell::new(false),
+        }
+    }
+
+    /// Writes results at once, so that a pipeline sees each block as it is ready.
+    pub(crate) fn print(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        if self.stdout_is_terminal {
+            self.hide_progress();
+        }
+        let mut stdout = self.stdout.borrow_mut();
+        write(&mut *stdout)
+            .and_then(|()| stdout.flush())
+            .map_err(Error::Output)
+    }
+
+    /// Writes a line to standard error.
+    pub(crate) fn say(&self, message: impl Display) {
+        self.hide_progress();
+        let line = quoting::printable(&message.to_string()) + "\n";
+        // There is nowhere left to report a failure of standard error.
+        let _ = io::stderr().write_all(line.as_bytes());
+    }
+
+    pub(crate) fn note(&self, message: impl Display) {
+        self.say(format_args!("note: {message}"));
+    }
+
+    /// Reports an error, which the exit status will show.
+    pub(crate) fn error(&self, error: &Error) {
+        self.fail();
+        self.say(format_args!("error: {error}"));
+    }
+
+    pub(crate) fn fail(&self) {
+        self.has_failed.set(true);
+    }
+
+    pub(crate) fn has_failed(&self) -> bool {
+        self.has_failed.get()
+    }
+
+    /// Says how many octets of input there are in all, if that is known.
+    pub(crate) fn expect_input(&self, total: Option<u64>) {
+        self.progress.borrow_mut().total = total;
+    }
+
+    /// Makes reading from `source` count as progress.
+    pub(crate) fn track(&self, source: impl Read) -> impl Read {
+        Tracked {
+            source,
+            console: self,
+        }
+    }
+
+    pub(crate) fn hide_progress(&self) {
+        let mut progress = self.progress.borrow_mut();
+        progress.quiet_since = Instant::now();
+        if let Some(bar) = progress.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+struct Progress {
+    done: u64,
+    total: Option<u64>,
+    quiet_since: Instant,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    fn advance(&mut self, octets: u64) {
+        self.done += octets;
+        if self.quiet_since.elapsed() >= PATIENCE {
+            let bar = self.bar.get_or_insert_with(|| new_bar(self.total));
+            bar.set_position(self.done);
+        }
+    }
+}
+
+fn new_bar(total: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total {
+        Some(total) => (
+            ProgressBar::new(total),
+            "{wide_bar} {bytes} of {total_bytes}",
+        ),
+        None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
+    };
+    match ProgressStyle::with_template(template) {
+        Ok(style) => bar.with_style(style),
+        Err(_) => bar,
+    }
+}
+
+struct Tracked<'a, R> {
+    source: R,
+    console: &'a Console,
+}
+
+impl<R: Read> Read for Tracked<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.source.read(buffer)?;
+        if self.console.stderr_is_terminal {
+            self.console.progress.borrow_mut().advance(length as u64);
+        }
+        Ok(length)
+    }
+}
+
+/// A number with its noun, for a message.
+pub(crate) fn count(number: u64, singular: &str, plural: &str) -> String {
+    let noun = if number == 1 { singular } else { plural };
+    format!("{} {noun}", HumanCount(number))
+}

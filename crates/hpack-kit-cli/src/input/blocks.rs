@@ -1,0 +1,84 @@
+//! What header text and QIF share: a field per line, and a blank line between blocks.
+
+use hpack_kit::OwnedField;
+
+use super::limits::MAX_LIST_SIZE;
+use super::lines::Lines;
+use super::{Event, Sink};
+use crate::Error;
+use crate::story::{Case, Place, Settings};
+
+/// The meaning of one line.
+pub(super) enum Line {
+    Field(OwnedField),
+    Blank,
+    EmptyBlock,
+    StoryBreak,
+}
+
+/// The fields read since the last block ended.
+#[derive(Default)]
+struct Block {
+    fields: Vec<OwnedField>,
+    size: usize,
+    start: Option<Place>,
+}
+
+impl Block {
+    fn push(&mut self, field: OwnedField, place: Place) -> Result<(), Error> {
+        self.start.get_or_insert(place);
+        self.size += field.size();
+        self.fields.push(field);
+        if self.size > MAX_LIST_SIZE {
+            let limit = MAX_LIST_SIZE >> 20;
+            let cause = format!("the header list is larger than the limit of {limit} MiB");
+            return Err(Error::input(cause).at(place));
+        }
+        Ok(())
+    }
+
+    /// Delivers the block, if one has started.
+    fn end(&mut self, sink: Sink<'_>) -> Result<(), Error> {
+        let Self { fields, start, .. } = std::mem::take(self);
+        if start.is_none() {
+            return Ok(());
+        }
+        sink(Event::Case(Case {
+            headers: Some(fields),
+            place: start,
+            ..Case::default()
+        }))
+    }
+}
+
+pub(super) fn read(
+    mut lines: Lines<'_>,
+    parse: fn(&[u8]) -> Result<Line, Error>,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    sink(Event::Story(Settings::default()))?;
+    let mut block = Block::default();
+    let mut is_utf8 = true;
+    while let Some((place, line)) = lines.next()? {
+        let meaning = parse(line).map_err(|error| error.at(place))?;
+        if is_utf8 && str::from_utf8(line).is_err() {
+            is_utf8 = false;
+            let note = format!("{place} is not UTF-8; its octets are taken as they are");
+            sink(Event::Note(note))?;
+        }
+        match meaning {
+            Line::Field(field) => block.push(field, place)?,
+            Line::Blank => block.end(sink)?,
+            Line::EmptyBlock => {
+                block.end(sink)?;
+                block.start = Some(place);
+                block.end(sink)?;
+            }
+            Line::StoryBreak => {
+                block.end(sink)?;
+                sink(Event::Story(Settings::default()))?;
+            }
+        }
+    }
+    block.end(sink)
+}

@@ -1,0 +1,122 @@
+//! The readers: any input as a stream of stories.
+
+mod blocks;
+mod header_text;
+mod hex_lines;
+mod json;
+mod limits;
+mod lines;
+mod qif;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::story::{Case, Settings, Story};
+use crate::{Error, syntax};
+use lines::Lines;
+
+/// What a reader finds, in order.
+pub(crate) enum Event {
+    /// A story starts, and any before it has ended.
+    Story(Settings),
+    /// The next block of the current story.
+    Case(Case),
+    /// Something that the user should know, and that is no error.
+    Note(String),
+}
+
+/// Takes a reader's events. An error stops the reader.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(Event) -> Result<(), Error>;
+
+/// A form of input, each with its own reader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Text,
+    Qif,
+    Hex,
+    Story,
+    Har,
+}
+
+/// What the caller expects of an input.
+#[derive(Clone, Copy)]
+pub(crate) enum Expect {
+    /// Header lists, in any form.
+    Headers,
+    /// Encoded blocks, in any form.
+    Wire,
+    /// This form, whatever the content looks like.
+    Exactly(Kind),
+}
+
+/// Reads every story of a file of header lists: header text, QIF, stories or a HAR.
+///
+/// # Errors
+///
+/// If the file cannot be read or is malformed.
+pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
+    let mut stories = Vec::<Story>::new();
+    let mut collect = |event| {
+        match (event, stories.last_mut()) {
+            (Event::Story(settings), _) => stories.push(Story {
+                settings,
+                cases: Vec::new(),
+            }),
+            (Event::Case(case), Some(story)) => story.cases.push(case),
+            _ => {}
+        }
+        Ok(())
+    };
+    File::open(path)
+        .map_err(Error::input)
+        .and_then(|mut file| read(&mut file, Expect::Headers, &mut collect))
+        .map_err(|error| error.at(path.display()))?;
+    Ok(stories)
+}
+
+/// Lists the files under a folder at any depth, sorted by name, leaving out
+/// those whose name or folder starts with a dot. A file lists itself.
+///
+/// # Errors
+///
+/// If a folder cannot be read, or links form a loop.
+pub fn files_under(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    let is_visible = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let walk = walkdir::WalkDir::new(path)
+        .follow_links(true)
+        .sort_by_file_name();
+    let mut files = Vec::new();
+    for entry in walk.into_iter().filter_entry(is_visible) {
+        let entry = entry.map_err(Error::input)?;
+        if entry.file_type().is_file() {
+            files.push(entry.into_path());
+        }
+    }
+    Ok(files)
+}
+
+/// Reads one input to its end or its first error. All that came before an error is delivered.
+pub(crate) fn read(source: &mut dyn Read, expect: Expect, sink: Sink<'_>) -> Result<(), Error> {
+    let mut lines = Lines::new(text::decode(source)?);
+    let Some(first) = lines.skip_to_content()? else {
+        return Ok(());
+    };
+    let kind = match expect {
+        Expect::Exactly(kind) => kind,
+        // Stories and HARs differ only in their keys, which may come in any order.
+        _ if syntax::JSON_OPENERS.contains(&first) => return json::read(lines, None, sink),
+        Expect::Wire => Kind::Hex,
+        Expect::Headers if lines.peek()?.is_some_and(qif::is_field) => Kind::Qif,
+        Expect::Headers => Kind::Text,
+    };
+    match kind {
+        Kind::Text => header_text::read(lines, sink),
+        Kind::Qif => qif::read(lines, sink),
+        Kind::Hex => hex_lines::read(lines, sink),
+        Kind::Story | Kind::Har => json::read(lines, Some(kind), sink),
+    }
+}

@@ -1,0 +1,23 @@
+//! The inside of the `hpack-kit` command. It promises no Rust API: the public
+//! items exist for the project's own benchmarks.
+//!
+//! Data flows one way: a reader ([`input`]) gives stories ([`story`]), a codec
+//! fills in their blocks or fields, and a writer prints them. Subcommands only
+//! join the three.
+
+#![forbid(unsafe_code)]
+
+mod args;
+mod codec;
+mod command;
+mod console;
+mod error;
+mod http2;
+pub mod input;
+mod output;
+mod quoting;
+pub mod story;
+mod syntax;
+
+pub use command::run;
+pub use error::Error;

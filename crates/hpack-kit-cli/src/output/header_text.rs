@@ -1,0 +1,38 @@
+//! Writes `name: value` lines that read back to the same octets.
+
+use std::io::{self, Write};
+
+use hpack_kit::OwnedField;
+
+use super::Writer;
+use crate::story::{Case, Settings};
+use crate::{quoting, syntax};
+
+pub(crate) struct HeaderText;
+
+impl Writer for HeaderText {
+    fn begin_story(&self, out: &mut dyn Write, _: &Settings, index: u64) -> io::Result<()> {
+        if index > 0 {
+            writeln!(out, "\n{}\n", syntax::STORY_BREAK)?;
+        }
+        Ok(())
+    }
+
+    fn case(&self, out: &mut dyn Write, case: &Case, index: u64) -> io::Result<()> {
+        if index > 0 {
+            writeln!(out)?;
+        }
+        match case.headers.as_deref() {
+            None => writeln!(out, "{} refused", char::from(syntax::COMMENT)),
+            Some([]) => writeln!(out, "{}", syntax::EMPTY_BLOCK),
+            Some(fields) => fields
+                .iter()
+                .try_for_each(|field| writeln!(out, "{}", field_line(field))),
+        }
+    }
+}
+
+pub(crate) fn field_line(field: &OwnedField) -> String {
+    let (name, value) = (quoting::name(field.name()), quoting::value(field.value()));
+    format!("{name}: {value}")
+}

@@ -1,0 +1,19 @@
+//! The marks that the readers and writers of line-based forms agree on.
+
+/// A line that stands for a block with nothing in it.
+pub(crate) const EMPTY_BLOCK: &str = "-";
+
+/// A line that ends one story and starts the next, with new tables.
+pub(crate) const STORY_BREAK: &str = "---";
+
+/// The first octet of a line that readers skip.
+pub(crate) const COMMENT: u8 = b'#';
+
+/// The first octets that mark an input as JSON.
+pub(crate) const JSON_OPENERS: &[u8] = b"{[";
+
+/// Where the colon after a name is. A pseudo-header's own colon does not count.
+pub(crate) fn name_end(line: &[u8]) -> Option<usize> {
+    let colon = line.iter().skip(1).position(|&octet| octet == b':')?;
+    Some(colon + 1)
+}

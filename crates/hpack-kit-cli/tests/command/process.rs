@@ -1,0 +1,97 @@
+//! Usage, pipes and what reaches the terminal.
+
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use crate::support::{BINARY, ok, run};
+
+fn spawn(args: &[&str]) -> Child {
+    Command::new(BINARY)
+        .args(args)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+#[test]
+fn bad_usage_has_status_2() {
+    let usages: [&[&str]; 5] = [
+        &[],
+        &["compress"],
+        &["encode", "--format=gzip"],
+        &["encode", "--table-size=4294967296"],
+        &["decode", "--input=har"],
+    ];
+    for args in usages {
+        let run = run(args, "");
+        assert_eq!((run.status, run.stdout.as_str()), (2, ""), "{args:?}");
+    }
+}
+
+#[test]
+fn help_has_examples() {
+    for subcommand in ["--help", "encode", "decode", "verify"] {
+        assert!(ok(&[subcommand, "--help"], "").contains("Examples:"));
+    }
+}
+
+#[test]
+fn messages_cannot_drive_a_terminal() {
+    let hostile = "\x1b[2J\u{9b}\u{202e}";
+    let story = serde_json::json!({"cases": [{"wire": "82", "error": hostile}]});
+    for run in [
+        run(&["encode"], hostile),
+        run(&["encode", hostile], ""),
+        run(&["encode", "--format", hostile], ""),
+        run(&["verify"], story.to_string()),
+    ] {
+        let said = run.stdout + &run.stderr;
+        assert!(said.contains(r"\xe2\x80\xae"), "{said}");
+        assert!(!said.contains(['\x1b', '\u{9b}', '\u{202e}']), "{said}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    for (subcommand, input) in [("encode", "a: 1\n\n"), ("decode", "8284\n")] {
+        let mut child = spawn(&[subcommand]);
+        drop(child.stdout.take());
+        // Endless input: only the closed pipe can end the command.
+        let mut stdin = child.stdin.take().unwrap();
+        while stdin.write_all(input.as_bytes()).is_ok() {}
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+}
+
+#[test]
+fn a_block_is_printed_before_the_input_ends() {
+    let cases: [(&[&str], &str, &str); 3] = [
+        (&["decode"], "82\n", ":method: GET\n"),
+        (&["encode"], ":method: GET\n\n", "82\n"),
+        (
+            &["encode", "--json"],
+            ":method: GET\n\n",
+            r#"{"cases":[{"seqno":0,"wire":"82""#,
+        ),
+    ];
+    for (args, input, expected) in cases {
+        let mut child = spawn(args);
+        let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        stdin.write_all(input.as_bytes()).unwrap();
+        let (sender, receiver) = mpsc::channel();
+        std::thread::spawn(move || {
+            let mut start = vec![0; expected.len()];
+            stdout.read_exact(&mut start).unwrap();
+            sender.send(start)
+        });
+        let start = receiver.recv_timeout(Duration::from_secs(30));
+        drop(stdin);
+        child.wait().unwrap();
+        assert_eq!(start.unwrap(), expected.as_bytes());
+    }
+}

@@ -1,0 +1,77 @@
+//! Running the command, and finding its test data.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_hpack-kit");
+pub(crate) const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/page-load.txt");
+
+#[derive(Debug)]
+pub(crate) struct Run {
+    pub(crate) status: i32,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+impl Run {
+    /// Asserts status 1, and that the command said `message`.
+    #[track_caller]
+    pub(crate) fn assert_bad_data(&self, message: &str) {
+        let was_said = self.stderr.contains(message) || self.stdout.contains(message);
+        assert!(self.status == 1 && was_said, "wanted {message:?}: {self:?}");
+    }
+}
+
+pub(crate) fn run(args: &[&str], stdin: impl AsRef<[u8]>) -> Run {
+    let output = assert_cmd::Command::new(BINARY)
+        .args(args)
+        .write_stdin(stdin.as_ref())
+        .output()
+        .unwrap();
+    Run {
+        status: output.status.code().unwrap(),
+        stdout: String::from_utf8(output.stdout).unwrap(),
+        stderr: String::from_utf8(output.stderr).unwrap(),
+    }
+}
+
+/// The standard output of a run that must succeed.
+#[track_caller]
+pub(crate) fn ok(args: &[&str], stdin: impl AsRef<[u8]>) -> String {
+    let run = run(args, stdin);
+    assert_eq!(run.status, 0, "{run:?}");
+    run.stdout
+}
+
+/// The header text that an input becomes after `encode | decode`.
+#[track_caller]
+pub(crate) fn through_hex(input: impl AsRef<[u8]>) -> String {
+    ok(&["decode"], ok(&["encode"], input))
+}
+
+pub(crate) fn stories(json_lines: &str) -> Vec<Value> {
+    let parse = |line| serde_json::from_str(line).unwrap();
+    json_lines.lines().map(parse).collect()
+}
+
+/// Writes a file, and gives its path.
+pub(crate) fn write(folder: &Path, name: &str, content: &str) -> String {
+    let path = folder.join(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::write(&path, content).unwrap();
+    path.to_str().unwrap().to_owned()
+}
+
+/// A folder of the corpus, if there is one beside the repository.
+pub(crate) fn corpus(folder: &str) -> Option<PathBuf> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus");
+    let path = root.join(folder);
+    if !path.is_dir() {
+        let notice = format!("SKIPPED: no ../shared/corpus/{folder}\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+        return None;
+    }
+    Some(path)
+}
