@@ -32,7 +32,8 @@ pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
             "hex does not record a story's table sizes, which decoding may need; --json does",
         );
     }
-    if job.saving.blocks > 0 {
+    // After an error, the figures would be those of a part of the input.
+    if job.saving.blocks > 0 && !console.has_failed() {
         console.say(job.saving);
     }
     Ok(())

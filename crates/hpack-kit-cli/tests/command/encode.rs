@@ -86,12 +86,17 @@ fn a_bad_line_is_named_after_the_blocks_before_it() {
         let run = run(&["encode"], format!("\n:method: GET\n\n{line}\n"));
         run.assert_bad_data(&format!("standard input: line 4: {cause}"));
         assert_eq!(run.stdout, "82\n");
+        assert_eq!(run.stderr.lines().count(), 1, "no saving is claimed");
     }
 }
 
 #[test]
 fn unusable_input_says_why() {
-    let cases: [(&[u8], &str); 7] = [
+    let cases: [(&[u8], &str); 8] = [
+        (
+            b"{\"cases\":[{\"headers\":[{\"a\":\"\xe9\"}]}]}",
+            "not UTF-8",
+        ),
         (b"\x1f\x8b\x08\0", "gzip"),
         (b"\xff\xfea\0:\0b", "line 1: malformed UTF-16"),
         (b"a\t1\nb 2\n", "line 2: expected QIF"),

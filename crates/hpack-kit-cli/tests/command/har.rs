@@ -138,7 +138,12 @@ fn a_byte_order_mark_and_stray_octets_are_no_obstacle() {
     let har = b"\xef\xbb\xbf{\"log\":{\"entries\":[{\"request\":{\"method\":\"GET\",\"url\":\"http://a/\xff\",\
         \"headers\":[{\"name\":\"a\",\"value\":\"\xe9\"},{\"name\":\"b\",\"value\":null}]},\
         \"response\":{\"status\":\"200\",\"content\":{\"text\":\"\xff\\ud800\"}}}]}}";
-    let text = through_hex(har);
+    let run = run(&["encode"], har);
+    assert!(
+        run.stderr.contains("2 values that are not UTF-8"),
+        "{run:?}"
+    );
+    let text = ok(&["decode"], run.stdout);
     assert!(
         text.ends_with(":path: $'/\\xff'\na: $'\\xe9'\nb: \n\n---\n\n:status: 200\n"),
         "{text}"

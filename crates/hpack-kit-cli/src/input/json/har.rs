@@ -59,6 +59,7 @@ pub(super) struct Archive {
     positions: HashMap<(String, Context), usize>,
     not_http: u64,
     unanswered: u64,
+    not_utf8: u64,
 }
 
 impl Archive {
@@ -74,6 +75,10 @@ impl Archive {
             notes.push(format!(
                 "took only the request of {entries} with no response"
             ));
+        }
+        if self.not_utf8 > 0 {
+            let values = count(self.not_utf8, "value that is", "values that are");
+            notes.push(format!("kept the octets of {values} not UTF-8"));
         }
         (self.stories, notes)
     }
@@ -91,6 +96,8 @@ impl Archive {
     }
 
     fn add_block(&mut self, key: (String, Context), entry: usize, fields: Vec<OwnedField>) {
+        let is_not_utf8 = |field: &&OwnedField| str::from_utf8(field.value()).is_err();
+        self.not_utf8 += fields.iter().filter(is_not_utf8).count() as u64;
         let start_story = |(origin, context): &(String, Context)| {
             let mut story = Story::default();
             story.settings.description = Some(origin.clone());

@@ -121,6 +121,9 @@ impl<'de> de::Visitor<'de> for FieldVisitor {
         pairs.sort();
         let unhex = |digits| hex_lines::parse(digits).map_err(de::Error::custom);
         match pairs.as_slice() {
+            [(name, value)] if str::from_utf8(name).and(str::from_utf8(value)).is_err() => Err(
+                de::Error::custom("a field that is not UTF-8 needs `name_hex` and `value_hex`"),
+            ),
             [(name, value)] => Ok(OwnedField::new(name, value)),
             [(first, name), (second, value)] if first == b"name_hex" && second == b"value_hex" => {
                 Ok(OwnedField::new(unhex(name)?, unhex(value)?))
