@@ -1,0 +1,14 @@
+//! Runs hpack-kit beside nghttp2 and other Rust crates on the same traffic.
+//!
+//! [`traffic`] is read once, each of the [`sides`] passes a [`cross_check`],
+//! and they take turns under the clock ([`timing`]) for a [`report`].
+//! [`nghttp2`] is a safe wrapper, which the differential tests use too.
+
+pub mod contender;
+pub mod cross_check;
+pub mod heap;
+pub mod nghttp2;
+pub mod report;
+pub mod sides;
+pub mod timing;
+pub mod traffic;

@@ -1,0 +1,148 @@
+//! The benchmark's command line.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, value_parser};
+use hpack_kit_bench::contender::{Contender, Direction};
+use hpack_kit_bench::report::Report;
+use hpack_kit_bench::timing::Budget;
+use hpack_kit_bench::{nghttp2, sides, traffic};
+
+const AFTER_HELP: &str = "\
+Times are per field. Speed and size are ratios to nghttp2. Heap is the bytes that an encoder and a
+decoder hold together: new, after the longest story, and the most after any of the 64 longest.
+
+Examples:
+  hpack-kit-bench stories/ page.har
+  hpack-kit-bench --no-peers --millis 3000 stories/
+  valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
+
+/// Measures hpack-kit beside nghttp2 and other Rust crates, on your traffic.
+#[derive(Parser)]
+#[command(after_help = AFTER_HELP, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compare: Compare,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run one side in one direction a fixed number of times, for a profiler
+    Profile(Profile),
+}
+
+#[derive(Args)]
+struct Compare {
+    /// Files or folders of stories, HAR, QIF or header text; each gets a report
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Milliseconds of taking turns, for each path and direction
+    #[arg(long, default_value_t = 1000)]
+    millis: u64,
+    /// A fixed number of rounds instead
+    #[arg(long, conflicts_with = "millis", value_parser = value_parser!(u32).range(1..))]
+    rounds: Option<u32>,
+    /// The crates to run besides hpack-kit and nghttp2 [default: all]
+    #[arg(long, value_delimiter = ',', value_parser = one_of(sides::PEERS))]
+    peers: Vec<String>,
+    /// Run hpack-kit and nghttp2 alone
+    #[arg(long, conflicts_with = "peers")]
+    no_peers: bool,
+}
+
+#[derive(Args)]
+struct Profile {
+    /// The half of the codec to run
+    direction: Direction,
+    /// A file or folder of traffic
+    path: PathBuf,
+    /// The implementation to run
+    #[arg(long, default_value = sides::OURS.name(), value_parser = one_of(sides::all()))]
+    side: String,
+    /// How often to go through the traffic
+    #[arg(long, default_value_t = 100, value_parser = value_parser!(u32).range(1..))]
+    passes: u32,
+}
+
+fn one_of(
+    sides: impl IntoIterator<Item = &'static dyn Contender>,
+) -> impl TypedValueParser<Value = String> {
+    PossibleValuesParser::new(sides.into_iter().map(|side| side.name()))
+}
+
+impl Compare {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let budget = match self.rounds {
+            Some(rounds) => Budget::Rounds(rounds as usize),
+            None => Budget::Time(Duration::from_millis(self.millis)),
+        };
+        let peers: Vec<_> = sides::PEERS
+            .into_iter()
+            .filter(|peer| self.wants(peer.name()))
+            .collect();
+        writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
+        for path in &self.paths {
+            let stories = traffic::read(path)?;
+            write!(
+                out,
+                "\n{path:?}: {}",
+                Report::measure(&stories, &peers, budget)?
+            )?;
+        }
+        Ok(())
+    }
+
+    fn wants(&self, peer: &str) -> bool {
+        !self.no_peers && (self.peers.is_empty() || self.peers.iter().any(|name| name == peer))
+    }
+}
+
+impl Profile {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let side = sides::all()
+            .find(|side| side.name() == self.side)
+            .expect("clap checked the name");
+        let stories = traffic::read(&self.path)?;
+        let mut pass = side.pass(self.direction, &stories);
+        let total = (0..self.passes).map(|_| pass()).sum::<Result<Duration>>()?;
+        let fields = traffic::field_count(&stories) as u64 * u64::from(self.passes);
+        let mean = total.as_nanos() as f64 / fields as f64;
+        Ok(writeln!(
+            out,
+            "{}: {fields} fields, a mean of {mean:.1} ns each",
+            self.side
+        )?)
+    }
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    if cfg!(debug_assertions) {
+        eprintln!("warning: times from a debug build mean nothing; build with --release");
+    }
+    let out = &mut io::stdout();
+    let outcome = match cli.command {
+        Some(Command::Profile(profile)) => profile.run(out),
+        None => cli.compare.run(out),
+    };
+    match outcome {
+        Err(error) if !is_closed_pipe(&error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

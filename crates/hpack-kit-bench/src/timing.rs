@@ -1,0 +1,101 @@
+//! Sides take turns, so that a change in the machine's pace falls on all alike.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use crate::contender::Pass;
+
+/// The fewest rounds that a time budget allows.
+const MIN_ROUNDS: usize = 5;
+
+/// How long the turns go on.
+#[derive(Clone, Copy, Debug)]
+pub enum Budget {
+    /// Exactly this many rounds, and at least one.
+    Rounds(usize),
+    /// As many rounds as fit.
+    Time(Duration),
+}
+
+impl Budget {
+    fn is_spent(self, rounds: usize, elapsed: Duration) -> bool {
+        match self {
+            Self::Rounds(wanted) => rounds >= wanted.max(1),
+            Self::Time(allowed) => rounds >= MIN_ROUNDS && elapsed >= allowed,
+        }
+    }
+}
+
+/// The seconds that one side took in each round; never empty.
+#[derive(Clone, Debug)]
+pub struct Samples(Vec<f64>);
+
+impl Samples {
+    /// How many rounds were timed.
+    pub fn rounds(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The median time of a pass, shared among its `fields`.
+    pub fn nanoseconds_per_field(&self, fields: usize) -> f64 {
+        median(self.0.clone()) * 1e9 / fields as f64
+    }
+
+    /// How many times as fast as `baseline`: the median of the ratios within each round.
+    pub fn speed_against(&self, baseline: &Self) -> f64 {
+        median(
+            baseline
+                .0
+                .iter()
+                .zip(&self.0)
+                .map(|(theirs, ours)| theirs / ours)
+                .collect(),
+        )
+    }
+}
+
+/// Runs each pass once a round, after a round of warming up. The first turn rotates.
+pub fn take_turns(passes: &mut [Pass<'_>], budget: Budget) -> Result<Vec<Samples>> {
+    for pass in passes.iter_mut() {
+        pass()?;
+    }
+    let mut samples = vec![Samples(Vec::new()); passes.len()];
+    let start = Instant::now();
+    for round in (0..).take_while(|&round| !budget.is_spent(round, start.elapsed())) {
+        for turn in 0..passes.len() {
+            let side = (round + turn) % passes.len();
+            samples[side].0.push(passes[side]()?.as_secs_f64());
+        }
+    }
+    Ok(samples)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scripted(seconds: [u64; 4]) -> Pass<'static> {
+        let mut seconds = seconds.into_iter();
+        Box::new(move || Ok(Duration::from_secs(seconds.next().unwrap())))
+    }
+
+    #[test]
+    fn warming_up_and_outliers_do_not_count() {
+        let mut passes = [scripted([99, 1, 50, 2]), scripted([99, 3, 3, 6])];
+        let samples = take_turns(&mut passes, Budget::Rounds(3)).unwrap();
+        assert_eq!(samples[0].rounds(), 3);
+        assert_eq!(samples[0].nanoseconds_per_field(1000), 2e6);
+        assert_eq!(samples[0].speed_against(&samples[1]), 3.0);
+    }
+
+    #[test]
+    fn the_median_of_an_even_count_is_between_the_middle_two() {
+        assert_eq!(median(vec![9.0, 1.0, 4.0, 2.0]), 3.0);
+    }
+}
