@@ -43,7 +43,7 @@ struct Compare {
     /// Files or folders of stories, HAR, QIF or header text; each gets a report
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Milliseconds of taking turns, for each path and direction
+    /// Milliseconds that hpack-kit and nghttp2 take turns, for each path and direction
     #[arg(long, default_value_t = 1000)]
     millis: u64,
     /// A fixed number of rounds instead

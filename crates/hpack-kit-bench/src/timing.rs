@@ -1,13 +1,18 @@
 //! Sides take turns, so that a change in the machine's pace falls on all alike.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 
 use crate::contender::Pass;
 
 /// The fewest rounds that a time budget allows.
-const MIN_ROUNDS: usize = 5;
+const MIN_ROUNDS: usize = 3;
+/// How many of the first passes stay to the end: the two that a report is about.
+const PRINCIPALS: usize = 2;
+/// Any other pass gets this fraction of a time budget. Some are a hundred times slower,
+/// and would leave the principals a handful of rounds.
+const GUEST_SHARE: f64 = 0.2;
 
 /// How long the turns go on.
 #[derive(Clone, Copy, Debug)]
@@ -19,15 +24,15 @@ pub enum Budget {
 }
 
 impl Budget {
-    fn is_spent(self, rounds: usize, elapsed: Duration) -> bool {
+    fn is_spent(self, rounds: usize, seconds: f64) -> bool {
         match self {
             Self::Rounds(wanted) => rounds >= wanted.max(1),
-            Self::Time(allowed) => rounds >= MIN_ROUNDS && elapsed >= allowed,
+            Self::Time(allowed) => rounds >= MIN_ROUNDS && seconds >= allowed.as_secs_f64(),
         }
     }
 }
 
-/// The seconds that one side took in each round; never empty.
+/// The seconds that one side took in each round from the first; never empty.
 #[derive(Clone, Debug)]
 pub struct Samples(Vec<f64>);
 
@@ -35,6 +40,10 @@ impl Samples {
     /// How many rounds were timed.
     pub fn rounds(&self) -> usize {
         self.0.len()
+    }
+
+    fn total(&self) -> f64 {
+        self.0.iter().sum()
     }
 
     /// The median time of a pass, shared among its `fields`.
@@ -60,13 +69,22 @@ pub fn take_turns(passes: &mut [Pass<'_>], budget: Budget) -> Result<Vec<Samples
     for pass in passes.iter_mut() {
         pass()?;
     }
-    let mut samples = vec![Samples(Vec::new()); passes.len()];
-    let start = Instant::now();
-    for round in (0..).take_while(|&round| !budget.is_spent(round, start.elapsed())) {
-        for turn in 0..passes.len() {
-            let side = (round + turn) % passes.len();
-            samples[side].0.push(passes[side]()?.as_secs_f64());
+    let sides = passes.len();
+    let mut samples = vec![Samples(Vec::new()); sides];
+    let (mut round, mut principal_seconds) = (0, 0.0);
+    while !budget.is_spent(round, principal_seconds) {
+        for side in (round..round + sides).map(|turn| turn % sides) {
+            let is_guest = side >= PRINCIPALS;
+            if is_guest && budget.is_spent(round, samples[side].total() / GUEST_SHARE) {
+                continue;
+            }
+            let seconds = passes[side]()?.as_secs_f64();
+            samples[side].0.push(seconds);
+            if !is_guest {
+                principal_seconds += seconds;
+            }
         }
+        round += 1;
     }
     Ok(samples)
 }
@@ -92,6 +110,15 @@ mod tests {
         assert_eq!(samples[0].rounds(), 3);
         assert_eq!(samples[0].nanoseconds_per_field(1000), 2e6);
         assert_eq!(samples[0].speed_against(&samples[1]), 3.0);
+    }
+
+    #[test]
+    fn a_slow_guest_does_not_take_the_rounds_of_the_principals() {
+        let mut passes = [1, 1, 500]
+            .map(|seconds| Box::new(move || Ok(Duration::from_secs(seconds))) as Pass<'_>);
+        let samples = take_turns(&mut passes, Budget::Time(Duration::from_secs(100))).unwrap();
+        let rounds: Vec<_> = samples.iter().map(Samples::rounds).collect();
+        assert_eq!(rounds, [50, 50, MIN_ROUNDS]);
     }
 
     #[test]
