@@ -1,0 +1,76 @@
+//! The benchmark, run as a process. No test looks at a time.
+
+use std::fs;
+
+use assert_cmd::Command;
+
+const TRAFFIC: &str = ":method: GET\nx-a: 1\n\n:method: GET\nx-a: 1\n";
+
+/// Returns the exit status, and both outputs together.
+fn run(arguments: &[&str], traffic: &str) -> (i32, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("traffic.txt");
+    fs::write(&file, traffic).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_hpack-kit-bench"))
+        .args(arguments)
+        .arg(file)
+        .output()
+        .unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+fn sides_in(report: &str) -> Vec<&str> {
+    report
+        .lines()
+        .filter_map(|line| line.split('|').nth(1))
+        .skip(2)
+        .map(str::trim)
+        .collect()
+}
+
+#[test]
+fn a_report_has_a_row_for_each_side() {
+    let (status, report) = run(&["--rounds", "2"], TRAFFIC);
+    assert_eq!(status, 0, "{report}");
+    assert!(report.contains("2 blocks, 4 fields, 28 octets"), "{report}");
+    assert_eq!(
+        sides_in(&report),
+        [
+            "hpack-kit",
+            "nghttp2",
+            "loona-hpack",
+            "hpack",
+            "httlib-hpack"
+        ]
+    );
+}
+
+#[test]
+fn peers_can_be_chosen() {
+    let (_, report) = run(&["--rounds", "1", "--peers", "hpack"], TRAFFIC);
+    assert_eq!(sides_in(&report), ["hpack-kit", "nghttp2", "hpack"]);
+    let (_, report) = run(&["--rounds", "1", "--no-peers"], TRAFFIC);
+    assert_eq!(sides_in(&report), ["hpack-kit", "nghttp2"]);
+}
+
+#[test]
+fn one_side_runs_a_fixed_number_of_times() {
+    for direction in ["encode", "decode"] {
+        let (status, output) = run(
+            &["profile", direction, "--side", "nghttp2", "--passes", "3"],
+            TRAFFIC,
+        );
+        assert_eq!(status, 0, "{output}");
+        assert!(output.starts_with("nghttp2: 12 fields"), "{output}");
+    }
+}
+
+#[test]
+fn traffic_without_fields_is_an_error() {
+    let (status, output) = run(&[], "");
+    assert_eq!(status, 1);
+    assert!(output.contains("traffic.txt"), "{output}");
+}

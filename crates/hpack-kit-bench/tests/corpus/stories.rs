@@ -1,0 +1,152 @@
+//! Every recorded RFC 7541 story, whole and in fragments.
+
+use std::path::{Path, PathBuf};
+
+use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, Decoder, ErrorKind, OwnedField};
+use hpack_kit_cli::input::{files_under, read_stories};
+use hpack_kit_cli::story::{Case, Story};
+
+use crate::{corpus, unmarked};
+
+/// How each block of a story is fed.
+#[derive(Clone, Copy, Debug)]
+enum Cut {
+    Whole,
+    /// In fragments of this length, and then an empty last one.
+    Every(usize),
+    /// In two, at this offset or at the block's end.
+    At(usize),
+}
+
+fn decode(decoder: &mut Decoder, block: &[u8], cut: Cut) -> Result<Vec<OwnedField>, DecodeError> {
+    let (earlier, last, length) = match cut {
+        Cut::Whole => (&[][..], block, usize::MAX),
+        Cut::Every(length) => (block, &[][..], length),
+        Cut::At(offset) => {
+            let (earlier, last) = block.split_at(offset.min(block.len()));
+            (earlier, last, usize::MAX)
+        }
+    };
+    let mut fields = Vec::new();
+    for fragment in earlier.chunks(length) {
+        decoder.decode_fragment(fragment, |field| fields.push(field.into()))?;
+    }
+    decoder.decode(last, |field| fields.push(field.into()))?;
+    Ok(fields)
+}
+
+fn error_kind(name: &str) -> ErrorKind {
+    match name {
+        "bad-index" => ErrorKind::BadIndex,
+        "misplaced-size-update" => ErrorKind::MisplacedSizeUpdate,
+        "size-update-too-large" => ErrorKind::SizeUpdateTooLarge,
+        "missing-size-update" => ErrorKind::MissingSizeUpdate,
+        "integer-overflow" => ErrorKind::IntegerOverflow,
+        "truncated" => ErrorKind::Truncated,
+        "bad-huffman" => ErrorKind::BadHuffman,
+        "list-too-large" => ErrorKind::ListTooLarge,
+        _ => panic!("unknown error {name:?}"),
+    }
+}
+
+fn check_case(decoder: &mut Decoder, case: &Case, cut: Cut, place: &str) {
+    let outcome = decode(decoder, case.wire.as_deref().expect(place), cut);
+    let refusal = outcome.as_ref().err().map(|error| error.kind());
+    assert_eq!(refusal, case.error.as_deref().map(error_kind), "{place}");
+    if let Ok(fields) = outcome {
+        assert_eq!(
+            unmarked(&fields),
+            unmarked(case.headers.as_deref().expect(place)),
+            "{place}"
+        );
+        if let Some(expected) = &case.never_indexed {
+            let marked: Vec<_> = (0..fields.len())
+                .filter(|&n| fields[n].is_never_indexed())
+                .collect();
+            assert_eq!(&marked, expected, "{place}");
+        }
+    }
+    if let Some(expected) = &case.table {
+        let entries: Vec<_> = decoder.table().iter().map(OwnedField::from).collect();
+        assert_eq!(entries, expected.entries, "{place}");
+        assert_eq!(u64::from(decoder.table().size()), expected.size, "{place}");
+    }
+}
+
+fn replay(file: &Path, story: &Story, cut: Cut) {
+    let start = story.cases[0].header_table_size.first();
+    let mut decoder = Decoder::with_table_size(start.copied().unwrap_or(DEFAULT_TABLE_SIZE));
+    for (number, case) in story.cases.iter().enumerate() {
+        // The starting size is not a setting.
+        for &size in case.header_table_size.iter().skip(usize::from(number == 0)) {
+            decoder.set_allowed_table_size(size);
+        }
+        if let Some(size) = case.max_header_list_size {
+            decoder.set_max_list_size(size);
+        }
+        check_case(
+            &mut decoder,
+            case,
+            cut,
+            &format!("{file:?}, block {number}, {cut:?}"),
+        );
+    }
+}
+
+/// The stories of the files in `folder` whose names start with `prefix`.
+fn stories(folder: &str, prefix: &str) -> Vec<(PathBuf, Story)> {
+    let Some(path) = corpus(folder) else {
+        return Vec::new();
+    };
+    let mut found = Vec::new();
+    for file in files_under(&path).unwrap() {
+        if file
+            .file_name()
+            .unwrap()
+            .to_string_lossy()
+            .starts_with(prefix)
+        {
+            found.extend(
+                read_stories(&file)
+                    .unwrap()
+                    .into_iter()
+                    .map(|story| (file.clone(), story)),
+            );
+        }
+    }
+    assert!(!found.is_empty(), "no stories in {path:?}");
+    found
+}
+
+/// Small stories can afford a replay for each single cut, too.
+fn replay_with_every_cut(folder: &str, prefix: &str) {
+    for (file, story) in stories(folder, prefix) {
+        let blocks = story.cases.iter().filter_map(|case| case.wire.as_ref());
+        let longest = blocks.map(Vec::len).max().unwrap_or(0);
+        for cut in [Cut::Whole, Cut::Every(1)]
+            .into_iter()
+            .chain((1..=longest).map(Cut::At))
+        {
+            replay(&file, &story, cut);
+        }
+    }
+}
+
+#[test]
+fn examples() {
+    replay_with_every_cut("examples", "rfc7541_");
+}
+
+#[test]
+fn edge_cases() {
+    replay_with_every_cut("edge-cases", "");
+}
+
+#[test]
+fn public_encoders() {
+    for (file, story) in stories("rfc7541", "") {
+        for cut in [Cut::Whole, Cut::Every(1), Cut::Every(23)] {
+            replay(&file, &story, cut);
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests of the public API, in one binary so that they link once.
+
+mod appendix_c;
+mod errors;
+mod fragments;
+mod indexing;
+mod round_trip;
+mod size_updates;
+mod support;
+mod tables;
+mod unwanted_blocks;

@@ -1,0 +1,74 @@
+//! The dynamic table, as its view shows it (RFC 7541 §4).
+
+use hpack_kit::{Decoder, Encoder, Field, Indexing, TableView};
+
+use crate::support::{assert_in_step, encode, entries, octets, owned};
+
+fn after_indexing(max_size: u32, pairs: &[(&str, &str)]) -> (Encoder, Decoder) {
+    let (mut encoder, mut decoder) = (
+        Encoder::with_table_size(max_size),
+        Decoder::with_table_size(max_size),
+    );
+    let fields = pairs
+        .iter()
+        .map(|&(name, value)| Field::new(name, value).with_indexing(Indexing::Index));
+    assert_eq!(
+        decoder
+            .decode_to_vec(&encode(&mut encoder, fields))
+            .unwrap(),
+        owned(pairs)
+    );
+    assert_in_step(&encoder, &decoder);
+    (encoder, decoder)
+}
+
+fn extent(table: TableView<'_>) -> (usize, u32, u32) {
+    (table.len(), table.size(), table.max_size())
+}
+
+#[test]
+fn a_new_table_is_empty() {
+    for table in [Encoder::new().table(), Decoder::new().table()] {
+        assert!(table.is_empty() && table.get(0).is_none());
+        assert_eq!(extent(table), (0, 0, 4096));
+    }
+}
+
+#[test]
+fn entries_come_newest_first() {
+    let (encoder, decoder) = after_indexing(4096, &[("a", "1"), ("b", "22")]);
+    for table in [encoder.table(), decoder.table()] {
+        assert_eq!(table.get(0), Some(Field::new("b", "22")));
+        assert_eq!(table.get(1), Some(Field::new("a", "1")));
+        assert_eq!((table.get(2), table.get(usize::MAX)), (None, None));
+        assert_eq!(extent(table), (2, 69, 4096));
+    }
+}
+
+#[test]
+fn an_insert_evicts_only_what_it_must() {
+    let (_, decoder) = after_indexing(68, &[("a", "1"), ("b", "2"), ("c", "3")]);
+    assert_eq!(entries(decoder.table()), owned(&[("c", "3"), ("b", "2")]));
+}
+
+#[test]
+fn an_entry_takes_its_name_from_the_one_that_it_evicts() {
+    let (_, decoder) = after_indexing(40, &[("name", "1"), ("name", "22"), ("name", "333")]);
+    assert_eq!(entries(decoder.table()), owned(&[("name", "333")]));
+}
+
+#[test]
+fn an_entry_larger_than_the_table_empties_it() {
+    let (_, mut decoder) = after_indexing(34, &[("a", "1")]);
+    assert_eq!(
+        decoder.decode_to_vec(&octets("7e 023232")).unwrap(),
+        owned(&[("a", "22")])
+    );
+    assert_eq!(extent(decoder.table()), (0, 0, 34));
+}
+
+#[test]
+fn fields_that_http_forbids_are_carried_unchanged() {
+    let pairs = [("", ""), ("Upper Case", "line\r\nbreak\0"), (":late", "é")];
+    assert_eq!(after_indexing(4096, &pairs).1.table().len(), 3);
+}

@@ -1,0 +1,147 @@
+//! Blocks that are discarded, abandoned or over the limit still update the table.
+
+use hpack_kit::{DEFAULT_MAX_LIST_SIZE, Decoder, Encoder, ErrorKind};
+
+use crate::support::{decode_fragments, encode, every_cut, octets, owned};
+
+/// Indexes `a: 1`, `b: 2` and `c: 3`: 34 octets each towards the list limit.
+const THREE_INSERTS: &str = "40 0161 0131  40 0162 0132  40 0163 0133";
+
+#[track_caller]
+fn assert_connection_lives_on(decoder: &mut Decoder) {
+    assert!(decoder.failure().is_none());
+    for (index, entry) in [(0xbe, ("c", "3")), (0xbf, ("b", "2")), (0xc0, ("a", "1"))] {
+        assert_eq!(decoder.decode_to_vec(&[index]).unwrap(), owned(&[entry]));
+    }
+}
+
+#[test]
+fn a_block_discarded_beforehand_delivers_nothing() {
+    for fragments in every_cut(&octets(THREE_INSERTS)) {
+        let mut decoder = Decoder::new();
+        decoder.discard_block();
+        let (fields, outcome) = decode_fragments(&mut decoder, fragments);
+        outcome.unwrap();
+        assert_eq!(fields, []);
+        assert_connection_lives_on(&mut decoder);
+    }
+}
+
+#[test]
+fn a_block_discarded_midway_delivers_nothing_more() {
+    let block = octets(THREE_INSERTS);
+    for cut in 0..=block.len() {
+        let mut decoder = Decoder::new();
+        decoder.decode_fragment(&block[..cut], |_| ()).unwrap();
+        decoder.discard_block();
+        decoder.decode(&block[cut..], |_| unreachable!()).unwrap();
+        assert_connection_lives_on(&mut decoder);
+    }
+}
+
+#[test]
+fn a_caller_gives_up_halfway() {
+    let mut decoder = Decoder::new();
+    let mut calls = 0;
+    let outcome = decoder.try_decode(&octets(THREE_INSERTS), |field| {
+        calls += 1;
+        if field.name() == b"b" {
+            Err("no b")
+        } else {
+            Ok(())
+        }
+    });
+    assert_eq!((outcome.unwrap(), calls), (Err("no b"), 2));
+    assert_connection_lives_on(&mut decoder);
+}
+
+#[test]
+fn a_fault_in_an_unwanted_block_is_still_fatal() {
+    let block = octets("82 84 80");
+    let abandoned = Decoder::new().try_decode(&block, |_| Err(())).unwrap_err();
+
+    let mut decoder = Decoder::new();
+    decoder.discard_block();
+    let discarded = decoder.decode_to_vec(&block).unwrap_err();
+
+    let mut decoder = Decoder::new();
+    decoder.set_max_list_size(50);
+    let over_the_limit = decoder.decode_to_vec(&block).unwrap_err();
+
+    for error in [abandoned, discarded, over_the_limit] {
+        assert_eq!(error.kind(), ErrorKind::BadIndex);
+    }
+}
+
+#[test]
+fn a_list_exactly_at_the_limit_passes_every_time() {
+    let mut decoder = Decoder::new();
+    decoder.set_max_list_size(3 * 34);
+    for _ in 0..2 {
+        assert_eq!(
+            decoder.decode_to_vec(&octets(THREE_INSERTS)).unwrap().len(),
+            3
+        );
+    }
+}
+
+#[test]
+fn a_list_over_the_limit_is_cut_short_and_not_fatal() {
+    for (limit, delivered) in [(3 * 34 - 1, 2), (34, 1)] {
+        for fragments in every_cut(&octets(THREE_INSERTS)) {
+            let mut decoder = Decoder::new();
+            decoder.set_max_list_size(limit);
+            let (fields, outcome) = decode_fragments(&mut decoder, fragments);
+            let error = outcome.unwrap_err();
+            assert_eq!(
+                (error.kind(), error.is_fatal()),
+                (ErrorKind::ListTooLarge, false)
+            );
+            assert_eq!(fields.len(), delivered);
+            assert_connection_lives_on(&mut decoder);
+        }
+    }
+}
+
+#[test]
+fn the_default_limit_is_256_kib() {
+    assert_eq!(DEFAULT_MAX_LIST_SIZE, 256 * 1024);
+    let outcome = |list_size: usize| {
+        let block = encode(&mut Encoder::new(), [("n", "v".repeat(list_size - 33))]);
+        Decoder::new()
+            .decode(&block, |_| ())
+            .map_err(|error| error.kind())
+    };
+    assert_eq!(outcome(256 * 1024), Ok(()));
+    assert_eq!(outcome(256 * 1024 + 1), Err(ErrorKind::ListTooLarge));
+}
+
+#[test]
+fn repeated_references_count_in_full() {
+    let mut block = octets("40 0161 7f e906");
+    block.extend([b'v'; 1000]);
+    block.extend([0xbe; 1000]);
+    let mut delivered = 0;
+    let error = Decoder::new()
+        .decode(&block, |field| delivered += field.size())
+        .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::ListTooLarge);
+    assert_eq!(delivered, 256 * 1024 / 1033 * 1033);
+}
+
+#[test]
+fn the_block_cap_is_fatal_wherever_the_block_is_cut() {
+    for fragments in every_cut(&octets(THREE_INSERTS)) {
+        let mut decoder = Decoder::new();
+        decoder.set_max_block_size(15);
+        decode_fragments(&mut decoder, fragments.clone()).1.unwrap();
+        decoder.set_max_block_size(14);
+        decoder.discard_block();
+        let error = decode_fragments(&mut decoder, fragments).1.unwrap_err();
+        assert_eq!(
+            (error.kind(), error.value()),
+            (ErrorKind::BlockTooLarge, Some(14))
+        );
+        assert_eq!(decoder.failure(), Some(error));
+    }
+}
