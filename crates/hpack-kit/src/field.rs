@@ -97,6 +97,13 @@ impl<'a> Field<'a> {
         (self.name.len() + self.value.len()).saturating_add(FIELD_OVERHEAD)
     }
 
+    /// Whether an encoder keeps the value out of its table: the field is never-indexed, or is left
+    /// to the encoder and is a credential or a cookie under 20 octets.
+    #[inline]
+    pub fn is_sensitive(&self) -> bool {
+        self.is_never_indexed() || (self.indexing == Indexing::Auto && self.is_secret_by_default())
+    }
+
     /// Whether the field is a credential, or a cookie short enough to be guessed (§7.1.3).
     #[inline]
     pub(crate) fn is_secret_by_default(&self) -> bool {

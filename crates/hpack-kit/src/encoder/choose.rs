@@ -48,7 +48,8 @@ impl Context {
     pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
         let slot = HintSlot::of(field);
         let guess = self.hints.guess(slot, self.index.newest_id());
-        let may_guess = !(field.is_never_indexed() || self.may_hint_secrets && is_secret(field));
+        let may_guess =
+            !(field.is_never_indexed() || self.may_hint_secrets && field.is_sensitive());
         if may_guess && self.holds(guess, field) {
             write::indexed(guess, out);
         } else {
@@ -58,15 +59,16 @@ impl Context {
 
     #[inline(always)]
     fn holds(&self, index: usize, field: Field<'_>) -> bool {
-        self.table.at_index(index).is_some_and(|entry| {
-            equal(entry.value(), field.value()) && equal(entry.name(), field.name())
-        })
+        let Some(entry) = self.table.at_index(index) else {
+            return false;
+        };
+        equal(entry.value(), field.value()) && equal(entry.name(), field.name())
     }
 
     fn search_and_encode(&mut self, field: Field<'_>, slot: HintSlot, out: &mut Vec<u8>) {
         let name = NameKey::of(field.name());
-        if field.is_secret_by_default() || field.is_never_indexed() {
-            if field.is_never_indexed() || is_secret(field) {
+        if name.may_be_secret() && field.is_secret_by_default() || field.is_never_indexed() {
+            if field.is_sensitive() {
                 let name_index = self.find_name(name, field.name());
                 return write::literal(
                     Form::NeverIndexed,
@@ -86,7 +88,9 @@ impl Context {
             .index
             .find_field(&self.table, key.hash())
             .map(|position| FIRST_DYNAMIC_INDEX + position);
-        if let Some(index) = found.filter(|&index| self.holds(index, field)) {
+        if let Some(index) = found
+            && self.holds(index, field)
+        {
             return self.write_found(index, slot, out);
         }
 
@@ -124,8 +128,10 @@ impl Context {
     /// The index of an entry with this name, or 0.
     #[inline(always)]
     fn find_name(&self, key: NameKey, name: &[u8]) -> usize {
-        key.run()
-            .map_or_else(|| self.find_dynamic_name(key, name), |run| run.index())
+        match key.run() {
+            Some(run) => run.index(),
+            None => self.find_dynamic_name(key, name),
+        }
     }
 
     fn find_dynamic_name(&self, key: NameKey, name: &[u8]) -> usize {
@@ -141,12 +147,6 @@ impl Context {
             .find(has_name);
         found.map_or(0, |position| FIRST_DYNAMIC_INDEX + position)
     }
-}
-
-/// Whether the field is left to the default, and the default is never to index it.
-#[inline]
-fn is_secret(field: Field<'_>) -> bool {
-    field.indexing() == Indexing::Auto && field.is_secret_by_default()
 }
 
 #[inline(always)]

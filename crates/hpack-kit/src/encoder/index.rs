@@ -1,6 +1,6 @@
 //! Finding a field or a name in the dynamic table.
 //!
-//! Entries have ids that count up from 1 and survive eviction, so nothing here is ever removed:
+//! Entries have ids that count up and survive eviction, so nothing here is ever removed:
 //! an id that is too old simply leads nowhere. Every answer is only a candidate, which the caller
 //! compares with the entry itself.
 
@@ -79,7 +79,7 @@ impl Index {
 
     /// Records the entry that `table` has just gained. `same_name` is the position, before that,
     /// of an entry known to have its name.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, table: &Table, key: Key, same_name: Option<usize>) {
         let is_full = table.candidates() > self.nodes.len() && self.nodes.len() < table.max_len();
         if is_full || self.newest == u32::MAX {
@@ -99,14 +99,17 @@ impl Index {
     #[cold]
     fn rebuild(&mut self, table: &Table) {
         let len = table.len();
-        let wanted = (len * 2).max(FIRST_CAPACITY).min(table.max_len());
+        let wanted = (table.candidates() * 2)
+            .max(FIRST_CAPACITY)
+            .min(table.max_len());
         let capacity = if len == 0 {
             0
         } else {
             wanted.next_power_of_two()
         };
         *self = Self {
-            newest: 0,
+            // An unused link is 0, which must be older than any id that has a node.
+            newest: capacity as u32,
             nodes: vec![Node::default(); capacity],
             roots: vec![0; capacity],
             names: vec![[0; 2]; capacity.div_ceil(2)],
@@ -121,7 +124,7 @@ impl Index {
     }
 
     /// Adds the newest of `known` entries.
-    #[inline]
+    #[inline(always)]
     fn link(&mut self, key: Key, same_name: Option<usize>, known: usize) {
         if key.static_name().is_none() {
             self.link_name(key.name_hash(), same_name);

@@ -40,6 +40,14 @@ impl NameKey {
         self.run
     }
 
+    /// Rules most static names out as secrets without reading them again.
+    #[inline]
+    pub(super) fn may_be_secret(self) -> bool {
+        const AUTHORIZATION_COOKIE_PROXY_AUTHORIZATION: u64 = 1 << 23 | 1 << 32 | 1 << 49;
+        self.run
+            .is_none_or(|run| AUTHORIZATION_COOKIE_PROXY_AUTHORIZATION >> run.index() & 1 != 0)
+    }
+
     #[inline]
     pub(super) fn hash(self) -> u64 {
         self.hash

@@ -1,29 +1,54 @@
 //! Comparing and hashing strings, in a time that depends on their length alone.
 
+use core::hint::black_box;
+
 /// Whether two strings are equal. Every octet is read, wherever they differ, so that the time
 /// taken cannot confirm the start of a guess.
 #[inline(always)]
 pub(super) fn equal(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && difference(a, b) == 0
+    let len = a.len();
+    if len != b.len() {
+        return false;
+    }
+    // The first and last so many octets overlap, and so cover a range of lengths.
+    match len {
+        0 => true,
+        // Without the barrier, the compiler gives each of the three octets a branch.
+        1..4 => {
+            black_box((a[0] ^ b[0]) | (a[len / 2] ^ b[len / 2]) | (a[len - 1] ^ b[len - 1])) == 0
+        }
+        4..8 => ends_difference::<4>(a, b) == 0,
+        8..=16 => ends_difference::<8>(a, b) == 0,
+        17..=32 => ends_difference::<16>(a, b) == 0,
+        _ => long_difference(a, b) == 0,
+    }
 }
 
-/// Zero if two strings of the same length are equal.
 #[inline(always)]
-fn difference(a: &[u8], b: &[u8]) -> u64 {
-    let (Some(a_last), Some(b_last), true) = (a.last_chunk(), b.last_chunk(), a.len() > 16) else {
-        let (a, b) = (short_words(a), short_words(b));
-        return (a.0 ^ b.0) | (a.1 ^ b.1);
-    };
-    let xor = |a: &[u8; 16], b: &[u8; 16]| {
-        let (a, b) = (words(a), words(b));
-        [a.0 ^ b.0, a.1 ^ b.1]
-    };
-    let mut lanes = xor(a_last, b_last);
-    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
-        let next = xor(a, b);
-        lanes = [lanes[0] | next[0], lanes[1] | next[1]];
+fn ends_difference<const N: usize>(a: &[u8], b: &[u8]) -> u64 {
+    let len = a.len();
+    let (a_first, b_first, a_last, b_last) = (&a[..N], &b[..N], &a[len - N..], &b[len - N..len]);
+    let mut both = [0; 16];
+    for i in 0..N {
+        both[i] = (a_first[i] ^ b_first[i]) | (a_last[i] ^ b_last[i]);
     }
-    lanes[0] | lanes[1]
+    u64::from(both != [0; 16])
+}
+
+fn long_difference(a: &[u8], b: &[u8]) -> u64 {
+    let mut lanes = [0u8; 32];
+    let mut absorb = |a: &[u8; 32], b: &[u8; 32]| {
+        for i in 0..32 {
+            lanes[i] |= a[i] ^ b[i];
+        }
+    };
+    if let (Some(a), Some(b)) = (a.last_chunk(), b.last_chunk()) {
+        absorb(a, b);
+    }
+    for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        absorb(a, b);
+    }
+    u64::from(lanes != [0; 32])
 }
 
 /// A 64-bit hash of all of `octets`.
@@ -63,27 +88,20 @@ fn words(chunk: &[u8; 16]) -> (u64, u64) {
     (both as u64, (both >> 64) as u64)
 }
 
-/// Two words that hold every octet of a string of up to 16. The loads overlap, so lengths 4 to 16
-/// take the same branch.
+/// Two words that hold every octet of a string of up to 16.
 #[inline(always)]
 fn short_words(octets: &[u8]) -> (u64, u64) {
-    let len = octets.len();
-    if len >= 4 {
-        let load = |at: usize| {
-            octets[at..]
-                .first_chunk()
-                .map_or(0, |&four| u64::from(u32::from_le_bytes(four)))
-        };
-        let inner = len / 8 * 4;
-        let inner = inner.min(len - 4);
+    if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {
+        (u64::from_le_bytes(first), u64::from_le_bytes(last))
+    } else if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {
         (
-            load(0) << 32 | load(inner),
-            load(len - 4) << 32 | load(len - 4 - inner),
+            u32::from_le_bytes(first).into(),
+            u32::from_le_bytes(last).into(),
         )
-    } else if len > 0 {
+    } else if let (Some(&first), Some(&last)) = (octets.first(), octets.last()) {
         (
-            u64::from(octets[0]) << 8 | u64::from(octets[len / 2]),
-            octets[len - 1].into(),
+            u64::from(first) << 8 | u64::from(octets[octets.len() / 2]),
+            last.into(),
         )
     } else {
         (0, 0)

@@ -29,7 +29,7 @@ pub(super) fn size_update(size: u32, out: &mut Vec<u8>) {
 }
 
 /// Writes a literal. A `name_index` of 0 spells the name out.
-#[inline]
+#[inline(always)]
 pub(super) fn literal(
     form: Form,
     name_index: usize,
@@ -38,17 +38,31 @@ pub(super) fn literal(
     out: &mut Vec<u8>,
 ) {
     let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
-    if name_index < mask + 0x80 {
+    if mode == HuffmanMode::WhenShorter && (1..mask + 0x80).contains(&name_index) {
         // Name indices take one octet about as often as two, so neither gets a branch.
-        let len = out.len() + 1 + usize::from(name_index >= mask);
-        out.extend_from_slice(&[
+        let opening = [
             form as u8 | name_index.min(mask) as u8,
             name_index.wrapping_sub(mask) as u8,
-        ]);
-        out.truncate(len);
+        ];
+        shorter_string(
+            opening,
+            1 + usize::from(name_index >= mask),
+            field.value(),
+            out,
+        );
     } else {
-        opening(form, name_index, out);
+        any_literal(form, name_index, field, mode, out);
     }
+}
+
+fn any_literal(
+    form: Form,
+    name_index: usize,
+    field: Field<'_>,
+    mode: HuffmanMode,
+    out: &mut Vec<u8>,
+) {
+    opening(form, name_index, out);
     if name_index == 0 {
         string(field.name(), mode, out);
     }
@@ -60,14 +74,10 @@ fn opening(form: Form, number: usize, out: &mut Vec<u8>) {
     integer::encode(number as u64, form.prefix_bits(), form as u8, out);
 }
 
-#[inline]
 fn string(text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
     match mode {
-        HuffmanMode::WhenShorter if try_shorter(text, out) => {}
-        HuffmanMode::WhenShorter | HuffmanMode::Never => {
-            integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
-            out.extend_from_slice(text);
-        }
+        HuffmanMode::WhenShorter => shorter_string([0; 2], 0, text, out),
+        HuffmanMode::Never => plain_string(text, out),
         HuffmanMode::Always => {
             let len = RFC_7541.encoded_len(text);
             integer::encode(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, out);
@@ -76,31 +86,41 @@ fn string(text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
     }
 }
 
-/// Writes `text` Huffman coded if that is shorter. It nearly always is, so coding first and
-/// looking afterwards saves a pass to measure it.
-#[inline]
-fn try_shorter(text: &[u8], out: &mut Vec<u8>) -> bool {
+fn plain_string(text: &[u8], out: &mut Vec<u8>) {
+    integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
+    out.extend_from_slice(text);
+}
+
+/// Writes `lead[..lead_len]`, and then `text` in its shorter form. That is nearly always the
+/// Huffman code, so coding first and looking afterwards saves a pass to measure it.
+#[inline(always)]
+fn shorter_string(lead: [u8; 2], lead_len: usize, text: &[u8], out: &mut Vec<u8>) {
     /// Room of a fixed size is zeroed without a call.
-    const SHORT_ROOM: usize = 64;
+    const SHORT_ROOM: usize = 96;
     let start = out.len();
-    let room = 1 + text.len() + ENCODE_SLACK;
+    let room = lead.len() + 1 + text.len() + ENCODE_SLACK;
     if room <= SHORT_ROOM {
         out.extend_from_slice(&[0; SHORT_ROOM]);
     } else {
         out.resize(start + room, 0);
     }
-    let coded_len = RFC_7541.encode_into(text, &mut out[start + 1..]);
-    let Some(len) = coded_len.filter(|&len| len < text.len()) else {
-        out.truncate(start);
-        return false;
-    };
-    out.truncate(start + 1 + len);
-    if len < integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
-        out[start] = HUFFMAN_FLAG | len as u8;
-    } else {
-        widen_length(start, len, out);
+    let (head, body) = out[start..].split_at_mut(lead_len + 1);
+    head[0] = lead[0];
+    head[lead_len.min(1)] = lead[1];
+    let length_at = start + lead_len;
+    match RFC_7541.encode_into(text, body) {
+        Some(len) if len < text.len() => {
+            head[lead_len] = HUFFMAN_FLAG | len as u8;
+            out.truncate(length_at + 1 + len);
+            if len >= integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
+                widen_length(length_at, len, out);
+            }
+        }
+        _ => {
+            out.truncate(length_at);
+            plain_string(text, out);
+        }
     }
-    true
 }
 
 /// Puts a length of several octets where one was left for it.

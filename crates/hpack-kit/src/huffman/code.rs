@@ -31,7 +31,7 @@ impl Step {
 ///
 /// [`RFC_7541`](super::RFC_7541) is the one that HPACK uses.
 pub struct Code {
-    pub(super) codes: [u32; SYMBOLS],
+    pub(super) codes: [u64; SYMBOLS],
     pub(super) lengths: [u8; SYMBOLS],
     /// Indexed by the next bits, inverted: zeros shifted into a window then read as padding.
     /// The next lookup waits for this one, so it is kept small and apart from `pairs`.
@@ -86,7 +86,7 @@ impl Code {
             let mut symbol = 0;
             while symbol < SYMBOLS {
                 if self.lengths[symbol] as usize == len {
-                    self.codes[symbol] = next;
+                    self.codes[symbol] = next as u64;
                     self.sorted[rank as usize] = symbol as u16;
                     (next, rank) = (next + 1, rank + 1);
                 }
@@ -123,7 +123,7 @@ impl Code {
     }
 
     /// Sets every step that starts with the `len` bits of `prefix`.
-    const fn fill(&mut self, prefix: u32, len: u32, symbols: u8, pair: [u8; 2]) {
+    const fn fill(&mut self, prefix: u64, len: u32, symbols: u8, pair: [u8; 2]) {
         let mut bits = (prefix as usize) << (STEP_BITS - len);
         let end = bits + (1 << (STEP_BITS - len));
         while bits < end {

@@ -1,4 +1,4 @@
-//! Encoding: four symbols a step into a 64-bit accumulator, stored a whole word at a time.
+//! Encoding: eight symbols a step into a 64-bit accumulator, stored a whole word at a time.
 
 use alloc::vec::Vec;
 
@@ -7,34 +7,26 @@ use super::Code;
 /// What [`Code::encode_into`] may touch beyond the octets that it reports.
 pub(crate) const ENCODE_SLACK: usize = 8;
 
-/// The most bits that fit beside the seven that a flush can leave behind.
-const MOST_BITS_AT_ONCE: u32 = 56;
-
-struct BitWriter<'a> {
-    out: &'a mut [u8],
+/// The output so far: `written` octets, and then the low `count` bits of `bits`.
+#[derive(Clone, Copy)]
+struct Progress {
     written: usize,
-    /// Its low `count` bits, fewer than 8, do not fill an octet yet.
     bits: u64,
     count: u32,
 }
 
-impl BitWriter<'_> {
-    /// Writes between 1 and [`MOST_BITS_AT_ONCE`] bits.
+impl Progress {
+    /// Stores between 1 and 64 bits, and keeps those that do not fill an octet.
     #[inline(always)]
-    fn put(&mut self, bits: u64, count: u32) -> Option<()> {
-        self.bits = self.bits << count | bits;
-        self.count += count;
-        let word = self.out.get_mut(self.written..)?.first_chunk_mut()?;
-        *word = (self.bits << (64 - self.count)).to_be_bytes();
-        self.written += self.count as usize / 8;
-        self.count %= 8;
-        Some(())
-    }
-
-    #[inline(always)]
-    fn pad(self) -> Option<usize> {
-        *self.out.get_mut(self.written)? |= 0xff >> self.count;
-        Some(self.written + usize::from(self.count > 0))
+    fn flush(self, out: &mut [u8]) -> Option<Self> {
+        let word = self.bits.wrapping_shl(self.count.wrapping_neg());
+        out.get_mut(self.written..self.written + 8)?
+            .copy_from_slice(&word.to_be_bytes());
+        Some(Self {
+            written: self.written + self.count as usize / 8,
+            bits: self.bits,
+            count: self.count % 8,
+        })
     }
 }
 
@@ -60,56 +52,60 @@ impl Code {
 
     /// Codes `input` and returns the length, or `None` once it is clear that `out` cannot hold
     /// that and [`ENCODE_SLACK`].
+    #[inline(always)]
     pub(crate) fn encode_into(&self, input: &[u8], out: &mut [u8]) -> Option<usize> {
-        let mut writer = BitWriter {
-            out,
+        let mut progress = Progress {
             written: 0,
             bits: 0,
             count: 0,
         };
-        let (quads, rest) = input.as_chunks::<4>();
-        for quad in quads {
-            self.put_quad(quad.map(|octet| self.symbol(octet)), &mut writer)?;
-        }
-        if let Some(&last) = rest.last() {
-            // One to three symbols, without a branch on how many: absent ones get no bits.
-            let present = |octet: u8, from_len: usize| {
-                let (bits, count) = self.symbol(octet);
-                let mask = u32::from(rest.len() >= from_len).wrapping_neg();
-                (bits & u64::from(mask), count & mask)
+        let (groups, rest) = input.as_chunks::<8>();
+        for group in groups {
+            progress = match self.append(progress, group) {
+                longer if longer.count <= u64::BITS => longer.flush(out)?,
+                _ => self.put_singly(progress, group, out)?,
             };
-            let middle = rest[rest.len() / 2];
-            let quad = [
-                self.symbol(rest[0]),
-                present(middle, 2),
-                present(last, 3),
-                (0, 0),
-            ];
-            self.put_quad(quad, &mut writer)?;
         }
-        writer.pad()
+        progress = match self.append(progress, rest) {
+            longer if longer.count <= u64::BITS - 7 => longer,
+            _ => self.put_singly(progress, rest, out)?,
+        };
+        // Seven bits of padding complete the last octet, and never make one of their own.
+        let padded = Progress {
+            bits: progress.bits << 7 | 0x7f,
+            count: progress.count + 7,
+            ..progress
+        };
+        Some(padded.flush(out)?.written)
     }
 
     #[inline(always)]
     fn symbol(&self, octet: u8) -> (u64, u32) {
         (
-            self.codes[usize::from(octet)].into(),
+            self.codes[usize::from(octet)],
             self.lengths[usize::from(octet)].into(),
         )
     }
 
+    /// Adds symbols to the accumulator. The caller checks afterwards that they did not overflow it.
     #[inline(always)]
-    fn put_quad(&self, quad: [(u64, u32); 4], writer: &mut BitWriter<'_>) -> Option<()> {
-        let join = |a: (u64, u32), b: (u64, u32)| (a.0 << b.1 | b.0, a.1 + b.1);
-        let (bits, count) = join(join(quad[0], quad[1]), join(quad[2], quad[3]));
-        if count <= MOST_BITS_AT_ONCE {
-            return writer.put(bits, count);
+    fn append(&self, mut progress: Progress, octets: &[u8]) -> Progress {
+        for &octet in octets {
+            let (bits, count) = self.symbol(octet);
+            progress.bits = progress.bits.wrapping_shl(count) | bits;
+            progress.count += count;
         }
-        for (bits, count) in quad {
-            if count > 0 {
-                writer.put(bits, count)?;
-            }
-        }
-        Some(())
+        progress
+    }
+
+    #[inline(always)]
+    fn put_singly(&self, progress: Progress, octets: &[u8], out: &mut [u8]) -> Option<Progress> {
+        mark_cold();
+        octets.chunks(1).try_fold(progress, |progress, octet| {
+            self.append(progress, octet).flush(out)
+        })
     }
 }
+
+#[cold]
+fn mark_cold() {}

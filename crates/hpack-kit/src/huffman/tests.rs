@@ -35,7 +35,7 @@ fn model_decode(coded: &[u8]) -> Result<Vec<u8>, HuffmanError> {
     let (mut text, mut code, mut len, mut offset) = (Vec::new(), 0, 0, 0);
     for bit in 0..coded.len() * 8 {
         (code, len) = (
-            code << 1 | u32::from(coded[bit / 8] >> (7 - bit % 8) & 1),
+            code << 1 | u64::from(coded[bit / 8] >> (7 - bit % 8) & 1),
             len + 1,
         );
         match symbols.get(&(code, len)) {

@@ -91,7 +91,6 @@ proptest! {
     })]
 
     #[test]
-    #[ignore = "the encoder index loops for ever after a rebuild"]
     fn fields_arrive_and_tables_agree(exchanges in vec(exchange(), 1..16)) {
         let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
         for exchange in &exchanges {

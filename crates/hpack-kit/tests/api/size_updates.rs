@@ -91,7 +91,6 @@ fn the_encoder_stays_at_its_own_cap() {
 }
 
 #[test]
-#[ignore = "the encoder index loops for ever after a rebuild"]
 fn the_table_follows_the_lower_of_cap_and_setting() {
     for (cap, allowed) in [
         (16384, 65536),
@@ -110,7 +109,6 @@ fn the_table_follows_the_lower_of_cap_and_setting() {
 }
 
 #[test]
-#[ignore = "the encoder index loops for ever after a rebuild"]
 fn a_starting_size_owes_no_update() {
     for size in [0, 256, 16384] {
         let (mut encoder, mut decoder) = (
