@@ -1,0 +1,11 @@
+//! The four designs that led to HPACK (RFC 7541), each with an encoder and a decoder.
+
+#![forbid(unsafe_code)]
+
+mod delivery;
+mod error;
+mod reader;
+mod settings;
+
+pub use error::{DecodeError, EncodeError, ErrorKind};
+pub use settings::{Direction, LengthPrefix};
