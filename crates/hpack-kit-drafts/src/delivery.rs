@@ -5,7 +5,7 @@ use hpack_kit::{DEFAULT_MAX_LIST_SIZE, Field};
 use crate::{DecodeError, ErrorKind};
 
 /// As in the RFC 7541 decoder.
-const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
+pub(crate) const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
 
 /// A decoder's limits, and whether it is still usable.
 #[derive(Clone, Debug)]

@@ -25,6 +25,23 @@ pub enum ErrorKind {
     /// Draft 03: a name is not an optional `:` and then lowercase token characters. The value is
     /// the first wrong octet, or 0 if the name ends too soon.
     BadName,
+    /// HeaderDiff: a delta's prefix is longer than the value that it refers to. The value is
+    /// the prefix's length.
+    BadPrefixLength,
+    /// HeaderDiff: octets follow the last of the counted fields. The value is their number.
+    TrailingOctets,
+    /// HeaderDiff: a field does not fit the header table. The value is the table size limit.
+    TableOverflow,
+    /// HeaderDiff: the header table passes the cap on its entries. The value is the cap.
+    TooManyEntries,
+    /// HeaderDiff: the name table passes the cap on added names. The value is the cap.
+    TooManyNames,
+    /// HeaderDiff: the added names pass the cap on their octets. The value is the cap.
+    NamesTooLarge,
+    /// HeaderDiff: a block passes the cap on its size without Deflate. The value is the cap.
+    InflatedTooLarge,
+    /// HeaderDiff: the Deflate stream is corrupt or ends. The value is the last octet read.
+    BadDeflate,
     /// The header list is over the limit. The value is the size of the whole list. This is the one
     /// error that a decoder survives.
     ListTooLarge,
@@ -58,6 +75,31 @@ impl ErrorKind {
             Self::BadUtf8 => write!(f, "a string is not UTF-8 because of octet {value:#04x}"),
             Self::BadName if value == 0 => f.write_str("a name is empty or holds NUL"),
             Self::BadName => write!(f, "a name holds the forbidden octet {value:#04x}"),
+            Self::BadPrefixLength => {
+                write!(f, "a prefix of {value} octets is longer than its reference")
+            }
+            Self::TrailingOctets => {
+                write!(f, "{value} octets are left after the last counted field")
+            }
+            Self::TableOverflow => write!(
+                f,
+                "the header table passes its size limit of {value} octets"
+            ),
+            Self::TooManyEntries => write!(f, "the header table passes the entry limit of {value}"),
+            Self::TooManyNames => {
+                write!(f, "the name table passes the limit of {value} added names")
+            }
+            Self::NamesTooLarge => {
+                write!(f, "the added names pass the name octet limit of {value}")
+            }
+            Self::InflatedTooLarge => write!(
+                f,
+                "the block passes the inflated size limit of {value} octets"
+            ),
+            Self::BadDeflate => write!(
+                f,
+                "the Deflate stream is corrupt or has ended by octet {value:#04x}"
+            ),
             Self::ListTooLarge => write!(
                 f,
                 "a header list of {value} octets passes the list size limit"

@@ -4,6 +4,7 @@
 
 mod delivery;
 mod error;
+pub mod headerdiff;
 mod reader;
 mod settings;
 

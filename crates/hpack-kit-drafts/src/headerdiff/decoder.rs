@@ -1,0 +1,289 @@
+//! Applying representations to the tables, within the caps.
+
+use std::fmt;
+
+use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
+
+use super::deflate::Inflater;
+use super::table::{Entry, Table};
+use super::wire::{COUNT_LEN, Name, Representation, Update};
+use super::{
+    DEFAULT_MAX_ENTRIES, DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES,
+};
+use crate::delivery::{Delivery, Guard};
+use crate::reader::Reader;
+use crate::{DecodeError, Direction, ErrorKind};
+
+/// Decodes the blocks of one direction of one connection, in order.
+pub struct Decoder {
+    guard: Guard,
+    context: Context,
+    inflater: Option<Inflater>,
+    max_inflated_size: Option<u32>,
+}
+
+impl Decoder {
+    /// Makes a decoder whose table holds 4,096 octets of values.
+    pub fn new(direction: Direction) -> Self {
+        Self::with_table_size(direction, DEFAULT_TABLE_SIZE)
+    }
+
+    /// Makes a decoder whose table holds `size` octets of values, for the whole connection.
+    pub fn with_table_size(direction: Direction, size: u32) -> Self {
+        Self {
+            guard: Guard::new(),
+            context: Context {
+                table: Table::new(direction, size),
+                joined: Vec::new(),
+                max_names: DEFAULT_MAX_NAMES,
+                max_name_octets: DEFAULT_MAX_NAME_OCTETS,
+                max_entries: DEFAULT_MAX_ENTRIES,
+            },
+            inflater: None,
+            max_inflated_size: None,
+        }
+    }
+
+    /// Turns the Deflate stage on. The offset of an error in a representation then refers to the
+    /// count followed by the inflated octets.
+    #[must_use]
+    pub fn with_deflate(mut self) -> Self {
+        self.inflater.get_or_insert_with(Inflater::new);
+        self
+    }
+
+    /// Sets the largest list that is delivered, counting each name and value and 32 octets more.
+    /// The default is 256 KiB.
+    pub fn set_max_list_size(&mut self, size: u32) {
+        self.guard.max_list_size = size;
+    }
+
+    /// Caps the octets of a block on the wire. The default is 16 MiB, or 4 times the list limit if
+    /// that is more.
+    pub fn set_max_block_size(&mut self, size: u32) {
+        self.guard.set_max_block_size(size);
+    }
+
+    /// Caps how many names the connection may add to the name table.
+    pub fn set_max_names(&mut self, count: u32) {
+        self.context.max_names = count;
+    }
+
+    /// Caps the total length of the names that the connection adds.
+    pub fn set_max_name_octets(&mut self, octets: u32) {
+        self.context.max_name_octets = octets;
+    }
+
+    /// Caps the number of entries in the header table.
+    pub fn set_max_entries(&mut self, count: u32) {
+        self.context.max_entries = count;
+    }
+
+    /// Caps the octets that one block may inflate to.
+    pub fn set_max_inflated_size(&mut self, size: u32) {
+        self.max_inflated_size = Some(size);
+    }
+
+    /// Decodes one whole block, and calls `on_field` with each field in order.
+    ///
+    /// # Errors
+    ///
+    /// If the block is malformed or passes a limit. Fields before that point have been delivered.
+    /// Only after [`ErrorKind::ListTooLarge`] can the decoder go on.
+    pub fn decode(
+        &mut self,
+        block: &[u8],
+        mut on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        let from_list = self.guard.max_list_size.saturating_mul(4);
+        let cap = self
+            .max_inflated_size
+            .unwrap_or(from_list.max(DEFAULT_MAX_INFLATED_SIZE));
+        self.guard
+            .decode(block, &mut on_field, |delivery| match &mut self.inflater {
+                Some(inflater) => self
+                    .context
+                    .read_block(&inflater.inflate(block, cap)?, delivery),
+                None => self.context.read_block(block, delivery),
+            })
+    }
+
+    /// The error that made this decoder unusable, if there was one.
+    pub fn failure(&self) -> Option<DecodeError> {
+        self.guard.failure()
+    }
+
+    /// The header table, in index order.
+    pub fn table(&self) -> impl Iterator<Item = Field<'_>> {
+        self.context.table.fields()
+    }
+
+    /// The total length of the values in the header table.
+    pub fn table_size(&self) -> u64 {
+        self.context.table.size() as u64
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("table_size", &self.table_size())
+            .field("deflate", &self.inflater.is_some())
+            .field("failure", &self.failure())
+            .finish_non_exhaustive()
+    }
+}
+
+/// An error's kind and value, before it has a place.
+type Fault = (ErrorKind, u64);
+
+struct Context {
+    table: Table,
+    /// The value of a delta that is not stored.
+    joined: Vec<u8>,
+    max_names: u32,
+    max_name_octets: u32,
+    max_entries: u32,
+}
+
+impl Context {
+    fn read_block(&mut self, block: &[u8], delivery: &mut Delivery<'_>) -> Result<(), DecodeError> {
+        let mut reader = Reader::new(block);
+        let count = reader.octets(COUNT_LEN as u32)?;
+        let count = count
+            .iter()
+            .fold(0, |high, &low| high << 8 | u32::from(low));
+        for _ in 0..count {
+            let representation = Representation::read(&mut reader)?;
+            self.apply(representation, delivery, reader.start())
+                .map_err(|(kind, value)| reader.error(kind, value))?;
+        }
+        match reader.next_representation() {
+            Some(_) => Err(reader.error(
+                ErrorKind::TrailingOctets,
+                (block.len() - reader.start()) as u64,
+            )),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn apply(
+        &mut self,
+        representation: Representation<'_>,
+        delivery: &mut Delivery<'_>,
+        offset: usize,
+    ) -> Result<(), Fault> {
+        let field = match representation {
+            Representation::Indexed(slot) => {
+                self.entry(slot)?;
+                self.table.field(slot)
+            }
+            Representation::Literal {
+                name,
+                value,
+                update,
+            } => {
+                let name = self.resolve(name)?;
+                self.check_room(update, value.len())?;
+                match update {
+                    Update::None => {}
+                    Update::Append => _ = self.table.append(name, value.to_vec()),
+                    Update::Substitute(slot) => self.table.substitute(slot, name, 0, value),
+                }
+                Field::new(self.table.names.get(name), value)
+            }
+            Representation::Delta {
+                reference,
+                prefix_len,
+                suffix,
+                update,
+            } => {
+                let &Entry { name, ref value } = self.entry(reference)?;
+                if prefix_len > value.len() {
+                    return Err((ErrorKind::BadPrefixLength, prefix_len as u64));
+                }
+                let len = prefix_len + suffix.len();
+                self.check_room(update, len)?;
+                let size = Field::new(self.table.names.get(name), "").size() as u64 + len as u64;
+                if update == Update::None && size > delivery.room() {
+                    // Nobody will see this value, and a few octets can ask for a long copy.
+                    delivery.skip(size, offset);
+                    return Ok(());
+                }
+                self.join(reference, prefix_len, suffix, update)
+            }
+        };
+        delivery.emit(field, offset);
+        Ok(())
+    }
+
+    #[inline]
+    fn join(
+        &mut self,
+        reference: usize,
+        prefix_len: usize,
+        suffix: &[u8],
+        update: Update,
+    ) -> Field<'_> {
+        let name = self.table.entries()[reference].name;
+        let prefix = &self.table.value(reference)[..prefix_len];
+        match update {
+            Update::None => {
+                self.joined.clear();
+                self.joined.extend_from_slice(prefix);
+                self.joined.extend_from_slice(suffix);
+                Field::new(self.table.names.get(name), &self.joined)
+            }
+            Update::Append => {
+                let slot = self.table.append(name, [prefix, suffix].concat());
+                self.table.field(slot)
+            }
+            Update::Substitute(_) => {
+                self.table.substitute(reference, name, prefix_len, suffix);
+                self.table.field(reference)
+            }
+        }
+    }
+
+    #[inline]
+    fn entry(&self, slot: usize) -> Result<&Entry, Fault> {
+        self.table
+            .entries()
+            .get(slot)
+            .ok_or((ErrorKind::BadIndex, slot as u64))
+    }
+
+    #[inline]
+    fn resolve(&mut self, name: Name<'_>) -> Result<usize, Fault> {
+        let names = &mut self.table.names;
+        let (count, octets) = names.added();
+        match name {
+            Name::Known(index) if index < names.len() => Ok(index),
+            Name::Known(index) => Err((ErrorKind::BadIndex, index as u64)),
+            Name::New(_) if count >= self.max_names as usize => {
+                Err((ErrorKind::TooManyNames, self.max_names.into()))
+            }
+            Name::New(name) if octets + name.len() > self.max_name_octets as usize => {
+                Err((ErrorKind::NamesTooLarge, self.max_name_octets.into()))
+            }
+            Name::New(name) => Ok(names.push(name)),
+        }
+    }
+
+    #[inline]
+    fn check_room(&self, update: Update, len: usize) -> Result<(), Fault> {
+        let freed = match update {
+            Update::None => return Ok(()),
+            Update::Append if self.table.entries().len() >= self.max_entries as usize => {
+                return Err((ErrorKind::TooManyEntries, self.max_entries.into()));
+            }
+            Update::Append => 0,
+            Update::Substitute(slot) => self.entry(slot)?.value.len(),
+        };
+        if len > self.table.room() + freed {
+            return Err((ErrorKind::TableOverflow, self.table.limit() as u64));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! The encoder: [`lookup`] and [`references`] find what the table has, and [`policy`] decides.
+
+mod admission;
+mod lookup;
+mod policy;
+mod references;
+
+use std::fmt;
+
+use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Field};
+
+use self::lookup::Lookup;
+use self::policy::{Candidate, Policy};
+pub use self::references::DeltaMode;
+use self::references::References;
+use super::deflate::Deflater;
+use super::table::Table;
+use super::wire::{Name, Representation, Update};
+use crate::{Direction, EncodeError};
+
+/// Encodes the header lists of one direction of one connection.
+pub struct Encoder {
+    table: Table,
+    lookup: Lookup,
+    references: References,
+    policy: Policy,
+    deflater: Option<Deflater>,
+}
+
+impl Encoder {
+    /// Makes an encoder whose table holds 4,096 octets of values.
+    pub fn new(direction: Direction) -> Self {
+        Self::with_table_size(direction, DEFAULT_TABLE_SIZE)
+    }
+
+    /// Makes an encoder whose table holds `size` octets of values, for the whole connection.
+    pub fn with_table_size(direction: Direction, size: u32) -> Self {
+        let table = Table::new(direction, size);
+        Self {
+            lookup: Lookup::new(&table.names),
+            references: References::new(DeltaMode::default(), &table),
+            policy: Policy::new(),
+            deflater: None,
+            table,
+        }
+    }
+
+    /// Turns the Deflate stage on. See [what that reveals](super#what-block-sizes-reveal).
+    #[must_use]
+    pub fn with_deflate(mut self) -> Self {
+        self.deflater.get_or_insert_with(Deflater::new);
+        self.policy.expect_deflate();
+        self
+    }
+
+    /// Chooses where the prefix of a delta may end. The decoder need not know.
+    pub fn set_delta_mode(&mut self, mode: DeltaMode) {
+        self.references = References::new(mode, &self.table);
+    }
+
+    /// Appends one block to `out`.
+    ///
+    /// # Errors
+    ///
+    /// If the list could pass one of a decoder's [default caps](super#limits). The encoder and
+    /// `out` are then as they were.
+    pub fn encode(
+        &mut self,
+        fields: &[impl AsField],
+        out: &mut Vec<u8>,
+    ) -> Result<(), EncodeError> {
+        admission::check(
+            fields,
+            self.deflater.is_some(),
+            &self.table.names,
+            &self.lookup,
+        )?;
+        out.extend((fields.len() as u32).to_be_bytes());
+        self.policy.start_block();
+        let start = out.len();
+        let mut secrets = Vec::new();
+        for field in fields {
+            let field = field.as_field();
+            if !field.is_sensitive() {
+                self.encode_public(field, out);
+                continue;
+            }
+            self.encode_sensitive(field, out);
+            if self.deflater.is_some() && !field.value().is_empty() {
+                let end = out.len() - start;
+                secrets.push(end - field.value().len()..end);
+            }
+        }
+        if let Some(deflater) = &mut self.deflater {
+            deflater.deflate(&out.split_off(start), &secrets, out);
+        }
+        Ok(())
+    }
+
+    /// The header table, in index order.
+    pub fn table(&self) -> impl Iterator<Item = Field<'_>> {
+        self.table.fields()
+    }
+
+    /// The total length of the values in the header table.
+    pub fn table_size(&self) -> u64 {
+        self.table.size() as u64
+    }
+
+    fn encode_sensitive(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
+        let (_, name) = self.lookup.intern(&mut self.table.names, field.name());
+        Representation::Literal {
+            name,
+            value: field.value(),
+            update: Update::None,
+        }
+        .write(out);
+    }
+
+    fn encode_public(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
+        let hash = self.lookup.hash(field);
+        if let Some(slot) = self.lookup.find(&self.table, hash, field) {
+            self.policy.note_repeat(&self.table, slot);
+            return Representation::Indexed(slot).write(out);
+        }
+        let (name_index, name) = self.lookup.intern(&mut self.table.names, field.name());
+        let value = field.value();
+        let reference = match name {
+            Name::Known(index) => self.references.best(&self.table, index, value),
+            Name::New(_) => None,
+        };
+        let candidate = Candidate {
+            name,
+            name_index,
+            value,
+            reference,
+        };
+        let (update, representation) =
+            self.policy
+                .choose(&self.table, &candidate, field.indexing());
+        representation.write(out);
+        let slot = match update {
+            Update::None => return,
+            Update::Append => self.table.append(name_index, value.to_vec()),
+            Update::Substitute(slot) => {
+                self.lookup.remove(slot);
+                self.references.remove(&self.table, slot);
+                self.table.substitute(slot, name_index, 0, value);
+                slot
+            }
+        };
+        self.lookup.insert(slot, hash);
+        self.references.insert(&self.table, slot);
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder")
+            .field("table_size", &self.table_size())
+            .field("deflate", &self.deflater.is_some())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Sets `items[slot]`, where `slot` is at most one past the end.
+#[inline]
+fn put<T>(items: &mut Vec<T>, slot: usize, item: T) {
+    match items.get_mut(slot) {
+        Some(old) => *old = item,
+        None => items.push(item),
+    }
+}

@@ -1,0 +1,140 @@
+//! Finding the entry that shares the longest prefix with a value.
+
+use std::collections::HashMap;
+use std::hash::BuildHasher;
+
+use constant_time_eq::constant_time_eq;
+use foldhash::quality::RandomState;
+
+use crate::headerdiff::table::Table;
+
+/// Where the prefix of a delta may end. See [what each reveals](super::super#what-block-sizes-reveal).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DeltaMode {
+    /// At the first octet that differs, as in the figures of the draft's authors.
+    #[default]
+    LongestPrefix,
+    /// Just after a space or one of `/ ? & = ; ,`.
+    AtDelimiter,
+}
+
+/// An entry with the same name as a field, and how much of its value they share.
+#[derive(Clone, Copy)]
+pub(super) struct Reference {
+    pub(super) slot: usize,
+    pub(super) prefix_len: usize,
+}
+
+pub(super) enum References {
+    /// For each name, its slots in the order of their values. The best reference is next to where
+    /// a value would go. The cap on entries keeps slots within 16 bits.
+    Sorted(Vec<Vec<u16>>),
+    /// The newest slot for the hash of each name and delimited prefix. An order would not do:
+    /// which neighbour was picked would tell whether a guess sorts before or after a secret.
+    Hashed(HashMap<u64, u16, RandomState>),
+}
+
+impl References {
+    pub(super) fn new(mode: DeltaMode, table: &Table) -> Self {
+        let mut references = match mode {
+            DeltaMode::LongestPrefix => Self::Sorted(Vec::new()),
+            DeltaMode::AtDelimiter => Self::Hashed(HashMap::default()),
+        };
+        for slot in 0..table.entries().len() {
+            references.insert(table, slot);
+        }
+        references
+    }
+
+    #[inline]
+    pub(super) fn best(&self, table: &Table, name: usize, value: &[u8]) -> Option<Reference> {
+        match self {
+            Self::Sorted(by_name) => {
+                let slots = by_name.get(name)?;
+                let place = place_of(value, slots, table);
+                let neighbours = &slots[place.saturating_sub(1)..slots.len().min(place + 1)];
+                neighbours
+                    .iter()
+                    .map(|&slot| Reference {
+                        slot: slot.into(),
+                        prefix_len: common_prefix_len(table.value(slot.into()), value),
+                    })
+                    .max_by_key(|found| (found.prefix_len, std::cmp::Reverse(found.slot)))
+            }
+            Self::Hashed(slots) => {
+                let (slot, prefix_len) = prefixes(slots.hasher().clone(), name, value)
+                    .filter_map(|(hash, len)| Some((usize::from(*slots.get(&hash)?), len)))
+                    .last()?;
+                let entry = &table.entries()[slot];
+                let is_shared = entry.name == name
+                    && constant_time_eq(entry.value.get(..prefix_len)?, &value[..prefix_len]);
+                is_shared.then_some(Reference { slot, prefix_len })
+            }
+        }
+    }
+
+    /// Call this after the table has the entry.
+    pub(super) fn insert(&mut self, table: &Table, slot: usize) {
+        let entry = &table.entries()[slot];
+        match self {
+            Self::Sorted(by_name) => {
+                by_name.resize_with(table.names.len(), Vec::new);
+                let slots = &mut by_name[entry.name];
+                slots.insert(place_of(&entry.value, slots, table), slot as u16);
+            }
+            Self::Hashed(slots) => {
+                for (hash, _) in prefixes(slots.hasher().clone(), entry.name, &entry.value) {
+                    slots.insert(hash, slot as u16);
+                }
+            }
+        }
+    }
+
+    /// Call this while the table still has the entry.
+    pub(super) fn remove(&mut self, table: &Table, slot: usize) {
+        let entry = &table.entries()[slot];
+        match self {
+            Self::Sorted(by_name) => {
+                // The encoder never stores a field twice, so the place is this slot's.
+                let slots = &mut by_name[entry.name];
+                slots.remove(place_of(&entry.value, slots, table));
+            }
+            Self::Hashed(slots) => {
+                for (hash, _) in prefixes(slots.hasher().clone(), entry.name, &entry.value) {
+                    if slots.get(&hash) == Some(&(slot as u16)) {
+                        slots.remove(&hash);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[inline]
+fn place_of(value: &[u8], slots: &[u16], table: &Table) -> usize {
+    slots.partition_point(|&slot| table.value(slot.into()) < value)
+}
+
+#[inline]
+fn common_prefix_len(a: &[u8], b: &[u8]) -> usize {
+    const WORD: usize = 8;
+    let words = a.as_chunks::<WORD>().0.iter().zip(b.as_chunks::<WORD>().0);
+    let start = WORD * words.take_while(|(a, b)| a == b).count();
+    let octets = a[start..].iter().zip(&b[start..]);
+    start + octets.take_while(|(a, b)| a == b).count()
+}
+
+/// The hash and length of the empty prefix, and of each that ends in a delimiter.
+fn prefixes(hasher: RandomState, name: usize, value: &[u8]) -> impl Iterator<Item = (u64, usize)> {
+    let is_delimiter = |octet: &u8| matches!(octet, b' ' | b'/' | b'?' | b'&' | b'=' | b';' | b',');
+    let empty = (hasher.hash_one(name), 0);
+    let longer = value
+        .split_inclusive(is_delimiter)
+        .filter(move |part| part.last().is_some_and(is_delimiter))
+        .scan(empty, move |prefix, part| {
+            *prefix = (hasher.hash_one((prefix.0, part)), prefix.1 + part.len());
+            Some(*prefix)
+        });
+    std::iter::once(empty).chain(longer)
+}
