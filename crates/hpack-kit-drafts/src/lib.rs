@@ -3,6 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod delivery;
+mod differential;
+pub mod draft01;
+pub mod draft03;
+pub mod draft06;
 mod error;
 pub mod headerdiff;
 mod reader;

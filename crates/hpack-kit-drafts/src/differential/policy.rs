@@ -1,0 +1,54 @@
+//! Whether a new field is stored, and where.
+
+use hpack_kit::{Field, Indexing};
+
+use super::lookup::{Key, Name, Notes};
+use super::{Storage, Table};
+
+/// A name's counts are halved at this many values, so that they follow a change in its habits.
+const MEMORY: u32 = 32;
+
+/// Picks the storage of a field that the table lacks. `spare` is an entry with the same name that
+/// may be overwritten.
+///
+/// Storing a field that never comes again costs the octet that removes its reference, and pushes
+/// out entries that would have been used. So names whose values do not repeat stay out, until one
+/// of them does.
+pub(super) fn storage(
+    table: &Table<Notes>,
+    field: Field<'_>,
+    key: Key,
+    name: Option<&mut Name>,
+    spare: Option<usize>,
+) -> Storage {
+    let (size, max_size) = (field.size() as u64, u64::from(table.max_size()));
+    let name = match (field.indexing(), name) {
+        _ if field.is_sensitive() || size > max_size => return Storage::Nowhere,
+        (Indexing::Index, _) => return Storage::Append,
+        (Indexing::Auto, _) if size > max_size / 4 * 3 => return Storage::Nowhere,
+        (Indexing::Auto, None) => return Storage::Append,
+        (Indexing::Auto, Some(name)) => name,
+        _ => return Storage::Nowhere,
+    };
+    if name.passed_over.contains(&key.field) {
+        name.reused += 1;
+        return Storage::Append;
+    }
+    if name.fresh == MEMORY {
+        (name.fresh, name.reused) = (name.fresh / 2, name.reused / 2);
+    }
+    name.fresh += 1;
+    let repeats_one_in = |count: u32| (name.reused + 1).saturating_mul(count) >= name.fresh;
+    let has_room = table.size() + size <= max_size;
+    match spare {
+        _ if has_room && repeats_one_in(16) => Storage::Append,
+        _ if repeats_one_in(2) => Storage::Append,
+        Some(slot) if repeats_one_in(12) => Storage::Replace(slot),
+        _ if repeats_one_in(5) => Storage::Append,
+        _ => {
+            name.passed_over.rotate_right(1);
+            name.passed_over[0] = key.field;
+            Storage::Nowhere
+        }
+    }
+}

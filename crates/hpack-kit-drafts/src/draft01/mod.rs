@@ -1,0 +1,155 @@
+//! draft-ietf-httpbis-header-compression-01 (July 2013).
+//!
+//! The table and the wire format are those that [draft 03](crate::draft03) kept. The difference is
+//! that a block edits a working set, which is the output once the block ends: an index can take a
+//! field back, and an evicted entry stays in the set. Names and values are any UTF-8.
+//!
+//! ```
+//! use hpack_kit_drafts::{Direction, draft01};
+//!
+//! let mut values = Vec::new();
+//! let mut decoder = draft01::Decoder::new(Direction::Request);
+//! // `:scheme: http` is added and taken back, and `:method: GET` is added.
+//! decoder.decode(&[0x80, 0x80, 0x84], |field| values.push(field.value().to_vec()))?;
+//! assert_eq!(values, [b"GET"]);
+//! # Ok::<(), hpack_kit_drafts::DecodeError>(())
+//! ```
+
+mod initial;
+mod working_set;
+
+use hpack_kit::{AsField, Field};
+
+use crate::delivery::Guard;
+use crate::differential::wire_2013::{self, Representation, settings_2013, utf8};
+use crate::differential::{
+    Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
+};
+use crate::reader::Reader;
+use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
+use working_set::WorkingSet;
+
+/// Encodes the header sets of one direction of a connection.
+#[derive(Clone)]
+pub struct Encoder {
+    differ: Differ<Wire>,
+}
+
+/// Decodes the header blocks of one direction of a connection.
+#[derive(Clone)]
+pub struct Decoder {
+    table: Table,
+    working_set: WorkingSet,
+    prefix: LengthPrefix,
+    guard: Guard,
+}
+
+settings_2013!();
+table_methods!(Encoder, differ.table);
+table_methods!(Decoder, table);
+decoder_methods!(Decoder);
+
+impl Encoder {
+    /// Appends one block to `out`.
+    ///
+    /// # Errors
+    ///
+    /// If a name or value is not UTF-8.
+    pub fn encode(
+        &mut self,
+        fields: &[impl AsField],
+        out: &mut Vec<u8>,
+    ) -> Result<(), EncodeError> {
+        wire_2013::check_fields(fields, utf8)?;
+        self.differ.encode(fields, out);
+        Ok(())
+    }
+}
+
+impl Decoder {
+    fn with_table(table: Table) -> Self {
+        Self {
+            table,
+            working_set: WorkingSet::default(),
+            prefix: LengthPrefix::default(),
+            guard: Guard::new(),
+        }
+    }
+
+    /// Decodes a whole block, and calls `on_field` for each field, in no fixed order.
+    ///
+    /// A block also counts as over the list limit if its working set at any point exceeds that
+    /// limit by more than the table's.
+    ///
+    /// # Errors
+    ///
+    /// If the block is invalid or past a limit. After an error that
+    /// [is fatal](DecodeError::is_fatal), every call gives [`ErrorKind::Failed`].
+    pub fn decode(
+        &mut self,
+        block: &[u8],
+        mut on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        let Self {
+            table,
+            working_set,
+            prefix,
+            guard,
+        } = self;
+        guard.decode(block, &mut on_field, |delivery| {
+            working_set.start(table, delivery);
+            let mut reader = Reader::new(block);
+            while let Some(first) = reader.next_representation() {
+                let offset = reader.start();
+                match wire_2013::read(first, &mut reader, table.len(), *prefix, utf8)? {
+                    Representation::Indexed(index) if working_set.remove(index as usize) => {}
+                    Representation::Indexed(index) if index as usize >= table.len() => {
+                        return Err(reader.error(ErrorKind::BadIndex, index));
+                    }
+                    Representation::Indexed(index) => {
+                        working_set.add(table, index as usize, offset)
+                    }
+                    // A field without an index cannot be taken back, so it need not wait.
+                    Representation::Literal {
+                        name,
+                        value,
+                        storage: Storage::Nowhere,
+                    } => {
+                        delivery.emit(Field::new(name.octets(table), value), offset);
+                    }
+                    Representation::Literal {
+                        name,
+                        value,
+                        storage,
+                    } => {
+                        let entry = name.entry(value, table);
+                        if entry.size() > table.max_size().into() {
+                            delivery.emit(entry.field(), offset);
+                        }
+                        if let Some(position) = table.store(entry, storage.replaced()) {
+                            working_set.add(table, position, offset);
+                        }
+                    }
+                }
+            }
+            working_set.finish(table, delivery, block.len());
+            Ok(())
+        })
+    }
+}
+
+#[derive(Clone, Default)]
+struct Wire(LengthPrefix);
+
+impl Dialect for Wire {
+    const HAS_WORKING_SET: bool = true;
+    const HAS_SUBSTITUTION: bool = true;
+
+    fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {
+        wire_2013::write_index(position, out);
+    }
+
+    fn write_literal(&self, literal: &Literal<'_>, _len: usize, out: &mut Vec<u8>) {
+        wire_2013::write_literal(literal, self.0, out);
+    }
+}

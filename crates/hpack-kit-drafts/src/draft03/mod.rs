@@ -1,0 +1,181 @@
+//! draft-ietf-httpbis-header-compression-03 (August 2013).
+//!
+//! The table starts with common fields, grows at its end and evicts from its front, and an entry
+//! can be replaced in place. Each block edits a reference set and emits fields as it goes; what is
+//! left in the set is emitted at the end. Order is lost. Names are lowercase tokens, values are
+//! UTF-8, and there is no Huffman code.
+//!
+//! ```
+//! use hpack_kit_drafts::{Direction, draft03};
+//!
+//! let mut encoder = draft03::Encoder::new(Direction::Request);
+//! let mut decoder = draft03::Decoder::new(Direction::Request);
+//! for expected in [&[0x84][..], &[]] {
+//!     let mut wire = Vec::new();
+//!     encoder.encode(&[(":method", "GET")], &mut wire)?;
+//!     assert_eq!(wire, expected); // The same set again is an empty difference.
+//!
+//!     let mut values = Vec::new();
+//!     decoder.decode(&wire, |field| values.push(field.value().to_vec()))?;
+//!     assert_eq!(values, [b"GET"]);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod initial;
+
+use hpack_kit::{AsField, Field, OwnedField};
+
+use crate::delivery::Guard;
+use crate::differential::wire_2013::{self, Representation, settings_2013};
+use crate::differential::{
+    Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
+};
+use crate::reader::Reader;
+use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
+
+/// Encodes the header sets of one direction of a connection.
+#[derive(Clone)]
+pub struct Encoder {
+    differ: Differ<Wire>,
+}
+
+/// Decodes the header blocks of one direction of a connection.
+#[derive(Clone)]
+pub struct Decoder {
+    table: Table,
+    prefix: LengthPrefix,
+    guard: Guard,
+}
+
+settings_2013!();
+table_methods!(Encoder, differ.table);
+table_methods!(Decoder, table);
+decoder_methods!(Decoder);
+
+impl Encoder {
+    /// Appends one block to `out`, with the names in lower case (§3.1.2).
+    ///
+    /// # Errors
+    ///
+    /// If a name is not a token after an optional `:`, or a value is not UTF-8.
+    pub fn encode(
+        &mut self,
+        fields: &[impl AsField],
+        out: &mut Vec<u8>,
+    ) -> Result<(), EncodeError> {
+        if wire_2013::check_fields(fields, header_name).is_ok() {
+            self.differ.encode(fields, out);
+        } else {
+            let lowered: Vec<_> = fields
+                .iter()
+                .map(|field| lowercase(field.as_field()))
+                .collect();
+            wire_2013::check_fields(&lowered, header_name)?;
+            self.differ.encode(&lowered, out);
+        }
+        Ok(())
+    }
+}
+
+impl Decoder {
+    fn with_table(table: Table) -> Self {
+        Self {
+            table,
+            prefix: LengthPrefix::default(),
+            guard: Guard::new(),
+        }
+    }
+
+    /// Decodes a whole block, and calls `on_field` for each field, in no fixed order.
+    ///
+    /// # Errors
+    ///
+    /// If the block is invalid or past a limit. After an error that
+    /// [is fatal](DecodeError::is_fatal), every call gives [`ErrorKind::Failed`].
+    pub fn decode(
+        &mut self,
+        block: &[u8],
+        mut on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        let Self {
+            table,
+            prefix,
+            guard,
+        } = self;
+        guard.decode(block, &mut on_field, |delivery| {
+            let mut reader = Reader::new(block);
+            while let Some(first) = reader.next_representation() {
+                let offset = reader.start();
+                match wire_2013::read(first, &mut reader, table.len(), *prefix, header_name)? {
+                    Representation::Indexed(index) if index as usize >= table.len() => {
+                        return Err(reader.error(ErrorKind::BadIndex, index));
+                    }
+                    Representation::Indexed(index) => {
+                        table.toggle(index as usize, delivery, offset)
+                    }
+                    Representation::Literal {
+                        name,
+                        value,
+                        storage: Storage::Nowhere,
+                    } => {
+                        delivery.emit(Field::new(name.octets(table), value), offset);
+                    }
+                    Representation::Literal {
+                        name,
+                        value,
+                        storage,
+                    } => {
+                        table.emit_and_store(
+                            name.entry(value, table),
+                            storage.replaced(),
+                            delivery,
+                            offset,
+                        );
+                    }
+                }
+            }
+            table.emit_carried(delivery, block.len());
+            Ok(())
+        })
+    }
+}
+
+/// `header-name = [":"] 1*header-char` (§4.1.2).
+fn header_name(name: &[u8]) -> Option<(ErrorKind, usize)> {
+    static IS_HEADER_CHAR: [bool; 256] = {
+        let (mut allowed, mut i) = ([false; 256], 0);
+        let chars = b"abcdefghijklmnopqrstuvwxyz0123456789!#$%&'*+-.^_`|~";
+        while i < chars.len() {
+            allowed[chars[i] as usize] = true;
+            i += 1;
+        }
+        allowed
+    };
+    let token = name.strip_prefix(b":").unwrap_or(name);
+    let wrong = token
+        .iter()
+        .position(|&octet| !IS_HEADER_CHAR[usize::from(octet)]);
+    let at = wrong.or(token.is_empty().then_some(0))?;
+    Some((ErrorKind::BadName, name.len() - token.len() + at))
+}
+
+fn lowercase(field: Field<'_>) -> OwnedField {
+    OwnedField::new(field.name().to_ascii_lowercase(), field.value())
+        .with_indexing(field.indexing())
+}
+
+#[derive(Clone, Default)]
+struct Wire(LengthPrefix);
+
+impl Dialect for Wire {
+    const HAS_SUBSTITUTION: bool = true;
+
+    fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {
+        wire_2013::write_index(position, out);
+    }
+
+    fn write_literal(&self, literal: &Literal<'_>, _len: usize, out: &mut Vec<u8>) {
+        wire_2013::write_literal(literal, self.0, out);
+    }
+}

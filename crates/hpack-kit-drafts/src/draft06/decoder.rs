@@ -1,0 +1,213 @@
+//! Header block decoding (§3.2).
+
+use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
+
+use super::appendices::{HUFFMAN, STATIC_TABLE};
+use super::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INDEXED, WITHOUT_INDEXING};
+use crate::delivery::{Delivery, Guard};
+use crate::differential::{Entry, Mark, Table, Text, decoder_methods, table_methods};
+use crate::reader::Reader;
+use crate::{DecodeError, ErrorKind};
+
+/// A larger buffer for strings is given back after its block.
+const KEPT_BUFFER: usize = 16 * 1024;
+
+/// Decodes the header blocks of one direction of a connection.
+#[derive(Clone)]
+pub struct Decoder {
+    context: Context,
+    guard: Guard,
+}
+
+#[derive(Clone)]
+struct Context {
+    table: Table,
+    allowed_size: u32,
+    /// The spelled-out name, if any, and the value of the current literal.
+    strings: Vec<u8>,
+}
+
+/// What an index stands for (§3.1.4).
+#[derive(Clone, Copy)]
+enum Place {
+    HeaderTable(usize),
+    StaticTable(&'static (&'static str, &'static str)),
+}
+
+table_methods!(Decoder, context.table, rev);
+decoder_methods!(Decoder);
+
+impl Decoder {
+    /// Makes a decoder with a table of 4,096 octets.
+    pub fn new() -> Self {
+        Self::with_table_size(DEFAULT_TABLE_SIZE)
+    }
+
+    /// Makes a decoder for a connection on which both ends start from `size`.
+    pub fn with_table_size(size: u32) -> Self {
+        let context = Context {
+            table: Table::new(&[], size),
+            allowed_size: size,
+            strings: Vec::new(),
+        };
+        Self {
+            context,
+            guard: Guard::new(),
+        }
+    }
+
+    /// Applies an acknowledged `SETTINGS_HEADER_TABLE_SIZE`. Unlike in RFC 7541, it becomes the
+    /// table's maximum size at once, up or down (§3.3.1).
+    pub fn set_allowed_table_size(&mut self, size: u32) {
+        self.context.allowed_size = size;
+        self.context.table.set_max_size(size);
+    }
+
+    /// Decodes a whole block, and calls `on_field` for each field, in no fixed order.
+    ///
+    /// # Errors
+    ///
+    /// If the block is invalid or past a limit. After an error that
+    /// [is fatal](DecodeError::is_fatal), every call gives [`ErrorKind::Failed`].
+    pub fn decode(
+        &mut self,
+        block: &[u8],
+        mut on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.guard.decode(block, &mut on_field, |delivery| {
+            self.context.read_block(block, delivery)
+        })
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Context {
+    fn read_block(&mut self, block: &[u8], delivery: &mut Delivery<'_>) -> Result<(), DecodeError> {
+        let mut reader = Reader::new(block);
+        while let Some(first) = reader.next_representation() {
+            match first {
+                INDEXED.. => self.read_indexed(&mut reader, delivery),
+                _ => self.read_literal(first < WITHOUT_INDEXING, &mut reader, delivery),
+            }?;
+        }
+        self.table.emit_carried(delivery, block.len());
+        if self.strings.capacity() > KEPT_BUFFER {
+            self.strings = Vec::new();
+        }
+        Ok(())
+    }
+
+    fn read_indexed(
+        &mut self,
+        reader: &mut Reader<'_>,
+        delivery: &mut Delivery<'_>,
+    ) -> Result<(), DecodeError> {
+        let index = reader.integer(7)?;
+        match self.locate(index, reader)? {
+            None => return self.read_context_update(reader),
+            Some(Place::HeaderTable(position)) => {
+                self.table.toggle(position, delivery, reader.start())
+            }
+            Some(Place::StaticTable(&(name, value))) => {
+                self.table.emit_and_store(
+                    Entry::new(name.into(), value.into()),
+                    None,
+                    delivery,
+                    reader.start(),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// §4.4.
+    fn read_context_update(&mut self, reader: &mut Reader<'_>) -> Result<(), DecodeError> {
+        match reader.peek()? {
+            EMPTY_REFERENCE_SET => {
+                reader.octets(1)?;
+                self.table.sweep(|_, entry| entry.mark = Mark::Absent);
+            }
+            ..EMPTY_REFERENCE_SET => {
+                let size = reader.integer(7)?;
+                if size > self.allowed_size {
+                    return Err(reader.error(ErrorKind::SizeUpdateTooLarge, size));
+                }
+                self.table.set_max_size(size);
+            }
+            other => {
+                return Err(DecodeError::new(
+                    ErrorKind::BadContextUpdate,
+                    reader.offset(),
+                    other,
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_literal(
+        &mut self,
+        is_stored: bool,
+        reader: &mut Reader<'_>,
+        delivery: &mut Delivery<'_>,
+    ) -> Result<(), DecodeError> {
+        self.strings.clear();
+        let known_name = match self.locate(reader.integer(6)?, reader)? {
+            Some(Place::HeaderTable(position)) => {
+                self.table.get(position).map(|entry| entry.name.clone())
+            }
+            Some(Place::StaticTable(&(name, _))) => Some(name.into()),
+            None => read_string(reader, &mut self.strings).map(|()| None)?,
+        };
+        let spelled_len = self.strings.len();
+        read_string(reader, &mut self.strings)?;
+        let (spelled, value) = self.strings.split_at(spelled_len);
+        if is_stored {
+            let entry = Entry::new(
+                known_name.unwrap_or_else(|| Text::copy(spelled)),
+                Text::copy(value),
+            );
+            self.table
+                .emit_and_store(entry, None, delivery, reader.start());
+        } else {
+            delivery.emit(
+                Field::new(known_name.as_deref().unwrap_or(spelled), value),
+                reader.start(),
+            );
+        }
+        Ok(())
+    }
+
+    /// Index 0 stands for no entry.
+    #[inline]
+    fn locate(&self, index: u32, reader: &Reader<'_>) -> Result<Option<Place>, DecodeError> {
+        let len = self.table.len();
+        match index as usize {
+            0 => Ok(None),
+            index if index <= len => Ok(Some(Place::HeaderTable(len - index))),
+            past => match STATIC_TABLE.get(past - len - 1) {
+                Some(entry) => Ok(Some(Place::StaticTable(entry))),
+                None => Err(reader.error(ErrorKind::BadIndex, index)),
+            },
+        }
+    }
+}
+
+/// §4.1.2.
+fn read_string(reader: &mut Reader<'_>, out: &mut Vec<u8>) -> Result<(), DecodeError> {
+    let is_huffman = reader.peek()? & HUFFMAN_FLAG != 0;
+    let octets = reader.string(7)?;
+    if !is_huffman {
+        out.extend_from_slice(octets);
+        return Ok(());
+    }
+    HUFFMAN.decode(octets, out).map_err(|error| {
+        let offset = reader.offset() - octets.len() + error.offset();
+        DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
+    })
+}

@@ -1,0 +1,7 @@
+//! Drafts 01, 03 and 06, through their public API.
+
+mod errors;
+mod examples;
+mod means;
+mod round_trip;
+mod support;
