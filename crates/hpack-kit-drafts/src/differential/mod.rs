@@ -9,7 +9,7 @@ mod references;
 mod table;
 pub(crate) mod wire_2013;
 
-pub(crate) use encoder::{Dialect, Differ, Literal, NameSource, Storage};
+pub(crate) use encoder::{Dialect, Differ, Literal, Storage};
 pub(crate) use methods::{decoder_methods, table_methods};
 pub(crate) use references::Mark;
 pub(crate) use table::{Entry, Table, Text};
