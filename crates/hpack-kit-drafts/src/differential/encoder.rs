@@ -8,6 +8,7 @@ use hpack_kit::{AsField, Field, Indexing};
 
 use super::lookup::{Key, Lookup, Notes};
 use super::{Entry, Mark, Pairs, Table, Text, policy};
+use crate::EncodeError;
 
 /// Where a literal goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +48,11 @@ pub(crate) trait Dialect {
     /// The octets that empty the reference set.
     const EMPTYING: Option<&[u8]> = None;
 
+    /// Refuses a field that the draft cannot carry.
+    fn check(_field: Field<'_>, _position: usize) -> Result<(), EncodeError> {
+        Ok(())
+    }
+
     fn write_index(&self, position: usize, len: usize, out: &mut Vec<u8>);
 
     fn write_literal(&self, literal: &Literal<'_>, len: usize, out: &mut Vec<u8>);
@@ -57,9 +63,9 @@ pub(crate) trait Dialect {
     }
 }
 
-/// A field that the reference set does not supply.
+/// A field of the current list.
 #[derive(Clone, Copy)]
-struct Missing {
+struct Located {
     position_in_list: usize,
     key: Key,
     position_in_table: Option<usize>,
@@ -72,7 +78,9 @@ pub(crate) struct Differ<D> {
     lookup: Lookup,
     /// The number of the current block, from 1.
     block: u64,
-    missing: Vec<Missing>,
+    located: Vec<Located>,
+    /// By position in the list, the id of the entry that was last found there.
+    last_ids: Vec<u64>,
 }
 
 impl<D: Dialect> Differ<D> {
@@ -84,7 +92,8 @@ impl<D: Dialect> Differ<D> {
             table,
             lookup,
             block: 0,
-            missing: Vec::new(),
+            located: Vec::new(),
+            last_ids: Vec::new(),
         }
     }
 
@@ -94,16 +103,23 @@ impl<D: Dialect> Differ<D> {
         self.table.set_max_size(size);
     }
 
-    pub(crate) fn encode(&mut self, fields: &[impl AsField], out: &mut Vec<u8>) {
-        self.block += 1;
-        let mut missing = std::mem::take(&mut self.missing);
+    pub(crate) fn encode(
+        &mut self,
+        fields: &[impl AsField],
+        out: &mut Vec<u8>,
+    ) -> Result<(), EncodeError> {
+        let mut missing = std::mem::take(&mut self.located);
         missing.clear();
-        missing.extend(
-            fields
-                .iter()
-                .enumerate()
-                .filter_map(|(i, field)| self.claim(i, field.as_field())),
-        );
+        missing.reserve(fields.len());
+        if self.last_ids.len() < fields.len() {
+            self.last_ids.resize(fields.len(), 0);
+        }
+        for (position, field) in fields.iter().enumerate() {
+            missing.push(self.locate(position, field.as_field())?);
+        }
+        // Every field can be carried, so the state may change from here on.
+        self.block += 1;
+        missing.retain(|located| !located.position_in_table.is_some_and(|at| self.claim(at)));
 
         if D::HAS_WORKING_SET {
             self.remove_unwanted(out);
@@ -115,7 +131,7 @@ impl<D: Dialect> Differ<D> {
                 .position_in_table
                 .is_some_and(|at| self.add_by_index(at, out))
         });
-        for &Missing {
+        for &Located {
             position_in_list,
             key,
             ..
@@ -124,33 +140,52 @@ impl<D: Dialect> Differ<D> {
             self.add_by_literal(fields[position_in_list].as_field(), key, out);
         }
         self.remove_unwanted(out);
-        self.missing = missing;
+        self.located = missing;
+        Ok(())
     }
 
-    /// Marks the field's entry as wanted, and says so if the reference set does not supply it.
+    /// Finds a field in the table, or else checks that the draft can carry it.
     #[inline]
-    fn claim(&mut self, position_in_list: usize, field: Field<'_>) -> Option<Missing> {
-        let key = self.lookup.key(field);
-        let position_in_table = self.find(key, field);
-        if let Some(position) = position_in_table {
-            let entry = &mut self.table.entries[position];
-            let is_first_copy =
-                std::mem::replace(&mut entry.extra.wanted_in, self.block) != self.block;
-            let is_supplied = is_first_copy && entry.mark == Mark::Carried;
-            if !std::mem::replace(&mut entry.extra.is_reused, true)
-                && let Some(name) = self.lookup.name(&self.table, key, field.name())
-            {
-                name.reused = name.reused.saturating_add(1).min(name.fresh);
-            }
-            if is_supplied {
-                return None;
-            }
+    fn locate(
+        &mut self,
+        position_in_list: usize,
+        field: Field<'_>,
+    ) -> Result<Located, EncodeError> {
+        // Lists mostly repeat the last one, and a right guess saves the hashing.
+        let last_id = &mut self.last_ids[position_in_list];
+        let guess = self
+            .table
+            .position(*last_id)
+            .filter(|&at| !field.is_sensitive() && self.table.entries[at].is(field));
+        let key = guess.map_or_else(
+            || self.lookup.key(field),
+            |at| self.table.entries[at].extra.key,
+        );
+        let position_in_table = guess.or_else(|| self.find(key, field));
+        match position_in_table {
+            Some(position) => self.last_ids[position_in_list] = self.table.id(position),
+            None => D::check(field, position_in_list)?,
         }
-        Some(Missing {
+        Ok(Located {
             position_in_list,
             key,
             position_in_table,
         })
+    }
+
+    /// Marks an entry as wanted, and says whether the reference set supplies this copy of it.
+    #[inline]
+    fn claim(&mut self, position: usize) -> bool {
+        let entry = &mut self.table.entries[position];
+        let is_first_copy = std::mem::replace(&mut entry.extra.wanted_in, self.block) != self.block;
+        let is_supplied = is_first_copy && entry.mark == Mark::Carried;
+        if !std::mem::replace(&mut entry.extra.is_reused, true) {
+            let entry = &self.table.entries[position];
+            if let Some(name) = self.lookup.name(&self.table, entry.extra.key, &entry.name) {
+                name.reused = name.reused.saturating_add(1).min(name.fresh);
+            }
+        }
+        is_supplied
     }
 
     #[inline]

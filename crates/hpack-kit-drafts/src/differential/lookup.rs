@@ -12,7 +12,7 @@ use super::{Entry, Table};
 /// What an encoder knows of an entry.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Notes {
-    key: Key,
+    pub(super) key: Key,
     /// The id of the next newer entry with this name.
     next_of_name: u64,
     /// The last block that had this field.
@@ -25,6 +25,16 @@ pub(crate) struct Notes {
 pub(super) struct Key {
     name: u64,
     pub(super) field: u64,
+}
+
+impl Entry<Notes> {
+    /// The time this takes does not depend on where two values differ.
+    #[inline]
+    pub(super) fn is(&self, field: Field<'_>) -> bool {
+        self.value.len() == field.value().len()
+            && *self.name == *field.name()
+            && constant_time_eq(&self.value, field.value())
+    }
 }
 
 /// The entries with one name, and how their values have fared.
@@ -52,8 +62,8 @@ pub(super) struct Lookup {
 impl Lookup {
     pub(super) fn new(table: &mut Table<Notes>) -> Self {
         let (fields, names) = (
-            HashTable::with_capacity(table.len() * 2),
-            HashTable::with_capacity(table.len()),
+            HashTable::with_capacity(table.entries.capacity()),
+            HashTable::with_capacity(table.entries.capacity() / 2),
         );
         let mut lookup = Self {
             fields,
@@ -78,11 +88,8 @@ impl Lookup {
     /// The position of an entry equal to `field`.
     #[inline]
     pub(super) fn find(&self, table: &Table<Notes>, key: Key, field: Field<'_>) -> Option<usize> {
-        let is_equal = |entry: &Entry<Notes>| {
-            *entry.name == *field.name() && constant_time_eq(&entry.value, field.value())
-        };
         let found = self.fields.find(key.field, |&(hash, id)| {
-            hash == key.field && by_id(table, id).is_some_and(is_equal)
+            hash == key.field && by_id(table, id).is_some_and(|entry| entry.is(field))
         });
         table.position(found?.1)
     }

@@ -40,9 +40,9 @@ pub(super) fn storage(
     name.fresh += 1;
     let repeats_one_in = |count: u32| (name.reused + 1).saturating_mul(count) >= name.fresh;
     let has_room = table.size() + size <= max_size;
+    // The rarer the repeats, the less of the table they are worth.
     match spare {
-        _ if has_room && repeats_one_in(16) => Storage::Append,
-        _ if repeats_one_in(2) => Storage::Append,
+        _ if repeats_one_in(if has_room { 16 } else { 2 }) => Storage::Append,
         Some(slot) if repeats_one_in(12) => Storage::Replace(slot),
         _ if repeats_one_in(5) => Storage::Append,
         _ => {

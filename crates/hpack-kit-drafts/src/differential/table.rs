@@ -8,6 +8,9 @@ use hpack_kit::Field;
 
 use super::{Mark, Pairs};
 
+/// Room for the entries of a short connection.
+const FIRST_ROOM: usize = 48;
+
 /// A name or value. Cloning it copies no octets, so a two-octet reference to a long name is cheap.
 #[derive(Clone)]
 pub(crate) enum Text {
@@ -92,7 +95,7 @@ pub(crate) struct Table<T = ()> {
 impl<T: Default> Table<T> {
     pub(crate) fn new(initial: Pairs, max_size: u32) -> Self {
         let mut table = Self {
-            entries: VecDeque::with_capacity(initial.len() * 2),
+            entries: VecDeque::with_capacity(initial.len() + FIRST_ROOM),
             first_id: 0,
             referenced: Vec::new(),
             stored: 0,

@@ -9,7 +9,7 @@
 //!
 //! A name is its index plus one, or 0 and a string.
 
-use hpack_kit::{AsField, integer};
+use hpack_kit::{Field, integer};
 
 use super::{Entry, Literal, Storage, Table, Text};
 use crate::reader::Reader;
@@ -33,18 +33,16 @@ pub(crate) fn utf8(text: &[u8]) -> Option<(ErrorKind, usize)> {
         .map(|error| (ErrorKind::BadUtf8, error.valid_up_to()))
 }
 
-/// Checks a whole list before any of it is encoded.
-pub(crate) fn check_fields(fields: &[impl AsField], name_rule: Rule) -> Result<(), EncodeError> {
-    for (position, field) in fields.iter().enumerate() {
-        let field = field.as_field();
-        for (text, rule) in [(field.name(), name_rule), (field.value(), utf8)] {
-            if let Some((kind, at)) = rule(text) {
-                return Err(EncodeError::new(
-                    kind,
-                    position,
-                    text.get(at).copied().unwrap_or(0),
-                ));
-            }
+/// Checks the field at `position` of a list that is to be encoded.
+#[inline]
+pub(crate) fn check(field: Field<'_>, position: usize, name_rule: Rule) -> Result<(), EncodeError> {
+    for (text, rule) in [(field.name(), name_rule), (field.value(), utf8)] {
+        if let Some((kind, at)) = rule(text) {
+            return Err(EncodeError::new(
+                kind,
+                position,
+                text.get(at).copied().unwrap_or(0),
+            ));
         }
     }
     Ok(())

@@ -60,9 +60,7 @@ impl Encoder {
         fields: &[impl AsField],
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
-        wire_2013::check_fields(fields, utf8)?;
-        self.differ.encode(fields, out);
-        Ok(())
+        self.differ.encode(fields, out)
     }
 }
 
@@ -144,6 +142,10 @@ struct Wire(LengthPrefix);
 impl Dialect for Wire {
     const HAS_WORKING_SET: bool = true;
     const HAS_SUBSTITUTION: bool = true;
+
+    fn check(field: Field<'_>, position: usize) -> Result<(), EncodeError> {
+        wire_2013::check(field, position, utf8)
+    }
 
     fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {
         wire_2013::write_index(position, out);

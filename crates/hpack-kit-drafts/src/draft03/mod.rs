@@ -64,17 +64,13 @@ impl Encoder {
         fields: &[impl AsField],
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
-        if wire_2013::check_fields(fields, header_name).is_ok() {
-            self.differ.encode(fields, out);
-        } else {
+        self.differ.encode(fields, out).or_else(|_| {
             let lowered: Vec<_> = fields
                 .iter()
                 .map(|field| lowercase(field.as_field()))
                 .collect();
-            wire_2013::check_fields(&lowered, header_name)?;
-            self.differ.encode(&lowered, out);
-        }
-        Ok(())
+            self.differ.encode(&lowered, out)
+        })
     }
 }
 
@@ -170,6 +166,10 @@ struct Wire(LengthPrefix);
 
 impl Dialect for Wire {
     const HAS_SUBSTITUTION: bool = true;
+
+    fn check(field: Field<'_>, position: usize) -> Result<(), EncodeError> {
+        wire_2013::check(field, position, header_name)
+    }
 
     fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {
         wire_2013::write_index(position, out);

@@ -67,8 +67,7 @@ impl Encoder {
             integer::encode(size.into(), 7, 0, out);
             self.differ.set_max_size(size);
         }
-        self.differ.encode(fields, out);
-        Ok(())
+        self.differ.encode(fields, out)
     }
 }
 

@@ -43,11 +43,14 @@ impl Code {
     /// Appends the code of `input`, padded to a whole octet.
     pub fn encode(&self, input: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
-        let end = start.saturating_add(self.encoded_len(input));
-        out.resize(end.saturating_add(ENCODE_SLACK), 0);
-        let written = self.encode_into(input, &mut out[start..]);
-        debug_assert_eq!(written, Some(end - start));
-        out.truncate(end);
+        let mut encode_within = |len: usize| {
+            out.resize(start.saturating_add(len).saturating_add(ENCODE_SLACK), 0);
+            self.encode_into(input, &mut out[start..])
+        };
+        // Text nearly always shrinks, so it is measured only once it has not.
+        let written = encode_within(input.len()).or_else(|| encode_within(self.encoded_len(input)));
+        debug_assert!(written.is_some());
+        out.truncate(start + written.unwrap_or(0));
     }
 
     /// Codes `input` and returns the length, or `None` once it is clear that `out` cannot hold
