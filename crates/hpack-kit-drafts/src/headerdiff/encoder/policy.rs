@@ -41,30 +41,31 @@ struct Weights {
     delta_margin: f32,
 }
 
+/// Both sets were fitted to recorded browser traffic, and rounded.
 const PLAIN: Weights = Weights {
     repeat: 2.0,
-    reference: 0.3,
-    memory: 0.7,
-    repeat_credit: 1.0,
+    reference: 0.15,
+    memory: 0.75,
+    repeat_credit: 2.0,
     delta_credit: 0.5,
-    half_life: 10.0,
-    rent: 0.4,
-    long_slot: 4.0,
-    short_slot: 0.5,
-    delta_margin: 0.0,
+    half_life: 3.0,
+    rent: 0.15,
+    long_slot: 2.0,
+    short_slot: 0.4,
+    delta_margin: 0.25,
 };
 /// Deflate finds old values by itself, and gains from indices that stay the same.
 const DEFLATED: Weights = Weights {
-    repeat: 2.0,
-    reference: 0.3,
-    memory: 0.7,
-    repeat_credit: 1.0,
-    delta_credit: 0.5,
-    half_life: 10.0,
-    rent: 0.4,
-    long_slot: 4.0,
-    short_slot: 0.5,
-    delta_margin: 0.0,
+    repeat: 0.75,
+    reference: 0.025,
+    memory: 0.875,
+    repeat_credit: 2.0,
+    delta_credit: 0.75,
+    half_life: 500.0,
+    rent: 0.125,
+    long_slot: 64.0,
+    short_slot: 1.0,
+    delta_margin: 2.5,
 };
 
 /// A field that the table does not hold.
