@@ -3,9 +3,11 @@
 //! [`traffic`] is read once, each of the [`sides`] passes a [`cross_check`],
 //! and they take turns under the clock ([`timing`]) for a [`report`].
 //! [`nghttp2`] is a safe wrapper, which the differential tests use too.
+//! [`formats`] measures the ancestors of RFC 7541 in the same way.
 
 pub mod contender;
 pub mod cross_check;
+pub mod formats;
 pub mod heap;
 pub mod nghttp2;
 pub mod report;

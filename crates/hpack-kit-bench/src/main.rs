@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use hpack_kit_bench::contender::{Contender, Direction};
 use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
-use hpack_kit_bench::{nghttp2, sides, traffic};
+use hpack_kit_bench::{formats, nghttp2, sides, traffic};
 
 const AFTER_HELP: &str = "\
 Times are per field. Speed and size are ratios to nghttp2. Heap is the bytes that an encoder and a
@@ -20,6 +20,7 @@ decoder hold together: new, after the longest story, and the most after any of t
 Examples:
   hpack-kit-bench stories/ page.har
   hpack-kit-bench --no-peers --millis 3000 stories/
+  hpack-kit-bench formats stories/
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
 
 /// Measures hpack-kit beside nghttp2 and other Rust crates, on your traffic.
@@ -36,19 +37,27 @@ struct Cli {
 enum Command {
     /// Run one side in one direction a fixed number of times, for a profiler
     Profile(Profile),
+    /// Measure drafts 06, 03 and 01 and HeaderDiff beside nghttp2's RFC 7541
+    Formats(Run),
 }
 
 #[derive(Args)]
-struct Compare {
+struct Run {
     /// Files or folders of stories, HAR, QIF or header text; each gets a report
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Milliseconds that hpack-kit and nghttp2 take turns, for each path and direction
+    /// Milliseconds of taking turns with nghttp2, for each path and direction
     #[arg(long, default_value_t = 1000)]
     millis: u64,
     /// A fixed number of rounds instead
     #[arg(long, conflicts_with = "millis", value_parser = value_parser!(u32).range(1..))]
     rounds: Option<u32>,
+}
+
+#[derive(Args)]
+struct Compare {
+    #[command(flatten)]
+    run: Run,
     /// The crates to run besides hpack-kit and nghttp2 [default: all]
     #[arg(long, value_delimiter = ',', value_parser = one_of(sides::PEERS))]
     peers: Vec<String>,
@@ -77,26 +86,48 @@ fn one_of(
     PossibleValuesParser::new(sides.into_iter().map(|side| side.name()))
 }
 
-impl Compare {
-    fn run(&self, out: &mut impl Write) -> Result<()> {
+impl Run {
+    /// Prints what `measure` says of the traffic at each path.
+    fn report(
+        &self,
+        out: &mut impl Write,
+        measure: impl Fn(&[traffic::Story], Budget) -> Result<String>,
+    ) -> Result<()> {
         let budget = match self.rounds {
             Some(rounds) => Budget::Rounds(rounds as usize),
             None => Budget::Time(Duration::from_millis(self.millis)),
         };
+        writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
+        for path in &self.paths {
+            write!(
+                out,
+                "\n{path:?}: {}",
+                measure(&traffic::read(path)?, budget)?
+            )?;
+        }
+        Ok(())
+    }
+
+    fn formats(&self, out: &mut impl Write) -> Result<()> {
+        self.report(out, |stories, budget| {
+            let report = formats::Report::measure(stories, budget)?;
+            Ok(format!(
+                "{} fields\n\n{report}",
+                traffic::field_count(stories)
+            ))
+        })
+    }
+}
+
+impl Compare {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
         let peers: Vec<_> = sides::PEERS
             .into_iter()
             .filter(|peer| self.wants(peer.name()))
             .collect();
-        writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
-        for path in &self.paths {
-            let stories = traffic::read(path)?;
-            write!(
-                out,
-                "\n{path:?}: {}",
-                Report::measure(&stories, &peers, budget)?
-            )?;
-        }
-        Ok(())
+        self.run.report(out, |stories, budget| {
+            Ok(Report::measure(stories, &peers, budget)?.to_string())
+        })
     }
 
     fn wants(&self, peer: &str) -> bool {
@@ -130,6 +161,7 @@ fn main() -> ExitCode {
     let out = &mut io::stdout();
     let outcome = match cli.command {
         Some(Command::Profile(profile)) => profile.run(out),
+        Some(Command::Formats(run)) => run.formats(out),
         None => cli.compare.run(out),
     };
     match outcome {

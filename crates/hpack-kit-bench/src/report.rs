@@ -150,10 +150,9 @@ impl fmt::Display for Report<'_> {
             baseline.decoding.rounds(),
             baseline.encoding.rounds(),
         )?;
-        write_line(f, COLUMNS)?;
-        write_line(f, COLUMNS.map(|title| "-".repeat(title.len())))?;
+        write_heading(f, COLUMNS)?;
         for row in &self.rows {
-            write_line(f, self.cells(row))?;
+            write_line(f, COLUMNS, self.cells(row))?;
         }
         for (name, error) in &self.left_out {
             writeln!(f, "\n{name} is left out: {error:#}")?;
@@ -162,11 +161,20 @@ impl fmt::Display for Report<'_> {
     }
 }
 
-fn write_line(
+pub(crate) fn write_heading<const N: usize>(
     f: &mut fmt::Formatter<'_>,
-    cells: [impl fmt::Display; COLUMNS.len()],
+    columns: [&str; N],
 ) -> fmt::Result {
-    for (cell, title) in cells.iter().zip(COLUMNS) {
+    write_line(f, columns, columns)?;
+    write_line(f, columns, columns.map(|title| "-".repeat(title.len())))
+}
+
+pub(crate) fn write_line<const N: usize>(
+    f: &mut fmt::Formatter<'_>,
+    columns: [&str; N],
+    cells: [impl fmt::Display; N],
+) -> fmt::Result {
+    for (cell, title) in cells.iter().zip(columns) {
         write!(f, "| {cell:>0$} ", title.len())?;
     }
     writeln!(f, "|")

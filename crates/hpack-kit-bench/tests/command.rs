@@ -74,3 +74,19 @@ fn traffic_without_fields_is_an_error() {
     assert_eq!(status, 1);
     assert!(output.contains("traffic.txt"), "{output}");
 }
+
+#[test]
+fn formats_has_a_row_for_each_ancestor() {
+    let (status, report) = run(&["formats", "--rounds", "1"], TRAFFIC);
+    assert_eq!(status, 0, "{report}");
+    assert_eq!(
+        sides_in(&report),
+        [
+            "draft-06",
+            "draft-03",
+            "draft-01",
+            "headerdiff",
+            "headerdiff+deflate"
+        ]
+    );
+}

@@ -63,9 +63,9 @@ pub trait Side {
     ) -> Result<()>;
 }
 
-type Pairs<'a> = Vec<(&'a [u8], &'a [u8])>;
+pub(crate) type Pairs<'a> = Vec<(&'a [u8], &'a [u8])>;
 
-fn pairs(fields: &[OwnedField]) -> Pairs<'_> {
+pub(crate) fn pairs(fields: &[OwnedField]) -> Pairs<'_> {
     fields
         .iter()
         .map(|field| (field.name(), field.value()))

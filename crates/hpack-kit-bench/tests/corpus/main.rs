@@ -1,5 +1,6 @@
 //! Tests on the corpus in `../shared`, beside the repository.
 
+mod headerdiff;
 mod interop;
 mod stories;
 
