@@ -8,7 +8,7 @@ use hpack_kit::OwnedField;
 use hpack_kit_drafts::{Direction, draft01, draft03, draft06, headerdiff};
 
 use crate::contender::Pass;
-use crate::sides::pairs;
+use crate::sides::{Pairs, pairs};
 use crate::traffic::{Blocks, Story};
 
 /// HeaderDiff without its Deflate stage.
@@ -60,7 +60,7 @@ trait Codec {
     const NAME: &'static str;
     const KEEPS: Keeps;
 
-    fn encoder(direction: Direction) -> impl FnMut(&[(&[u8], &[u8])], &mut Vec<u8>) -> Result<()>;
+    fn encoder(direction: Direction) -> impl FnMut(&Pairs<'_>, &mut Vec<u8>) -> Result<()>;
     fn decode(
         direction: Direction,
         blocks: &[Vec<u8>],
@@ -77,9 +77,7 @@ macro_rules! codec {
             const NAME: &'static str = $name;
             const KEEPS: Keeps = Keeps::$keeps;
 
-            fn encoder(
-                direction: Direction,
-            ) -> impl FnMut(&[(&[u8], &[u8])], &mut Vec<u8>) -> Result<()> {
+            fn encoder(direction: Direction) -> impl FnMut(&Pairs<'_>, &mut Vec<u8>) -> Result<()> {
                 let mut encoder = $encoder(direction);
                 move |list, out| Ok(encoder.encode(list, out)?)
             }
