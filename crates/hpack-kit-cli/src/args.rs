@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::codec::Format;
+use crate::codec::{DeltaPrefix, Format};
 use crate::input::{Expect, Kind};
+use crate::story::Context;
 
 const EXAMPLES: &str = "\
 Examples:
+  hpack-kit compare page.har         set the five formats side by side
   hpack-kit encode page.har          compress a page load and show the saving
   hpack-kit decode 828684            show the fields of a block
   hpack-kit verify stories/          check recorded stories
@@ -31,7 +34,12 @@ Examples:
   hpack-kit verify story.json more-stories/
   hpack-kit encode --json page.har | hpack-kit verify";
 
-/// Encode, decode and verify HTTP/2 header blocks (HPACK, RFC 7541)
+const COMPARE_EXAMPLES: &str = "\
+Examples:
+  hpack-kit compare page.har --plot page.svg
+  hpack-kit compare --table-size 256 --table-size 4096 --json headers.qif";
+
+/// HTTP/2 header compression: HPACK (RFC 7541) and its four ancestors
 #[derive(Parser)]
 #[command(name = "hpack-kit", version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
@@ -50,6 +58,9 @@ pub(crate) enum Command {
     /// Check that the blocks of stories decode to what the stories say
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Verify),
+    /// Compress header lists in every format, and show where the octets go
+    #[command(after_help = COMPARE_EXAMPLES)]
+    Compare(Compare),
 }
 
 #[derive(Args)]
@@ -65,6 +76,9 @@ pub(crate) struct Encode {
     pub(crate) json: bool,
     #[command(flatten)]
     pub(crate) overrides: Overrides,
+    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
+    #[arg(long, value_name = "END", default_value = "longest")]
+    pub(crate) delta_prefix: DeltaPrefix,
 }
 
 #[derive(Args)]
@@ -91,8 +105,41 @@ pub(crate) struct Verify {
     pub(crate) overrides: Overrides,
 }
 
-/// The options that take the place of a story's keys.
 #[derive(Args)]
+pub(crate) struct Compare {
+    /// Header text, QIF, stories or HARs; none, or `-`, is standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The kind of input [default: told from its content]
+    #[arg(long, value_name = "KIND")]
+    pub(crate) input: Option<HeadersKind>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Draw the sizes, and the octets accumulated block by block
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
+    pub(crate) plot: Option<PathBuf>,
+    /// A table size to start from; repeat it to try several [default: the story's, or 4096]
+    #[arg(long, value_name = "OCTETS")]
+    pub(crate) table_size: Vec<u32>,
+    #[command(flatten)]
+    pub(crate) dialect: Dialect,
+    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
+    #[arg(long, value_name = "END", default_value = "longest")]
+    pub(crate) delta_prefix: DeltaPrefix,
+}
+
+/// Keeps `--plot page.har` from overwriting an input, and `--plot a.png` from misnaming an SVG.
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    if text.to_ascii_lowercase().ends_with(".svg") {
+        Ok(text.into())
+    } else {
+        Err("the plot is an SVG, so its name must end in .svg")
+    }
+}
+
+/// The options that take the place of a story's keys.
+#[derive(Args, Default)]
 pub(crate) struct Overrides {
     /// The compression format [default: the story's, or rfc7541]
     #[arg(long)]
@@ -103,6 +150,24 @@ pub(crate) struct Overrides {
     /// The largest header list that the decoder accepts [default: the story's, or 262144]
     #[arg(long, value_name = "OCTETS")]
     pub(crate) max_list_size: Option<u32>,
+    #[command(flatten)]
+    pub(crate) dialect: Dialect,
+}
+
+/// What both ends of an older format must agree on, since the wire does not say.
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct Dialect {
+    /// Drafts 01 and 03, HeaderDiff: the direction [default: the story's, or told from the fields]
+    #[arg(long)]
+    pub(crate) context: Option<Context>,
+    /// Drafts 01 and 03: the prefix of string lengths, 0 unless set
+    #[arg(long, value_name = "BITS")]
+    #[arg(value_parser = PossibleValuesParser::new(["0", "8"]).try_map(|bits| bits.parse::<u8>()))]
+    pub(crate) length_prefix: Option<u8>,
+    /// HeaderDiff: the Deflate stage, off unless set
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub(crate) deflate: Option<bool>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

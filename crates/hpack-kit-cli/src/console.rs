@@ -1,6 +1,7 @@
 //! Standard output, standard error and the progress bar, kept out of each other's way.
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Read, StdoutLock, Write};
 use std::time::{Duration, Instant};
@@ -18,6 +19,7 @@ pub(crate) struct Console {
     stderr_is_terminal: bool,
     progress: RefCell<Progress>,
     has_failed: Cell<bool>,
+    noted: RefCell<HashSet<&'static str>>,
 }
 
 impl Console {
@@ -33,6 +35,7 @@ impl Console {
                 bar: None,
             }),
             has_failed: Cell::new(false),
+            noted: RefCell::default(),
         }
     }
 
@@ -60,6 +63,13 @@ impl Console {
 
     pub(crate) fn note(&self, message: impl Display) {
         self.say(format_args!("note: {message}"));
+    }
+
+    /// For a note that many stories would repeat.
+    pub(crate) fn note_once(&self, message: &'static str) {
+        if self.noted.borrow_mut().insert(message) {
+            self.note(message);
+        }
     }
 
     /// Reports an error, which the exit status will show.

@@ -10,6 +10,7 @@
 mod args;
 mod codec;
 mod command;
+mod comparison;
 mod console;
 mod error;
 mod http2;

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
-use hpack_kit::OwnedField;
+use clap::ValueEnum;
+use hpack_kit::{Indexing, OwnedField};
 use serde::{Deserialize, Serialize};
+
+use crate::Error;
 
 /// One direction of one connection.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +38,7 @@ pub struct Settings {
 }
 
 /// The direction of a story.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Context {
     /// From client to server.
@@ -64,6 +67,23 @@ pub struct Case {
     pub error: Option<String>,
     /// Where the input has it.
     pub place: Option<Place>,
+}
+
+impl Case {
+    /// Takes the fields, with the never-indexed marks on them.
+    pub(crate) fn take_marked_fields(&mut self) -> Result<Vec<OwnedField>, Error> {
+        let headers = self.headers.take();
+        let mut fields = headers.ok_or_else(|| Error::input("no `headers` to encode"))?;
+        for &position in self.never_indexed.iter().flatten() {
+            let field = fields.get_mut(position).ok_or_else(|| {
+                Error::input(format!(
+                    "`never_indexed` has {position}, which is past the last field"
+                ))
+            })?;
+            *field = field.clone().with_indexing(Indexing::NeverIndex);
+        }
+        Ok(fields)
+    }
 }
 
 /// The contents of a dynamic table.

@@ -1,20 +1,35 @@
 //! The one interface through which subcommands reach a compression format.
 
+mod context;
+mod drafts;
+mod format;
 mod rfc7541;
+mod setup;
 
 use std::fmt;
 
-use clap::ValueEnum;
-use hpack_kit::{DEFAULT_TABLE_SIZE, OwnedField};
+use hpack_kit::OwnedField;
 
-use crate::story::{Case, Settings, Table};
-use crate::{Error, quoting};
+use crate::Error;
+use crate::story::{Case, Table};
+
+pub(crate) use context::{context_of_block, context_of_fields};
+pub(crate) use format::Format;
+pub(crate) use setup::{DeltaPrefix, Setup};
 
 /// The sending end of one story.
 pub(crate) trait Encoder {
     fn set_allowed_table_size(&mut self, size: u32);
     /// Fails on a field that the format cannot carry.
     fn encode(&mut self, fields: &[OwnedField]) -> Result<Vec<u8>, Error>;
+    /// Encodes, and gives `on_cost` the octets of each field if the format can tell them.
+    fn encode_itemized(
+        &mut self,
+        fields: &[OwnedField],
+        _on_cost: &mut dyn FnMut(&OwnedField, usize),
+    ) -> Result<Vec<u8>, Error> {
+        self.encode(fields)
+    }
 }
 
 /// The receiving end of one story.
@@ -38,61 +53,6 @@ pub(crate) struct Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({})", self.message, self.kind)
-    }
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub(crate) enum Format {
-    /// HPACK, as HTTP/2 uses it
-    #[default]
-    Rfc7541,
-}
-
-impl Format {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Rfc7541 => "rfc7541",
-        }
-    }
-
-    fn named(name: &str) -> Result<Self, Error> {
-        Self::from_str(name, true).map_err(|_| {
-            let known: Vec<_> = Self::value_variants().iter().map(|f| f.name()).collect();
-            let (name, known) = (quoting::excerpt(name.as_bytes()), known.join(", "));
-            Error::input(format!(
-                "the story's format is {name}; --format knows {known}"
-            ))
-        })
-    }
-}
-
-/// What both ends agree on before the first block of a story.
-#[derive(Clone, Copy)]
-pub(crate) struct Setup {
-    format: Format,
-    table_size: u32,
-}
-
-impl Setup {
-    pub(crate) fn new(settings: &Settings, first: &Case) -> Result<Self, Error> {
-        let format = settings.format.as_deref().map(Format::named).transpose()?;
-        let table_size = first.header_table_size.first().copied();
-        Ok(Self {
-            format: format.unwrap_or_default(),
-            table_size: table_size.unwrap_or(DEFAULT_TABLE_SIZE),
-        })
-    }
-
-    pub(crate) fn encoder(self) -> Box<dyn Encoder> {
-        match self.format {
-            Format::Rfc7541 => Box::new(hpack_kit::Encoder::with_table_size(self.table_size)),
-        }
-    }
-
-    pub(crate) fn decoder(self) -> Box<dyn Decoder> {
-        match self.format {
-            Format::Rfc7541 => Box::new(hpack_kit::Decoder::with_table_size(self.table_size)),
-        }
     }
 }
 

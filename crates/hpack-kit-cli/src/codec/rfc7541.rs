@@ -16,6 +16,22 @@ impl Encoder for hpack_kit::Encoder {
         Self::encode(self, fields, &mut block);
         Ok(block)
     }
+
+    fn encode_itemized(
+        &mut self,
+        fields: &[OwnedField],
+        on_cost: &mut dyn FnMut(&OwnedField, usize),
+    ) -> Result<Vec<u8>, Error> {
+        let mut block = Vec::new();
+        // Size updates belong to no field.
+        self.begin_block(&mut block);
+        for field in fields {
+            let start = block.len();
+            self.begin_block(&mut block).push(field);
+            on_cost(field, block.len() - start);
+        }
+        Ok(block)
+    }
 }
 
 impl Decoder for hpack_kit::Decoder {

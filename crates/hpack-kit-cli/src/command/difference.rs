@@ -1,17 +1,17 @@
 //! Finds the first difference between what a case says and what a decoder does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
 
 use hpack_kit::OwnedField;
 
-use crate::codec::Decoder;
+use crate::codec::{Decoder, Format};
 use crate::output::field_line;
 use crate::story::{self, Case, Table};
 use crate::{Error, quoting};
 
 /// Decodes the block of a case, and checks every key that the case has.
-pub(super) fn check(decoder: &mut dyn Decoder, case: &Case) -> Result<(), Error> {
+pub(super) fn check(decoder: &mut dyn Decoder, format: Format, case: &Case) -> Result<(), Error> {
     let no_wire = || Error::input("nothing to check: no `wire`");
     let outcome = decoder.decode(case.wire.as_deref().ok_or_else(no_wire)?);
     let expected_error = case
@@ -19,7 +19,7 @@ pub(super) fn check(decoder: &mut dyn Decoder, case: &Case) -> Result<(), Error>
         .as_ref()
         .map(|kind| quoting::excerpt(kind.as_bytes()));
     match (outcome, expected_error) {
-        (Ok(fields), None) => check_list(case, &fields)?,
+        (Ok(fields), None) => check_list(format, case, &fields)?,
         (Err(refusal), _) if case.error.as_deref() == Some(refusal.kind) => {}
         (Ok(_), Some(kind)) => return Err(differs("error", kind, "none")),
         (Err(refusal), Some(kind)) => return Err(differs("error", kind, refusal)),
@@ -31,9 +31,9 @@ pub(super) fn check(decoder: &mut dyn Decoder, case: &Case) -> Result<(), Error>
     }
 }
 
-fn check_list(case: &Case, fields: &[OwnedField]) -> Result<(), Error> {
+fn check_list(format: Format, case: &Case, fields: &[OwnedField]) -> Result<(), Error> {
     match &case.headers {
-        Some(expected) => check_fields("headers", expected, fields)?,
+        Some(expected) => check_headers(format, expected, fields)?,
         None if case.table.is_some() || case.never_indexed.is_some() => {}
         None => return Err(Error::input("nothing to check: no `headers` or `error`")),
     }
@@ -46,6 +46,34 @@ fn check_list(case: &Case, fields: &[OwnedField]) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// Compares two header lists, in order if the format keeps it and else as multisets.
+pub(super) fn check_headers(
+    format: Format,
+    expected: &[OwnedField],
+    actual: &[OwnedField],
+) -> Result<(), Error> {
+    if format.keeps_order() {
+        return check_fields("headers", expected, actual);
+    }
+    let mut copies = HashMap::<_, [u64; 2]>::new();
+    for (side, fields) in [expected, actual].into_iter().enumerate() {
+        for field in fields {
+            copies.entry((field.name(), field.value())).or_default()[side] += 1;
+        }
+    }
+    let surplus = |field: &&OwnedField| {
+        let [expected, actual] = copies[&(field.name(), field.value())];
+        expected.cmp(&actual)
+    };
+    let missing = expected.iter().find(|field| surplus(field).is_gt());
+    let extra = actual.iter().find(|field| surplus(field).is_lt());
+    if missing.is_none() && extra.is_none() {
+        return Ok(());
+    }
+    let (missing, extra) = show_fields(missing.map(field_line), extra.map(field_line));
+    Err(differs("headers, in any order", missing, extra))
 }
 
 fn check_table(expected: &Table, actual: &Table) -> Result<(), Error> {

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use hpack_kit::{DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, Indexing, OwnedField};
+use hpack_kit::{DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, OwnedField};
 use indicatif::HumanCount;
 
 use super::pipeline::{Cursor, Job, Pipeline};
 use super::source::Source;
-use crate::codec::{Decoder, Encoder, Setup};
+use crate::codec::{Decoder, Encoder, Format, Setup};
 use crate::console::{Console, count};
 use crate::input::Expect;
 use crate::output::{HexLines, Json, Output};
@@ -20,6 +20,7 @@ pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
         output: Output::new(if args.json { &Json } else { &HexLines }, console),
         saving: Saving::default(),
         hex_lacks_table_size: false,
+        hex_lacks_format: false,
     };
     let pipeline = Pipeline {
         expect: args.input.map_or(Expect::Headers, Expect::from),
@@ -30,6 +31,12 @@ pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
     if job.hex_lacks_table_size {
         console.note(
             "hex does not record a story's table sizes, which decoding may need; --json does",
+        );
+    }
+    if job.hex_lacks_format {
+        console.note(
+            "hex does not record a story's `format`, `length_prefix` or `deflate`, \
+             which decoding needs; --json does",
         );
     }
     // After an error, the figures would be those of a part of the input.
@@ -44,13 +51,22 @@ struct Encode<'a> {
     output: Output<'a>,
     saving: Saving,
     hex_lacks_table_size: bool,
+    hex_lacks_format: bool,
 }
 
 impl Job for Encode<'_> {
     type State = (Box<dyn Encoder>, Option<Peer>);
 
     fn begin_story(&mut self, setup: Setup) -> Self::State {
-        (setup.encoder(), self.args.json.then(|| Peer::new(setup)))
+        let args::Overrides {
+            format, dialect, ..
+        } = self.args.overrides;
+        let is_told_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
+            && (setup.length_prefix == 0 || dialect.length_prefix.is_some())
+            && (!setup.deflate || dialect.deflate.is_some());
+        self.hex_lacks_format |= !self.args.json && !is_told_by_options;
+        let peer = self.args.json.then(|| Peer::new(setup));
+        (setup.encoder(self.args.delta_prefix), peer)
     }
 
     fn case(
@@ -59,7 +75,8 @@ impl Job for Encode<'_> {
         mut case: Case,
         at: &Cursor<'_>,
     ) -> Result<(), Error> {
-        let fields = take_marked_fields(&mut case)?;
+        let mut fields = case.take_marked_fields()?;
+        at.format.normalize(&mut fields);
         let known_size = self.args.overrides.table_size.unwrap_or(DEFAULT_TABLE_SIZE);
         for &size in &case.header_table_size {
             encoder.set_allowed_table_size(size);
@@ -82,21 +99,6 @@ impl Job for Encode<'_> {
     fn end_story(&mut self, _: Self::State) -> Result<(), Error> {
         self.output.end_story()
     }
-}
-
-/// The fields of a case, with its never-indexed marks on them.
-fn take_marked_fields(case: &mut Case) -> Result<Vec<OwnedField>, Error> {
-    let headers = case.headers.take();
-    let mut fields = headers.ok_or_else(|| Error::input("no `headers` to encode"))?;
-    for &position in case.never_indexed.iter().flatten() {
-        let field = fields.get_mut(position).ok_or_else(|| {
-            Error::input(format!(
-                "`never_indexed` has {position}, which is past the last field"
-            ))
-        })?;
-        *field = field.clone().with_indexing(Indexing::NeverIndex);
-    }
-    Ok(fields)
 }
 
 /// The other end, which knows what a written story must say in order to verify.

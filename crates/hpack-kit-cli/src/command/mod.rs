@@ -1,5 +1,6 @@
 //! The subcommands, and the exit status.
 
+mod compare;
 mod decode;
 mod difference;
 mod encode;
@@ -26,6 +27,7 @@ pub fn run() -> ExitCode {
         Ok(Command::Encode(args)) => encode::run(&args, &console),
         Ok(Command::Decode(args)) => decode::run(&args, &console),
         Ok(Command::Verify(args)) => verify::run(&args, &console),
+        Ok(Command::Compare(args)) => compare::run(&args, &console),
         Err(help) if !help.use_stderr() => help.print().map_err(Error::Output),
         Err(usage) => {
             // clap would repeat an argument with its control characters.

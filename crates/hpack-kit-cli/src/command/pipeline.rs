@@ -5,10 +5,13 @@ use std::fmt;
 use super::source::Source;
 use crate::Error;
 use crate::args::Overrides;
-use crate::codec::Setup;
+use crate::codec::{self, Format, Setup};
 use crate::console::Console;
 use crate::input::{self, Event, Expect};
-use crate::story::{Case, Place, Settings};
+use crate::story::{Case, Context, Place, Settings};
+
+pub(super) const FIXED_TABLE_SIZE: &str =
+    "headerdiff cannot change its table size, so it keeps the one that a story starts from";
 
 /// What a subcommand does with stories. An input error from it ends the current source.
 pub(super) trait Job {
@@ -37,6 +40,7 @@ pub(super) trait Job {
 pub(super) struct Cursor<'a> {
     pub(super) source: &'a Source,
     pub(super) settings: Settings,
+    pub(super) format: Format,
     /// Both count from 1.
     story: u64,
     block: u64,
@@ -91,6 +95,7 @@ impl Pipeline<'_> {
         let mut cursor = Cursor {
             source,
             settings: Settings::default(),
+            format: Format::default(),
             story: 0,
             block: 0,
             place: None,
@@ -105,7 +110,8 @@ impl Pipeline<'_> {
             Event::Case(mut case) => {
                 blocks += 1;
                 self.enter_case(&mut cursor, &mut case);
-                feed(job, &mut state, case, &cursor).map_err(|error| error.at(&cursor))
+                let fed = self.feed(job, &mut state, case, &mut cursor);
+                fed.map_err(|error| error.at(&cursor))
             }
             Event::Note(note) => {
                 self.console.note(format_args!("{source}: {note}"));
@@ -123,6 +129,10 @@ impl Pipeline<'_> {
         if let Some(format) = self.overrides.format {
             cursor.settings.format = Some(format.name().to_owned());
         }
+        let (dialect, settings) = (self.overrides.dialect, &mut cursor.settings);
+        settings.context = dialect.context.or(settings.context);
+        settings.length_prefix = dialect.length_prefix.or(settings.length_prefix);
+        settings.deflate = dialect.deflate.or(settings.deflate);
     }
 
     fn enter_case(&self, cursor: &mut Cursor<'_>, case: &mut Case) {
@@ -139,18 +149,67 @@ impl Pipeline<'_> {
             case.max_header_list_size = is_first.then_some(size);
         }
     }
-}
 
-/// A story begins with its first case, which holds the initial table size.
-fn feed<J: Job>(
-    job: &mut J,
-    state: &mut Option<J::State>,
-    case: Case,
-    cursor: &Cursor<'_>,
-) -> Result<(), Error> {
-    let state = match state {
-        Some(state) => state,
-        None => state.insert(job.begin_story(Setup::new(&cursor.settings, &case)?)),
-    };
-    job.case(state, case, cursor)
+    /// A story begins with its first case, which holds the initial table size.
+    fn feed<J: Job>(
+        &self,
+        job: &mut J,
+        state: &mut Option<J::State>,
+        mut case: Case,
+        cursor: &mut Cursor<'_>,
+    ) -> Result<(), Error> {
+        let state = match state {
+            Some(state) => state,
+            None => state.insert(job.begin_story(self.settle(cursor, &case)?)),
+        };
+        let initial_sizes = usize::from(cursor.block == 1);
+        if !cursor.format.can_resize() && case.header_table_size.len() > initial_sizes {
+            case.header_table_size.truncate(initial_sizes);
+            self.console.note_once(FIXED_TABLE_SIZE);
+        }
+        job.case(state, case, cursor)
+    }
+
+    /// Leaves the story with the keys that its format needs, and none of another's.
+    fn settle(&self, cursor: &mut Cursor<'_>, first: &Case) -> Result<Setup, Error> {
+        cursor.format = Format::of(&cursor.settings)?;
+        self.drop_foreign_keys(cursor.format, &mut cursor.settings);
+        let mut setup = Setup::new(&cursor.settings, first)?;
+        if setup.format.has_context() && cursor.settings.context.is_none() {
+            if let (None, Some(block)) = (&first.headers, &first.wire) {
+                setup.context = codec::context_of_block(setup, block);
+                self.note_guess(cursor, setup.context);
+            }
+            cursor.settings.context = Some(setup.context);
+        }
+        Ok(setup)
+    }
+
+    fn drop_foreign_keys(&self, format: Format, settings: &mut Settings) {
+        let (dialect, console) = (self.overrides.dialect, self.console);
+        if !format.has_length_prefix() {
+            settings.length_prefix = None;
+            if dialect.length_prefix.is_some() {
+                console.note_once("--length-prefix applies to draft-01 and draft-03 only");
+            }
+        }
+        if format != Format::HeaderDiff {
+            settings.deflate = None;
+            if dialect.deflate == Some(true) {
+                console.note_once("--deflate applies to headerdiff only");
+            }
+        }
+    }
+
+    fn note_guess(&self, cursor: &Cursor<'_>, context: Context) {
+        let messages = match context {
+            Context::Request => "requests",
+            Context::Response => "responses",
+        };
+        self.console.note(format_args!(
+            "{}: guessing that story {} holds {messages}; if not, its fields are misread: \
+             give --context",
+            cursor.source, cursor.story
+        ));
+    }
 }

@@ -94,7 +94,7 @@ impl Job for Verify<'_> {
         };
         *blocks += 1;
         decoder.prepare(&case);
-        difference::check(decoder.as_mut(), &case).or_else(|difference| {
+        difference::check(decoder.as_mut(), at.format, &case).or_else(|difference| {
             *verdict = Verdict::Failed;
             self.fail(&at.locate(difference))
         })

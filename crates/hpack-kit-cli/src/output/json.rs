@@ -87,7 +87,7 @@ impl Serialize for JsonField<'_> {
     }
 }
 
-fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+pub(crate) fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     let mut serializer = serde_json::Serializer::with_formatter(out, TerminalSafe);
     Ok(value.serialize(&mut serializer)?)
 }

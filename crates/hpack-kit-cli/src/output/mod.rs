@@ -12,7 +12,7 @@ use crate::story::{Case, Settings};
 
 pub(crate) use header_text::{HeaderText, field_line};
 pub(crate) use hex_lines::HexLines;
-pub(crate) use json::Json;
+pub(crate) use json::{Json, write_json};
 
 /// A form of output.
 pub(crate) trait Writer {

@@ -1,7 +1,9 @@
 //! The command, run as a process.
 
+mod compare;
 mod decode;
 mod encode;
+mod formats;
 mod har;
 mod process;
 mod round_trip;

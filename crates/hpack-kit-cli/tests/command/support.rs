@@ -8,6 +8,8 @@ use serde_json::Value;
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_hpack-kit");
 pub(crate) const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/page-load.txt");
 
+pub(crate) const FORMATS: [&str; 5] = ["rfc7541", "draft-06", "draft-03", "draft-01", "headerdiff"];
+
 #[derive(Debug)]
 pub(crate) struct Run {
     pub(crate) status: i32,
@@ -74,4 +76,14 @@ pub(crate) fn corpus(folder: &str) -> Option<PathBuf> {
         return None;
     }
     Some(path)
+}
+
+/// The octets in the `wire` of all cases.
+pub(crate) fn wire_octets(stories: &[Value]) -> usize {
+    let cases = stories
+        .iter()
+        .flat_map(|story| story["cases"].as_array().unwrap());
+    cases
+        .map(|case| case["wire"].as_str().unwrap().len() / 2)
+        .sum()
 }
