@@ -65,20 +65,15 @@ pub(crate) enum Command {
 
 #[derive(Args)]
 pub(crate) struct Encode {
-    /// Header text, QIF, stories or HARs; none, or `-`, is standard input
-    #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-    /// The kind of input [default: told from its content]
-    #[arg(long, value_name = "KIND")]
-    pub(crate) input: Option<HeadersKind>,
+    #[command(flatten)]
+    pub(crate) lists: HeaderLists,
     /// Print a story per line, with `wire` and `headers`
     #[arg(long)]
     pub(crate) json: bool,
     #[command(flatten)]
     pub(crate) overrides: Overrides,
-    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
-    #[arg(long, value_name = "END", default_value = "longest")]
-    pub(crate) delta_prefix: DeltaPrefix,
+    #[command(flatten)]
+    pub(crate) tuning: Tuning,
 }
 
 #[derive(Args)]
@@ -107,12 +102,8 @@ pub(crate) struct Verify {
 
 #[derive(Args)]
 pub(crate) struct Compare {
-    /// Header text, QIF, stories or HARs; none, or `-`, is standard input
-    #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-    /// The kind of input [default: told from its content]
-    #[arg(long, value_name = "KIND")]
-    pub(crate) input: Option<HeadersKind>,
+    #[command(flatten)]
+    pub(crate) lists: HeaderLists,
     /// Print one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -124,9 +115,8 @@ pub(crate) struct Compare {
     pub(crate) table_size: Vec<u32>,
     #[command(flatten)]
     pub(crate) dialect: Dialect,
-    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
-    #[arg(long, value_name = "END", default_value = "longest")]
-    pub(crate) delta_prefix: DeltaPrefix,
+    #[command(flatten)]
+    pub(crate) tuning: Tuning,
 }
 
 /// Keeps `--plot page.har` from overwriting an input, and `--plot a.png` from misnaming an SVG.
@@ -136,6 +126,31 @@ fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     } else {
         Err("the plot is an SVG, so its name must end in .svg")
     }
+}
+
+/// The input of the subcommands that encode.
+#[derive(Args)]
+pub(crate) struct HeaderLists {
+    /// Header text, QIF, stories or HARs; none, or `-`, is standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The kind of input [default: told from its content]
+    #[arg(long, value_name = "KIND")]
+    pub(crate) input: Option<HeadersKind>,
+}
+
+impl HeaderLists {
+    pub(crate) fn expect(&self) -> Expect {
+        self.input.map_or(Expect::Headers, Expect::from)
+    }
+}
+
+/// An encoder's own choices, which no story records.
+#[derive(Args)]
+pub(crate) struct Tuning {
+    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
+    #[arg(long, value_name = "END", default_value = "longest")]
+    pub(crate) delta_prefix: DeltaPrefix,
 }
 
 /// The options that take the place of a story's keys.

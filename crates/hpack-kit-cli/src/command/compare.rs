@@ -12,7 +12,6 @@ use crate::args::{self, Dialect, Overrides};
 use crate::codec::{Decoder, Encoder, Format, Setup};
 use crate::comparison::{self, Comparison, NameCosts, SpdyDeflate};
 use crate::console::Console;
-use crate::input::Expect;
 use crate::story::Case;
 
 pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> {
@@ -26,7 +25,7 @@ pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> 
         ..Overrides::default()
     };
     let pipeline = Pipeline {
-        expect: args.input.map_or(Expect::Headers, Expect::from),
+        expect: args.lists.expect(),
         overrides: &overrides,
         console,
     };
@@ -36,7 +35,7 @@ pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> 
         comparison: Comparison::new(&args.table_size, args.dialect.deflate == Some(true)),
         faults: Vec::new(),
     };
-    let sources = Source::all(&args.files);
+    let sources = Source::all(&args.lists.files);
     pipeline.run(&sources, &mut job)?;
     // After an error, the figures would be those of a part of the input.
     if console.has_failed() {
@@ -99,7 +98,7 @@ impl Job for Compare<'_> {
             decoder.set_max_list_size(u32::MAX);
             Link {
                 format: trial.format,
-                encoder: setup.encoder(self.args.delta_prefix),
+                encoder: setup.encoder(self.args.tuning.delta_prefix),
                 decoder,
             }
         };

@@ -9,7 +9,6 @@ use super::pipeline::{Cursor, Job, Pipeline};
 use super::source::Source;
 use crate::codec::{Decoder, Encoder, Format, Setup};
 use crate::console::{Console, count};
-use crate::input::Expect;
 use crate::output::{HexLines, Json, Output};
 use crate::story::{self, Case};
 use crate::{Error, args};
@@ -23,11 +22,11 @@ pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
         hex_lacks_format: false,
     };
     let pipeline = Pipeline {
-        expect: args.input.map_or(Expect::Headers, Expect::from),
+        expect: args.lists.expect(),
         overrides: &args.overrides,
         console,
     };
-    pipeline.run(&Source::all(&args.files), &mut job)?;
+    pipeline.run(&Source::all(&args.lists.files), &mut job)?;
     if job.hex_lacks_table_size {
         console.note(
             "hex does not record a story's table sizes, which decoding may need; --json does",
@@ -66,7 +65,7 @@ impl Job for Encode<'_> {
             && (!setup.deflate || dialect.deflate.is_some());
         self.hex_lacks_format |= !self.args.json && !is_told_by_options;
         let peer = self.args.json.then(|| Peer::new(setup));
-        (setup.encoder(self.args.delta_prefix), peer)
+        (setup.encoder(self.args.tuning.delta_prefix), peer)
     }
 
     fn case(
