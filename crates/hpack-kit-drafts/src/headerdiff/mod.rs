@@ -57,7 +57,8 @@
 //! Suppose that someone can add fields to a connection and see how long its blocks are.
 //!
 //! - With [`DeltaMode::LongestPrefix`], the default, they learn how many leading octets of a guess
-//!   match a stored value of the same name, and so can recover it octet by octet.
+//!   match a stored value of the same name, and so can recover it octet by octet. The time that
+//!   the search takes depends on the match too.
 //! - With [`DeltaMode::AtDelimiter`] they must guess all the way to the next delimiter at once.
 //!   That protects a long random token, but not a short or predictable part.
 //! - With Deflate they learn whether a guess matches any part of the last 32 KiB, under any name

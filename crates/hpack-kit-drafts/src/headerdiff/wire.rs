@@ -136,7 +136,7 @@ impl<'a> Representation<'a> {
     }
 
     /// The number of octets that [`Self::write`] appends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn len(self) -> usize {
         let int = |value: usize, bits| integer::encoded_len(value as u64, bits);
         let string = |octets: &[u8]| int(octets.len(), 0) + octets.len();

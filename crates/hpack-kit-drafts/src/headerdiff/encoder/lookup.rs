@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hpack_kit::Field;
 
-use super::put;
+use super::{FIRST_NAMES, FIRST_SLOTS, put};
 use crate::headerdiff::names::Names;
 use crate::headerdiff::table::Table;
 use crate::headerdiff::wire::Name;
@@ -24,9 +24,9 @@ impl Lookup {
     pub(super) fn new(names: &Names) -> Self {
         let mut lookup = Self {
             hasher: RandomState::default(),
-            names: HashTable::with_capacity(names.len()),
-            slots: HashTable::new(),
-            hashes: Vec::new(),
+            names: HashTable::with_capacity(FIRST_NAMES),
+            slots: HashTable::with_capacity(FIRST_SLOTS),
+            hashes: Vec::with_capacity(FIRST_SLOTS),
         };
         for index in 0..names.len() {
             lookup.insert_name(names, index);

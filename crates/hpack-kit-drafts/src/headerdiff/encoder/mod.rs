@@ -18,6 +18,10 @@ use super::table::Table;
 use super::wire::{Name, Representation, Update};
 use crate::{Direction, EncodeError};
 
+/// Room for a short connection, so that its lookups do not grow step by step.
+const FIRST_SLOTS: usize = 56;
+const FIRST_NAMES: usize = 56;
+
 /// Encodes the header lists of one direction of one connection.
 pub struct Encoder {
     table: Table,

@@ -6,8 +6,8 @@
 
 use hpack_kit::Indexing;
 
-use super::put;
 use super::references::Reference;
+use super::{FIRST_NAMES, FIRST_SLOTS, put};
 use crate::headerdiff::DEFAULT_MAX_ENTRIES;
 use crate::headerdiff::table::Table;
 use crate::headerdiff::wire::{Name, Representation, SHORT_INDICES, Update};
@@ -44,15 +44,15 @@ struct Weights {
 /// Both sets were fitted to recorded browser traffic, and rounded.
 const PLAIN: Weights = Weights {
     repeat: 2.0,
-    reference: 0.15,
-    memory: 0.75,
+    reference: 0.1,
+    memory: 0.8,
     repeat_credit: 2.0,
     delta_credit: 0.5,
-    half_life: 3.0,
-    rent: 0.15,
+    half_life: 1.5,
+    rent: 0.05,
     long_slot: 2.0,
     short_slot: 0.4,
-    delta_margin: 0.25,
+    delta_margin: 0.0,
 };
 /// Deflate finds old values by itself, and gains from indices that stay the same.
 const DEFLATED: Weights = Weights {
@@ -149,8 +149,8 @@ impl Policy {
     pub(super) fn new() -> Self {
         Self {
             weights: PLAIN,
-            usage: Vec::new(),
-            habits: Vec::new(),
+            usage: Vec::with_capacity(FIRST_SLOTS),
+            habits: Vec::with_capacity(FIRST_NAMES),
             block: 0,
             hand: 0,
         }
@@ -261,7 +261,8 @@ impl Policy {
                 );
             }
         }
-        if let Some((slot, loss)) = self.victim(table, needed, rent) {
+        let is_roomy = needed == 0 && table.size() < table.room() && entries < SHORT_INDICES;
+        if !is_roomy && let Some((slot, loss)) = self.victim(table, needed, rent) {
             offer(Update::Substitute(slot), loss);
         }
         best.1

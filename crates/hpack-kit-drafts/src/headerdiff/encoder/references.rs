@@ -6,6 +6,7 @@ use std::hash::BuildHasher;
 use constant_time_eq::constant_time_eq;
 use foldhash::quality::RandomState;
 
+use super::FIRST_NAMES;
 use crate::headerdiff::table::Table;
 
 /// Where the prefix of a delta may end. See [what each reveals](super::super#what-block-sizes-reveal).
@@ -38,7 +39,7 @@ pub(super) enum References {
 impl References {
     pub(super) fn new(mode: DeltaMode, table: &Table) -> Self {
         let mut references = match mode {
-            DeltaMode::LongestPrefix => Self::Sorted(Vec::new()),
+            DeltaMode::LongestPrefix => Self::Sorted(Vec::with_capacity(FIRST_NAMES)),
             DeltaMode::AtDelimiter => Self::Hashed(HashMap::default()),
         };
         for slot in 0..table.entries().len() {
