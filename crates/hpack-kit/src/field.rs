@@ -10,7 +10,7 @@ pub(crate) const FIELD_OVERHEAD: usize = 32;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Indexing {
-    /// The encoder decides. It never indexes `authorization`, `proxy-authorization` or a cookie
+    /// The encoder's [policy](crate::Policy) decides. By default it never indexes `authorization`, `proxy-authorization` or a cookie
     /// under 20 octets.
     #[default]
     Auto,
@@ -18,6 +18,9 @@ pub enum Indexing {
     Index,
     /// Leave the table as it is. A field that a table holds already is still sent as its index.
     DoNotIndex,
+    /// Add the field only if no table has its name. A name whose values keep changing is then
+    /// stored once, with its first value, and later values are not.
+    NameOnly,
     /// Always send the value itself, and tell every later hop to do the same (RFC 7541 §7.1.3).
     NeverIndex,
 }

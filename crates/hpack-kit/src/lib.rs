@@ -45,7 +45,7 @@ mod table;
 mod wire;
 
 pub use decoder::Decoder;
-pub use encoder::{BlockEncoder, Encoder, HuffmanMode};
+pub use encoder::{Adaptive, BlockEncoder, Encoder, HuffmanMode, NameRules, Policy};
 pub use error::{DecodeError, ErrorKind};
 pub use field::{AsField, Field, Indexing, OwnedField};
 pub use table::TableView;

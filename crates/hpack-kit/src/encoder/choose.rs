@@ -1,157 +1,207 @@
 //! Choosing the representation of each field, and keeping the table and its lookups in step.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::hints::{HintSlot, Hints};
+use super::admission::{Admission, Candidate};
+use super::hints::{HintSlot, Hints, Place};
 use super::index::Index;
-use super::key::NameKey;
+use super::key::{Key, NameKey};
 use super::octets::equal;
-use super::{HuffmanMode, admission, write};
+use super::{HuffmanMode, write};
 use crate::table::{FIRST_DYNAMIC_INDEX, Table, fixed};
 use crate::wire::Form;
 use crate::{Field, Indexing};
 
-/// The encoding context of RFC 7541 §2.2.
+/// What an encoder has learnt of its connection. It is allocated for the first block.
 #[derive(Clone)]
-pub(super) struct Context {
-    table: Table,
+pub(super) struct Lookups {
     index: Index,
     hints: Hints,
+    admission: Admission,
     /// Whether the caller has ever overridden the default for a secret. Until then no hint can
     /// lead to one, and a field that is found by its hint needs no check.
     may_hint_secrets: bool,
+}
+
+impl Lookups {
+    #[cold]
+    pub(super) fn boxed() -> Box<Self> {
+        Box::new(Self {
+            index: Index::new(),
+            hints: Hints::new(),
+            admission: Admission::new(),
+            may_hint_secrets: false,
+        })
+    }
+
+    /// Gives back the memory that a lower table size cannot use.
+    pub(super) fn fit(&mut self, table: &Table) {
+        self.index.fit(table);
+    }
+}
+
+/// All that one block is written with.
+pub(super) struct Chooser<'a> {
+    pub(super) table: &'a mut Table,
+    pub(super) lookups: &'a mut Lookups,
+    pub(super) out: &'a mut Vec<u8>,
     pub(super) huffman_mode: HuffmanMode,
 }
 
-impl Context {
-    #[inline]
-    pub(super) const fn new(table_size: u32) -> Self {
-        Self {
-            table: Table::new(table_size),
-            index: Index::new(),
-            hints: Hints::new(),
-            may_hint_secrets: false,
-            huffman_mode: HuffmanMode::WhenShorter,
-        }
-    }
-
-    pub(super) fn table(&self) -> &Table {
-        &self.table
-    }
-
-    pub(super) fn resize(&mut self, size: u32) {
-        self.table.set_max_size(size);
-        self.index.fit(&self.table);
-    }
-
+impl Chooser<'_> {
     #[inline(always)]
-    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
-        let slot = HintSlot::of(field);
-        let guess = self.hints.guess(slot, self.index.newest_id());
+    pub(super) fn encode(&mut self, field: Field<'_>) {
+        let (name, value) = (field.name(), field.value());
+        let slot = HintSlot::of(name, value.len());
+        let guess = self
+            .lookups
+            .hints
+            .guess(slot, self.lookups.index.newest_id());
         let may_guess =
-            !(field.is_never_indexed() || self.may_hint_secrets && field.is_sensitive());
-        if may_guess && self.holds(guess, field) {
-            write::indexed(guess, out);
+            !(field.is_never_indexed() || self.lookups.may_hint_secrets && is_secret(name, value));
+        if may_guess && self.holds(guess, name, value) {
+            self.write_index(guess);
         } else {
-            self.search_and_encode(field, slot, out);
+            self.search_and_encode(name, value, field.indexing());
         }
     }
 
     #[inline(always)]
-    fn holds(&self, index: usize, field: Field<'_>) -> bool {
-        let Some(entry) = self.table.at_index(index) else {
-            return false;
+    fn holds(&self, place: Place, name: &[u8], value: &[u8]) -> bool {
+        let entry = match place {
+            Place::Static { index } => fixed::get(index),
+            Place::Dynamic { position } => self.table.get(position),
         };
-        equal(entry.value(), field.value()) && equal(entry.name(), field.name())
+        let Some(entry) = entry else { return false };
+        equal(entry.value(), value) && equal(entry.name(), name)
     }
 
-    fn search_and_encode(&mut self, field: Field<'_>, slot: HintSlot, out: &mut Vec<u8>) {
-        let name = NameKey::of(field.name());
-        if name.may_be_secret() && field.is_secret_by_default() || field.is_never_indexed() {
-            if field.is_sensitive() {
-                let name_index = self.find_name(name, field.name());
-                return write::literal(
+    #[inline(always)]
+    fn write_index(&mut self, place: Place) {
+        let index = match place {
+            Place::Static { index } => index,
+            Place::Dynamic { position } => {
+                self.lookups
+                    .admission
+                    .note_use(position, self.lookups.index.newest_id());
+                FIRST_DYNAMIC_INDEX + position
+            }
+        };
+        write::indexed(index, self.out);
+    }
+
+    fn search_and_encode(&mut self, name: &[u8], value: &[u8], indexing: Indexing) {
+        let field = Field::from_octets(name, value).with_indexing(indexing);
+        let name_key = NameKey::of(name);
+        let is_secret = name_key.may_be_secret() && is_secret(name, value);
+        if is_secret || indexing == Indexing::NeverIndex {
+            if matches!(indexing, Indexing::Auto | Indexing::NeverIndex) {
+                let name_index = self.find_name(name_key, name);
+                return write::any_literal(
                     Form::NeverIndexed,
                     name_index,
                     field,
                     self.huffman_mode,
-                    out,
+                    self.out,
                 );
             }
-            self.may_hint_secrets = true;
+            self.lookups.may_hint_secrets = true;
         }
-        if let Some(index) = find_static(name, field.value()) {
-            return self.write_found(index, slot, out);
+        if let Some(index) = name_key.find_static(value) {
+            return self.write_found(Place::Static { index }, field);
         }
-        let key = name.with_value(field.value());
-        let found = self
-            .index
-            .find_field(&self.table, key.hash())
-            .map(|position| FIRST_DYNAMIC_INDEX + position);
-        if let Some(index) = found
-            && self.holds(index, field)
+        let key = name_key.with_value(value);
+        let known_at = self.lookups.index.find_field(key.hash());
+        if let Some(position) = known_at
+            && self.holds(Place::Dynamic { position }, name, value)
         {
-            return self.write_found(index, slot, out);
+            return self.write_found(Place::Dynamic { position }, field);
         }
 
-        let name_index = self.find_name(name, field.name());
-        let is_inserted = match field.indexing() {
-            Indexing::Auto => admission::admits(field, self.table.max_size()),
-            choice => choice == Indexing::Index,
+        let name_index = self.find_name(name_key, name);
+        let admitted = match indexing {
+            Indexing::Auto => {
+                let candidate = Candidate {
+                    field,
+                    key,
+                    name_index,
+                    was_evicted: known_at.is_some(),
+                };
+                self.lookups
+                    .admission
+                    .judge(candidate, self.table.max_size())
+            }
+            Indexing::Index => Some(0),
+            Indexing::NameOnly => {
+                (name_index == 0 && field.size() <= self.table.max_size() as usize).then_some(0)
+            }
+            Indexing::DoNotIndex | Indexing::NeverIndex => None,
         };
-        let form = if is_inserted {
+        let form = if admitted.is_some() {
             Form::Incremental
         } else {
             Form::WithoutIndexing
         };
-        write::literal(form, name_index, field, self.huffman_mode, out);
-        if is_inserted {
-            self.table.insert(field.name(), field.value());
-            if self.table.candidates() > 0 {
-                self.index.push(
-                    &self.table,
-                    key,
-                    name_index.checked_sub(FIRST_DYNAMIC_INDEX),
-                );
-                self.hints
-                    .remember(slot, FIRST_DYNAMIC_INDEX, self.index.newest_id());
-            }
+        write::literal(form, name_index, field, self.huffman_mode, self.out);
+        if let Some(class) = admitted {
+            self.insert(field, key, name_index, class);
         }
     }
 
-    #[inline]
-    fn write_found(&mut self, index: usize, slot: HintSlot, out: &mut Vec<u8>) {
-        self.hints.remember(slot, index, self.index.newest_id());
-        write::indexed(index, out);
+    #[inline(always)]
+    fn write_found(&mut self, place: Place, field: Field<'_>) {
+        self.remember(place, field);
+        self.write_index(place);
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, place: Place, field: Field<'_>) {
+        let slot = HintSlot::of(field.name(), field.value().len());
+        self.lookups
+            .hints
+            .remember(slot, place, self.lookups.index.newest_id());
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, field: Field<'_>, key: Key, name_index: usize, class: u8) {
+        match fixed::padded_name(name_index) {
+            Some(name) => self.table.insert_with_static_name(name, field.value()),
+            None => self.table.insert(field.name(), field.value()),
+        }
+        if self.table.candidates() == 0 {
+            return; // It was larger than the table.
+        }
+        let Lookups {
+            index, admission, ..
+        } = self.lookups;
+        index.push(self.table, key, name_index.checked_sub(FIRST_DYNAMIC_INDEX));
+        admission.note_entry(index.newest_id(), class, field.size());
+        self.remember(Place::Dynamic { position: 0 }, field);
     }
 
     /// The index of an entry with this name, or 0.
     #[inline(always)]
     fn find_name(&self, key: NameKey, name: &[u8]) -> usize {
-        match key.run() {
-            Some(run) => run.index(),
-            None => self.find_dynamic_name(key, name),
+        match key.static_index() {
+            0 => self.find_dynamic_name(key.hash(), name),
+            index => index,
         }
     }
 
-    fn find_dynamic_name(&self, key: NameKey, name: &[u8]) -> usize {
-        let has_name = |&position: &usize| {
-            self.table
-                .get(position)
-                .is_some_and(|entry| equal(entry.name(), name))
-        };
-        let found = self
-            .index
-            .name_candidates(key.hash())
-            .into_iter()
-            .find(has_name);
-        found.map_or(0, |position| FIRST_DYNAMIC_INDEX + position)
+    fn find_dynamic_name(&self, hash: u64, name: &[u8]) -> usize {
+        for position in self.lookups.index.name_candidates(hash) {
+            if let Some(entry) = self.table.get(position)
+                && equal(entry.name(), name)
+            {
+                return FIRST_DYNAMIC_INDEX + position;
+            }
+        }
+        0
     }
 }
 
-#[inline(always)]
-fn find_static(name: NameKey, value: &[u8]) -> Option<usize> {
-    let has_value =
-        |&index: &usize| fixed::get(index).is_some_and(|entry| equal(entry.value(), value));
-    name.run()?.indices_for(value).find(has_value)
+#[inline(never)]
+fn is_secret(name: &[u8], value: &[u8]) -> bool {
+    Field::from_octets(name, value).is_secret_by_default()
 }

@@ -12,6 +12,20 @@ use crate::table::Table;
 
 const FIRST_CAPACITY: usize = 128;
 
+/// One slot of each of three arrays, which share an allocation.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    /// By the low bits of an entry's id.
+    node: Node,
+    /// By the low bits of a field's hash: the root of a trie. Unlike a chain that is cut short, a
+    /// trie finds every entry within 64 steps however hashes collide, so that collisions never
+    /// show on the wire.
+    root: u32,
+    /// By the low bits of the hash of a name that is not static: its newest entry. A name may be
+    /// in either row of a pair.
+    name: u32,
+}
+
 /// An entry in a binary trie over the bits of its hash. A node is newer than all nodes below it.
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -23,40 +37,31 @@ struct Node {
 pub(super) struct Index {
     /// The newest entry's id.
     newest: u32,
-    /// The newest entries, by the low bits of their ids. Its length is 0 or a power of two.
-    nodes: Vec<Node>,
-    /// A trie for each value of a hash's low bits. Unlike a chain that is cut short, a trie finds
-    /// every entry within 64 steps however hashes collide, so collisions never show on the wire.
-    roots: Vec<u32>,
-    /// The newest entry for each name that is not static, two to a set.
-    names: Vec<[u32; 2]>,
+    /// None, or a power of two. They outnumber the entries, so the latest evicted ones linger.
+    rows: Vec<Row>,
 }
 
 impl Index {
     pub(super) const fn new() -> Self {
         Self {
             newest: 0,
-            nodes: Vec::new(),
-            roots: Vec::new(),
-            names: Vec::new(),
+            rows: Vec::new(),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn newest_id(&self) -> u32 {
         self.newest
     }
 
-    /// The position in the table of the newest entry whose field has this hash.
-    #[inline]
-    pub(super) fn find_field(&self, table: &Table, hash: u64) -> Option<usize> {
-        let known = table.candidates().min(self.nodes.len());
-        let mut id = *self
-            .roots
-            .get(hash as usize & self.roots.len().wrapping_sub(1))?;
+    /// The position of the newest entry whose field has this hash. It may be past the end of the
+    /// table: the entry was then evicted lately.
+    #[inline(always)]
+    pub(super) fn find_field(&self, hash: u64) -> Option<usize> {
+        let mut id = self.row(hash as usize)?.root;
         let mut path = hash;
-        while self.position(id) < known {
-            let node = self.nodes.get(self.slot(id))?;
+        while self.position(id) < self.rows.len() {
+            let node = &self.row(id as usize)?.node;
             if node.hash == hash {
                 return Some(self.position(id));
             }
@@ -67,37 +72,35 @@ impl Index {
     }
 
     /// The positions at which an entry with this name may be.
-    #[inline]
+    #[inline(always)]
     pub(super) fn name_candidates(&self, name_hash: u64) -> [usize; 2] {
-        let set = self
-            .names
-            .get(self.name_set(name_hash))
-            .copied()
-            .unwrap_or_default();
-        set.map(|id| self.position(id))
+        let at = |way: usize| {
+            self.position(self.row(name_hash as usize ^ way).map_or(0, |row| row.name))
+        };
+        [at(0), at(1)]
     }
 
     /// Records the entry that `table` has just gained. `same_name` is the position, before that,
     /// of an entry known to have its name.
     #[inline(always)]
     pub(super) fn push(&mut self, table: &Table, key: Key, same_name: Option<usize>) {
-        let is_full = table.candidates() > self.nodes.len() && self.nodes.len() < table.max_len();
+        let is_full = table.candidates() > self.rows.len() && self.rows.len() < table.max_len();
         if is_full || self.newest == u32::MAX {
-            self.rebuild(table);
+            self.rebuild(table, Some(key));
         } else {
-            self.link(key, same_name, table.candidates().min(self.nodes.len()));
+            self.link(key, same_name);
         }
     }
 
     /// Gives back the memory that a lower table size cannot use.
     pub(super) fn fit(&mut self, table: &Table) {
-        if self.nodes.len() > table.max_len().next_power_of_two() {
-            self.rebuild(table);
+        if self.rows.len() > table.max_len().next_power_of_two() {
+            self.rebuild(table, None);
         }
     }
 
     #[cold]
-    fn rebuild(&mut self, table: &Table) {
+    fn rebuild(&mut self, table: &Table, newest: Option<Key>) {
         let len = table.len();
         let wanted = (table.candidates() * 2)
             .max(FIRST_CAPACITY)
@@ -107,82 +110,76 @@ impl Index {
         } else {
             wanted.next_power_of_two()
         };
+        // An unused link is 0, which must be older than any id that has a node.
         *self = Self {
-            // An unused link is 0, which must be older than any id that has a node.
             newest: capacity as u32,
-            nodes: vec![Node::default(); capacity],
-            roots: vec![0; capacity],
-            names: vec![[0; 2]; capacity.div_ceil(2)],
+            rows: vec![Row::default(); capacity],
         };
-        for (older, field) in (0..len)
+        let older = (usize::from(newest.is_some())..len)
             .rev()
-            .filter_map(|position| table.get(position))
-            .enumerate()
-        {
-            self.link(Key::of(field), None, older + 1);
+            .filter_map(|position| table.get(position));
+        for key in older.map(Key::of).chain(newest) {
+            self.link(key, None);
         }
     }
 
-    /// Adds the newest of `known` entries.
     #[inline(always)]
-    fn link(&mut self, key: Key, same_name: Option<usize>, known: usize) {
-        if key.static_name().is_none() {
-            self.link_name(key.name_hash(), same_name);
+    fn link(&mut self, key: Key, same_name: Option<usize>) {
+        if key.name().static_index() == 0 {
+            self.link_name(key.name().hash(), same_name);
         }
         self.newest += 1;
-        let slot = self.slot(self.newest);
-        let root = core::mem::replace(
-            &mut self.roots[key.hash() as usize & (self.nodes.len() - 1)],
-            self.newest,
+        let (slot, root) = (
+            self.slot(self.newest as usize),
+            self.slot(key.hash() as usize),
         );
-        self.nodes[slot] = Node {
+        let displaced = core::mem::replace(&mut self.rows[root].root, self.newest);
+        self.rows[slot].node = Node {
             hash: key.hash(),
             children: [0; 2],
         };
-        self.push_down(slot, root, known);
+        self.push_down(slot, displaced);
     }
 
     /// The node in `parent` has taken the place of `displaced`, which moves down along the bits
-    /// of its own hash and displaces the next in turn.
-    #[inline]
-    fn push_down(&mut self, mut parent: usize, mut displaced: u32, known: usize) {
-        let newest_hash = self.nodes[parent].hash;
+    /// of its own hash and displaces the next in turn. A node that meets its newer twin drops out.
+    #[inline(always)]
+    fn push_down(&mut self, mut parent: usize, mut displaced: u32) {
         let mut depth = 0;
-        while self.position(displaced) < known {
-            let slot = self.slot(displaced);
-            let Node { hash, mut children } = self.nodes[slot];
-            if hash == newest_hash && depth == 0 || depth == u64::BITS {
-                self.nodes[parent].children = children;
+        while self.position(displaced) < self.rows.len() {
+            let slot = self.slot(displaced as usize);
+            let Node { hash, mut children } = self.rows[slot].node;
+            if hash == self.rows[parent].node.hash || depth == u64::BITS {
+                self.rows[parent].node.children = children;
                 return;
             }
             let next = core::mem::replace(&mut children[(hash << depth >> 63) as usize], displaced);
-            self.nodes[parent].children = children;
-            self.nodes[slot].children = [0; 2];
+            self.rows[parent].node.children = children;
+            self.rows[slot].node.children = [0; 2];
             (parent, displaced, depth) = (slot, next, depth + 1);
         }
     }
 
-    #[inline]
     fn link_name(&mut self, name_hash: u64, same_name: Option<usize>) {
         let [first, second] = self.name_candidates(name_hash);
         let way = same_name.map_or(second > first, |position| position == second);
-        let set = self.name_set(name_hash);
-        self.names[set][usize::from(way)] = self.newest + 1;
+        let slot = self.slot(name_hash as usize ^ usize::from(way));
+        self.rows[slot].name = self.newest + 1;
     }
 
-    #[inline]
-    fn name_set(&self, name_hash: u64) -> usize {
-        name_hash as usize & self.names.len().wrapping_sub(1)
-    }
-
-    #[inline]
+    #[inline(always)]
     fn position(&self, id: u32) -> usize {
         (self.newest - id) as usize
     }
 
-    #[inline]
-    fn slot(&self, id: u32) -> usize {
-        id as usize & self.nodes.len().wrapping_sub(1)
+    #[inline(always)]
+    fn slot(&self, number: usize) -> usize {
+        number & self.rows.len().wrapping_sub(1)
+    }
+
+    #[inline(always)]
+    fn row(&self, number: usize) -> Option<&Row> {
+        self.rows.get(self.slot(number))
     }
 }
 
@@ -203,9 +200,9 @@ mod tests {
             table.insert(b"", b"");
             index.push(&table, Key::with_hash(hash(n)), None);
             for age in 0..=n.min(127) {
-                assert_eq!(index.find_field(&table, hash(n - age)), Some(age));
+                assert_eq!(index.find_field(hash(n - age)), Some(age));
             }
-            assert_eq!(index.find_field(&table, hash(n + 1)), None);
+            assert_eq!(index.find_field(hash(n + 1)), None);
         }
     }
 
@@ -224,7 +221,7 @@ mod tests {
             index.push(&table, key(n), None);
         }
         for n in 0..1500 {
-            assert_eq!(index.find_field(&table, key(n).hash()), Some(1499 - n));
+            assert_eq!(index.find_field(key(n).hash()), Some(1499 - n));
         }
     }
 }

@@ -3,16 +3,21 @@
 mod admission;
 mod choose;
 mod hints;
+mod history;
 mod index;
 mod key;
 mod octets;
+mod policy;
 mod write;
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
+use crate::table::Table;
 use crate::{AsField, DEFAULT_TABLE_SIZE, TableView};
-use choose::Context;
+use choose::{Chooser, Lookups};
+pub use policy::{Adaptive, NameRules, Policy};
 pub use write::HuffmanMode;
 
 /// Encodes the header blocks sent to one peer on one connection.
@@ -32,8 +37,11 @@ pub use write::HuffmanMode;
 /// assert!(encoder.table().is_empty());
 /// ```
 #[derive(Clone)]
-pub struct Encoder {
-    context: Context,
+pub struct Encoder<P = Adaptive> {
+    table: Table,
+    lookups: Option<Box<Lookups>>,
+    policy: P,
+    huffman_mode: HuffmanMode,
     allowed_table_size: u32,
     table_size_cap: u32,
     /// The lowest table size since the last block, if a setting has changed (§4.2).
@@ -55,7 +63,10 @@ impl Encoder {
     #[inline]
     pub const fn with_table_size(size: u32) -> Self {
         Self {
-            context: Context::new(size),
+            table: Table::new(size),
+            lookups: None,
+            policy: Adaptive,
+            huffman_mode: HuffmanMode::WhenShorter,
             allowed_table_size: size,
             table_size_cap: if size > DEFAULT_TABLE_SIZE {
                 size
@@ -64,6 +75,26 @@ impl Encoder {
             },
             lowest_size: None,
         }
+    }
+}
+
+impl<P: Policy> Encoder<P> {
+    /// Returns the same encoder under another [`Policy`].
+    pub fn with_policy<Q: Policy>(self, policy: Q) -> Encoder<Q> {
+        Encoder {
+            table: self.table,
+            lookups: self.lookups,
+            policy,
+            huffman_mode: self.huffman_mode,
+            allowed_table_size: self.allowed_table_size,
+            table_size_cap: self.table_size_cap,
+            lowest_size: self.lowest_size,
+        }
+    }
+
+    /// The policy, to change it in the middle of a connection.
+    pub fn policy_mut(&mut self) -> &mut P {
+        &mut self.policy
     }
 
     /// Applies the peer's `SETTINGS_HEADER_TABLE_SIZE`. Call it for every value received: the next
@@ -91,7 +122,7 @@ impl Encoder {
 
     /// Sets when names and values are Huffman coded.
     pub fn set_huffman_mode(&mut self, mode: HuffmanMode) {
-        self.context.huffman_mode = mode;
+        self.huffman_mode = mode;
     }
 
     /// Appends one block to `out`.
@@ -120,19 +151,26 @@ impl Encoder {
     /// # Ok::<(), hpack_kit::DecodeError>(())
     /// ```
     #[inline]
-    pub fn begin_block<'a>(&'a mut self, out: &'a mut Vec<u8>) -> BlockEncoder<'a> {
+    pub fn begin_block<'a>(&'a mut self, out: &'a mut Vec<u8>) -> BlockEncoder<'a, P> {
         if let Some(lowest) = self.lowest_size {
             self.announce_size(lowest, out);
         }
-        BlockEncoder {
-            context: &mut self.context,
+        let lookups = self.lookups.get_or_insert_with(Lookups::boxed);
+        let chooser = Chooser {
+            table: &mut self.table,
+            lookups,
             out,
+            huffman_mode: self.huffman_mode,
+        };
+        BlockEncoder {
+            chooser,
+            policy: &mut self.policy,
         }
     }
 
     /// The dynamic table, as the peer has it after the blocks so far.
     pub fn table(&self) -> TableView<'_> {
-        TableView::new(self.context.table())
+        TableView::new(&self.table)
     }
 
     fn wanted_size(&self) -> u32 {
@@ -146,13 +184,13 @@ impl Encoder {
     #[cold]
     fn announce_size(&mut self, lowest: u32, out: &mut Vec<u8>) {
         self.lowest_size = None;
-        for size in [
-            lowest.min(self.context.table().max_size()),
-            self.wanted_size(),
-        ] {
-            if size != self.context.table().max_size() {
+        for size in [lowest.min(self.table.max_size()), self.wanted_size()] {
+            if size != self.table.max_size() {
                 write::size_update(size, out);
-                self.context.resize(size);
+                self.table.set_max_size(size);
+                if let Some(lookups) = &mut self.lookups {
+                    lookups.fit(&self.table);
+                }
             }
         }
     }
@@ -164,33 +202,34 @@ impl Default for Encoder {
     }
 }
 
-impl fmt::Debug for Encoder {
+impl<P> fmt::Debug for Encoder<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder")
-            .field("table", &self.table())
+            .field("table", &TableView::new(&self.table))
             .field("allowed_table_size", &self.allowed_table_size)
             .field("table_size_cap", &self.table_size_cap)
-            .field("huffman_mode", &self.context.huffman_mode)
+            .field("huffman_mode", &self.huffman_mode)
             .finish_non_exhaustive()
     }
 }
 
 /// A block under way, from [`Encoder::begin_block`]. It is complete after any field, and must be
 /// sent even if the message is then given up.
-pub struct BlockEncoder<'a> {
-    context: &'a mut Context,
-    out: &'a mut Vec<u8>,
+pub struct BlockEncoder<'a, P = Adaptive> {
+    chooser: Chooser<'a>,
+    policy: &'a mut P,
 }
 
-impl BlockEncoder<'_> {
+impl<P: Policy> BlockEncoder<'_, P> {
     /// Appends one field.
     #[inline]
     pub fn push(&mut self, field: impl AsField) {
-        self.context.encode(field.as_field(), self.out);
+        self.chooser
+            .encode(policy::apply(self.policy, field.as_field()));
     }
 }
 
-impl fmt::Debug for BlockEncoder<'_> {
+impl<P> fmt::Debug for BlockEncoder<'_, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // The output holds never-indexed values.
         f.debug_struct("BlockEncoder").finish_non_exhaustive()

@@ -55,7 +55,7 @@ pub(super) fn literal(
     }
 }
 
-fn any_literal(
+pub(super) fn any_literal(
     form: Form,
     name_index: usize,
     field: Field<'_>,

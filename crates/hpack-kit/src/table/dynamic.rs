@@ -6,6 +6,7 @@
 
 use alloc::vec::Vec;
 
+use super::fixed::PaddedName;
 use super::{FIRST_DYNAMIC_INDEX, fixed};
 use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
@@ -87,11 +88,8 @@ impl Table {
     #[inline]
     pub(crate) fn get(&self, position: usize) -> Option<Field<'_>> {
         let span = self.span(position)?;
-        let (name, value) = self
-            .arena
-            .get(span.name..span.end)?
-            .split_at_checked(span.value - span.name)?;
-        Some(Field::from_octets(name, value))
+        let (name, value) = self.arena.get(..span.end)?.split_at_checked(span.value)?;
+        Some(Field::from_octets(name.get(span.name..)?, value))
     }
 
     #[inline]
@@ -112,7 +110,6 @@ impl Table {
     }
 
     /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
-    #[inline]
     pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) {
         let len = name.len() + value.len();
         if self.spare_len() < len {
@@ -126,6 +123,20 @@ impl Table {
         name_room.copy_from_slice(name);
         value_room.copy_from_slice(value);
         self.commit(name.len(), len);
+    }
+
+    /// Like [`Self::insert`], with one copy of unknown length fewer.
+    #[inline]
+    pub(crate) fn insert_with_static_name(&mut self, name: &PaddedName, value: &[u8]) {
+        let Some(room) = self
+            .arena
+            .get_mut(self.end..self.end + PaddedName::WIDTH + value.len())
+        else {
+            return self.insert(&name.padded()[..name.len()], value);
+        };
+        room[..PaddedName::WIDTH].copy_from_slice(name.padded());
+        room[name.len()..][..value.len()].copy_from_slice(value);
+        self.commit(name.len(), name.len() + value.len());
     }
 
     #[inline]
@@ -268,7 +279,7 @@ impl Table {
         self.drop_evicted_slots();
         let capacity = self.slots.capacity();
         if self.slots.len() >= capacity - capacity / 4 {
-            let limit = (self.max_len() + 2) * 3 / 2;
+            let limit = self.max_len() + self.max_len() / 8 + 3;
             self.slots
                 .reserve_exact((capacity * 2).max(FIRST_SLOTS).min(limit) - self.slots.len());
         }

@@ -107,7 +107,7 @@ impl PaddedName {
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.0[Self::WIDTH - 1].into()
+        usize::from(self.0[Self::WIDTH - 1]) % Self::WIDTH
     }
 }
 
@@ -146,10 +146,7 @@ pub(crate) struct NameRun {
 }
 
 static BY_NAME: [NameRun; 256] = {
-    let mut runs = [NameRun {
-        first: 0,
-        values: 0,
-    }; 256];
+    let mut runs = [NameRun::NONE; 256];
     let mut i = 0;
     while i < LEN {
         let (name, value) = (ENTRIES[i].0.as_bytes(), ENTRIES[i].1);
@@ -164,6 +161,11 @@ static BY_NAME: [NameRun; 256] = {
 };
 
 impl NameRun {
+    pub(crate) const NONE: Self = Self {
+        first: 0,
+        values: 0,
+    };
+
     /// The only static name that `name` can be. The caller compares the two.
     #[inline]
     pub(crate) fn candidate(name: &[u8]) -> Self {

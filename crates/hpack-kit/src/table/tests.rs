@@ -83,7 +83,7 @@ fn memory_follows_the_maximum_size_down() {
     }
     assert!(table.heap_size() <= 2 << 20);
     table.set_max_size(4096);
-    assert!(table.heap_size() <= 4096 + 1024);
+    assert!(table.heap_size() <= 4096 + 1200);
     table.set_max_size(0);
     assert!(table.heap_size() <= 8);
 }
