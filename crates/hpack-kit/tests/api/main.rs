@@ -1,9 +1,11 @@
 //! Tests of the public API, in one binary so that they link once.
 
+mod adaptive;
 mod appendix_c;
 mod errors;
 mod fragments;
 mod indexing;
+mod policies;
 mod round_trip;
 mod size_updates;
 mod support;

@@ -1,6 +1,6 @@
 //! Shorthand shared by the tests.
 
-use hpack_kit::{AsField, DecodeError, Decoder, Encoder, OwnedField, TableView};
+use hpack_kit::{AsField, DecodeError, Decoder, Encoder, OwnedField, Policy, TableView};
 
 /// Reads hex; spaces set representations apart.
 pub(crate) fn octets(hex: &str) -> Vec<u8> {
@@ -18,7 +18,10 @@ pub(crate) fn entries(table: TableView<'_>) -> Vec<OwnedField> {
     table.iter().map(OwnedField::from).collect()
 }
 
-pub(crate) fn encode(encoder: &mut Encoder, fields: impl IntoIterator<Item: AsField>) -> Vec<u8> {
+pub(crate) fn encode(
+    encoder: &mut Encoder<impl Policy>,
+    fields: impl IntoIterator<Item: AsField>,
+) -> Vec<u8> {
     let mut block = Vec::new();
     encoder.encode(fields, &mut block);
     block
