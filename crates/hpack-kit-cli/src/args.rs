@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::codec::{DeltaPrefix, Format};
+use crate::codec::{Format, Tuning};
+use crate::figure::svg_path;
 use crate::input::{Expect, Kind};
 use crate::story::Context;
 
@@ -21,6 +23,7 @@ Exit status: 0 for success, 1 for bad data, 2 for bad usage.";
 const ENCODE_EXAMPLES: &str = r"Examples:
   printf ':method: GET\n:path: /\n' | hpack-kit encode
   hpack-kit encode page.har | hpack-kit decode
+  hpack-kit encode --never-index x-api-key,cookie --huffman never page.har
   hpack-kit encode --json --table-size 256 headers.qif > story.json";
 
 const DECODE_EXAMPLES: &str = "\
@@ -45,6 +48,20 @@ Examples:
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
+}
+
+impl Arguments {
+    /// Reads the arguments of this process, with the checks that clap cannot make.
+    pub(crate) fn read() -> Result<Self, clap::Error> {
+        let arguments = Self::try_parse()?;
+        if let Command::Encode(Encode { tuning, .. }) | Command::Compare(Compare { tuning, .. }) =
+            &arguments.command
+            && let Some(conflict) = tuning.conflict()
+        {
+            return Err(clap::Error::raw(ErrorKind::ArgumentConflict, conflict));
+        }
+        Ok(arguments)
+    }
 }
 
 #[derive(Subcommand)]
@@ -119,15 +136,6 @@ pub(crate) struct Compare {
     pub(crate) tuning: Tuning,
 }
 
-/// Keeps `--plot page.har` from overwriting an input, and `--plot a.png` from misnaming an SVG.
-fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
-    if text.to_ascii_lowercase().ends_with(".svg") {
-        Ok(text.into())
-    } else {
-        Err("the plot is an SVG, so its name must end in .svg")
-    }
-}
-
 /// The input of the subcommands that encode.
 #[derive(Args)]
 pub(crate) struct HeaderLists {
@@ -143,14 +151,6 @@ impl HeaderLists {
     pub(crate) fn expect(&self) -> Expect {
         self.input.map_or(Expect::Headers, Expect::from)
     }
-}
-
-/// An encoder's own choices, which no story records.
-#[derive(Args)]
-pub(crate) struct Tuning {
-    /// Where HeaderDiff ends the prefix that a value shares with an earlier one
-    #[arg(long, value_name = "END", default_value = "longest")]
-    pub(crate) delta_prefix: DeltaPrefix,
 }
 
 /// The options that take the place of a story's keys.

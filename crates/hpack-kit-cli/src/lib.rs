@@ -13,6 +13,7 @@ mod command;
 mod comparison;
 mod console;
 mod error;
+pub mod figure;
 mod http2;
 pub mod input;
 mod output;

@@ -5,6 +5,7 @@ mod drafts;
 mod format;
 mod rfc7541;
 mod setup;
+mod tuning;
 
 use std::fmt;
 
@@ -15,7 +16,8 @@ use crate::story::{Case, Table};
 
 pub(crate) use context::{context_of_block, context_of_fields};
 pub(crate) use format::Format;
-pub(crate) use setup::{DeltaPrefix, Setup};
+pub(crate) use setup::Setup;
+pub(crate) use tuning::{Rules, Tuning};
 
 /// The sending end of one story.
 pub(crate) trait Encoder {

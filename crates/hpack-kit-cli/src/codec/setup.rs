@@ -1,22 +1,11 @@
 //! Making the two ends of a story.
 
-use clap::ValueEnum;
 use hpack_kit::DEFAULT_TABLE_SIZE;
-use hpack_kit_drafts::headerdiff::DeltaMode;
 use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06, headerdiff};
 
-use super::{Decoder, Encoder, Format, context_of_fields};
+use super::{Decoder, Encoder, Format, Tuning, context_of_fields};
 use crate::Error;
 use crate::story::{Case, Context, Settings};
-
-/// A choice of HeaderDiff's encoder, which the decoder need not know.
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum DeltaPrefix {
-    /// As late as it can; sizes then reveal a stored value octet by octet
-    Longest,
-    /// At a delimiter; sizes then reveal only whole parts of a value
-    Delimiter,
-}
 
 /// What both ends agree on before the first block of a story.
 #[derive(Clone, Copy)]
@@ -31,10 +20,14 @@ pub(crate) struct Setup {
 
 /// Makes the `Encoder` or the `Decoder` of a format, which are set up alike.
 macro_rules! make_end {
-    ($setup:ident, $end:ident, $tune_headerdiff:expr) => {{
+    ($setup:ident, $end:ident, $tune_rfc7541:expr, $tune_headerdiff:expr) => {{
         let (direction, size) = ($setup.direction(), $setup.table_size);
         match $setup.format {
-            Format::Rfc7541 => Box::new(hpack_kit::$end::with_table_size(size)),
+            Format::Rfc7541 => {
+                let mut end = hpack_kit::$end::with_table_size(size);
+                $tune_rfc7541(&mut end);
+                Box::new(end)
+            }
             Format::Draft06 => Box::new(draft06::$end::with_table_size(size)),
             Format::Draft03 => {
                 let mut end = draft03::$end::with_table_size(direction, size);
@@ -80,17 +73,14 @@ impl Setup {
         })
     }
 
-    pub(crate) fn encoder(self, delta_prefix: DeltaPrefix) -> Box<dyn Encoder> {
-        let mode = match delta_prefix {
-            DeltaPrefix::Longest => DeltaMode::LongestPrefix,
-            DeltaPrefix::Delimiter => DeltaMode::AtDelimiter,
-        };
-        let tune = |encoder: &mut headerdiff::Encoder| encoder.set_delta_mode(mode);
-        make_end!(self, Encoder, tune)
+    pub(crate) fn encoder(self, tuning: &Tuning) -> Box<dyn Encoder> {
+        let huffman = |end: &mut hpack_kit::Encoder| end.set_huffman_mode(tuning.huffman_mode());
+        let deltas = |end: &mut headerdiff::Encoder| end.set_delta_mode(tuning.delta_mode());
+        make_end!(self, Encoder, huffman, deltas)
     }
 
     pub(crate) fn decoder(self) -> Box<dyn Decoder> {
-        make_end!(self, Decoder, |_| ())
+        make_end!(self, Decoder, |_| (), |_| ())
     }
 
     fn direction(self) -> Direction {

@@ -9,7 +9,7 @@ use super::pipeline::{Cursor, FIXED_TABLE_SIZE, Job, Pipeline};
 use super::source::Source;
 use crate::Error;
 use crate::args::{self, Dialect, Overrides};
-use crate::codec::{Decoder, Encoder, Format, Setup};
+use crate::codec::{Decoder, Encoder, Format, Rules, Setup};
 use crate::comparison::{self, Comparison, NameCosts, SpdyDeflate};
 use crate::console::Console;
 use crate::story::Case;
@@ -33,6 +33,7 @@ pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> 
         args,
         console,
         comparison: Comparison::new(&args.table_size, args.dialect.deflate == Some(true)),
+        rules: args.tuning.rules(),
         faults: Vec::new(),
     };
     let sources = Source::all(&args.lists.files);
@@ -69,6 +70,7 @@ fn title(sources: &[Source]) -> String {
 struct Compare<'a> {
     args: &'a args::Compare,
     console: &'a Console,
+    rules: Rules,
     comparison: Comparison,
     /// Blocks that did not decode to what was encoded.
     faults: Vec<Error>,
@@ -94,11 +96,14 @@ impl Job for Compare<'_> {
                 length_prefix: self.args.dialect.length_prefix.unwrap_or(0),
                 deflate: self.comparison.deflate,
             };
+            for note in self.args.tuning.notes(trial.format) {
+                self.console.note_once(note);
+            }
             let mut decoder = setup.decoder();
             decoder.set_max_list_size(u32::MAX);
             Link {
                 format: trial.format,
-                encoder: setup.encoder(self.args.tuning.delta_prefix),
+                encoder: setup.encoder(&self.args.tuning),
                 decoder,
             }
         };
@@ -115,7 +120,8 @@ impl Job for Compare<'_> {
         mut case: Case,
         at: &Cursor<'_>,
     ) -> Result<(), Error> {
-        let fields = case.take_marked_fields()?;
+        let mut fields = case.take_marked_fields()?;
+        self.rules.mark(&mut fields);
         let initial_sizes = usize::from(!std::mem::replace(&mut connection.has_begun, true));
         let new_sizes = case
             .header_table_size

@@ -7,7 +7,7 @@ use indicatif::HumanCount;
 
 use super::pipeline::{Cursor, Job, Pipeline};
 use super::source::Source;
-use crate::codec::{Decoder, Encoder, Format, Setup};
+use crate::codec::{Decoder, Encoder, Format, Rules, Setup};
 use crate::console::{Console, count};
 use crate::output::{HexLines, Json, Output};
 use crate::story::{self, Case};
@@ -16,6 +16,8 @@ use crate::{Error, args};
 pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
     let mut job = Encode {
         args,
+        console,
+        rules: args.tuning.rules(),
         output: Output::new(if args.json { &Json } else { &HexLines }, console),
         saving: Saving::default(),
         hex_lacks_table_size: false,
@@ -47,6 +49,8 @@ pub(super) fn run(args: &args::Encode, console: &Console) -> Result<(), Error> {
 
 struct Encode<'a> {
     args: &'a args::Encode,
+    console: &'a Console,
+    rules: Rules,
     output: Output<'a>,
     saving: Saving,
     hex_lacks_table_size: bool,
@@ -65,7 +69,10 @@ impl Job for Encode<'_> {
             && (!setup.deflate || dialect.deflate.is_some());
         self.hex_lacks_format |= !self.args.json && !is_told_by_options;
         let peer = self.args.json.then(|| Peer::new(setup));
-        (setup.encoder(self.args.tuning.delta_prefix), peer)
+        for note in self.args.tuning.notes(setup.format) {
+            self.console.note_once(note);
+        }
+        (setup.encoder(&self.args.tuning), peer)
     }
 
     fn case(
@@ -75,6 +82,7 @@ impl Job for Encode<'_> {
         at: &Cursor<'_>,
     ) -> Result<(), Error> {
         let mut fields = case.take_marked_fields()?;
+        self.rules.mark(&mut fields);
         at.format.normalize(&mut fields);
         let known_size = self.args.overrides.table_size.unwrap_or(DEFAULT_TABLE_SIZE);
         for &size in &case.header_table_size {

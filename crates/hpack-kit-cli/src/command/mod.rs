@@ -11,8 +11,6 @@ mod verify;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::Error;
 use crate::args::{Arguments, Command};
 use crate::console::Console;
@@ -23,7 +21,7 @@ const BAD_USAGE: u8 = 2;
 /// Runs the command on the arguments of this process.
 pub fn run() -> ExitCode {
     let console = Console::new();
-    let outcome = match Arguments::try_parse().map(|arguments| arguments.command) {
+    let outcome = match Arguments::read().map(|arguments| arguments.command) {
         Ok(Command::Encode(args)) => encode::run(&args, &console),
         Ok(Command::Decode(args)) => decode::run(&args, &console),
         Ok(Command::Verify(args)) => verify::run(&args, &console),

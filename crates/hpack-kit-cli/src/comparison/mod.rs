@@ -151,11 +151,3 @@ fn percent(part: u64, whole: u64) -> String {
         _ => format!("{:.1}%", 100.0 * part as f64 / whole as f64),
     }
 }
-
-/// Cuts the end off text that has more than `width` characters.
-fn shorten(text: &str, width: usize) -> String {
-    if text.chars().count() <= width {
-        return text.to_owned();
-    }
-    text.chars().take(width - 3).chain("...".chars()).collect()
-}

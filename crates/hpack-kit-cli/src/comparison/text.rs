@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use indicatif::HumanCount;
 
 use super::names::Cost;
-use super::{Comparison, HTTP1_LABEL, SPDY_LABEL, Trial, percent, shorten};
+use super::{Comparison, HTTP1_LABEL, SPDY_LABEL, Trial, percent};
+use crate::figure::shorten;
 
 const WIDTH: usize = 80;
 const LABEL_WIDTH: usize = 32;

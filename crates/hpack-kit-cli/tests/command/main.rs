@@ -8,4 +8,5 @@ mod har;
 mod process;
 mod round_trip;
 mod support;
+mod tuning;
 mod verify;

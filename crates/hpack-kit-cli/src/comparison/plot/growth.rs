@@ -3,8 +3,9 @@
 use plotters::prelude::*;
 
 use super::series::Series;
-use super::{Area, Drawn, FONT, FONT_SIZE, GRID, MARGIN, X_AXIS_HEIGHT, tick, unit};
+use super::unit;
 use crate::comparison::Comparison;
+use crate::figure::{Area, Drawn, FONT, FONT_SIZE, GRID, MARGIN, X_AXIS_HEIGHT, tick};
 
 const MARKERS_PER_LINE: usize = 3;
 

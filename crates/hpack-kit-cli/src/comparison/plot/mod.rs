@@ -4,27 +4,18 @@ mod growth;
 mod series;
 mod sizes;
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::text_anchor::HPos;
 
-use super::{Comparison, shorten};
-use crate::{Error, quoting};
+use super::Comparison;
+use crate::Error;
+use crate::figure::{
+    Area, Drawn, FONT_SIZE, LEGEND_HEIGHT, TITLE_HEIGHT, WIDTH, draw_centered, legible, shorten,
+    text,
+};
 use series::Series;
 
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
-
-// Plotters rounds to whole units, so the figure is large and meant to be scaled down.
-const WIDTH: u32 = 1600;
 const MIN_PANEL_HEIGHT: u32 = 560;
-const TITLE_HEIGHT: u32 = 60;
-const LEGEND_HEIGHT: u32 = 60;
-const X_AXIS_HEIGHT: u32 = 75;
-const MARGIN: u32 = 20;
-const FONT: &str = "Helvetica, Arial, sans-serif";
-const FONT_SIZE: u32 = 26;
-const GRID: RGBColor = RGBColor(228, 228, 228);
 
 pub(crate) fn plot(comparison: &Comparison, input_name: &str) -> Result<String, Error> {
     let mut svg = String::new();
@@ -41,8 +32,7 @@ fn draw(svg: &mut String, comparison: &Comparison, input_name: &str) -> Drawn {
     figure.fill(&WHITE)?;
     let (top, rest) = figure.split_vertically(TITLE_HEIGHT);
     let (panels, bottom) = rest.split_vertically(panel_height);
-    // Plotters escapes markup, but not the characters that XML bans.
-    let name = quoting::printable(input_name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let name = legible(input_name);
     let title = format!("{}: {}", shorten(&name, 48), comparison.extent());
     draw_centered(&top, &title, FONT_SIZE + 6)?;
     if comparison.blocks == 0 {
@@ -79,19 +69,6 @@ fn draw_legend(area: &Area<'_>, series: &[Series]) -> Drawn {
     Ok(())
 }
 
-fn draw_centered(area: &Area<'_>, line: &str, size: u32) -> Drawn {
-    let (width, height) = area.dim_in_pixel();
-    area.draw_text(
-        line,
-        &text(size, HPos::Center),
-        (width as i32 / 2, height as i32 / 2),
-    )
-}
-
-fn text(size: u32, anchor: HPos) -> TextStyle<'static> {
-    TextStyle::from((FONT, size)).pos(Pos::new(anchor, VPos::Center))
-}
-
 /// The multiple of an octet that keeps the numbers on an axis short, and its name.
 fn unit(largest: f64) -> (f64, &'static str) {
     match largest {
@@ -100,12 +77,4 @@ fn unit(largest: f64) -> (f64, &'static str) {
         1e4.. => (1e3, "thousands of octets"),
         _ => (1.0, "octets"),
     }
-}
-
-/// Labels whole numbers only, since there is no half of a block or of an octet.
-fn tick(value: f64) -> String {
-    if (value - value.round()).abs() > 1e-6 {
-        return String::new();
-    }
-    indicatif::HumanCount(value.round() as u64).to_string()
 }

@@ -6,17 +6,18 @@ use std::iter;
 use plotters::prelude::*;
 
 use crate::comparison::{Comparison, HTTP1_LABEL, SPDY_LABEL};
+use crate::figure::{BASELINE, SUBJECT};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, then two greys for the
 /// baselines. For print without colour, each has a regular polygon: its corners, and its turn.
 const LOOKS: [(RGBColor, u8, f64); 7] = [
-    (RGBColor(0, 114, 178), 16, 0.0),
+    (SUBJECT, 16, 0.0),
     (RGBColor(213, 94, 0), 4, 0.125),
     (RGBColor(0, 158, 115), 3, 0.0),
     (RGBColor(230, 159, 0), 3, 0.5),
     (RGBColor(204, 121, 167), 4, 0.0),
     (RGBColor(40, 40, 40), 3, 0.25),
-    (RGBColor(160, 160, 160), 3, 0.75),
+    (BASELINE, 3, 0.75),
 ];
 
 pub(super) struct Series {

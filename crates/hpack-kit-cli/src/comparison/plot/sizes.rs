@@ -5,8 +5,9 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::series::Series;
-use super::{Area, Drawn, FONT, FONT_SIZE, GRID, MARGIN, X_AXIS_HEIGHT, text, tick, unit};
+use super::unit;
 use crate::comparison::{Comparison, percent};
+use crate::figure::{Area, Drawn, FONT, FONT_SIZE, MARGIN, X_AXIS_HEIGHT, draw_bar_axis, text};
 
 pub(super) struct Bar {
     label: String,
@@ -64,17 +65,7 @@ pub(super) fn draw(area: &Area<'_>, comparison: &Comparison, bars: &[Bar]) -> Dr
         .x_label_area_size(X_AXIS_HEIGHT)
         .y_label_area_size(12 * longest_label as u32)
         .build_cartesian_2d(0.0..1.02 * largest / scale, 0.0..bars.len() as f64)?;
-    chart
-        .configure_mesh()
-        .disable_y_mesh()
-        .y_labels(0)
-        .x_labels(7)
-        .max_light_lines(0)
-        .bold_line_style(GRID)
-        .label_style((FONT, FONT_SIZE))
-        .x_label_formatter(&|value| tick(*value))
-        .x_desc(format!("Size ({unit}; % of HTTP/1.1)"))
-        .draw()?;
+    draw_bar_axis(&mut chart, &format!("Size ({unit}; % of HTTP/1.1)"))?;
     let plane = chart.plotting_area();
     for (row, bar) in bars.iter().rev().enumerate() {
         let (length, middle) = (bar.octets.unwrap_or(0) as f64, row as f64 + 0.5);
