@@ -90,11 +90,11 @@ fn map_blocks<T, U>(items: &[T], mut convert: impl FnMut(&T) -> Result<U>) -> Re
         .collect()
 }
 
-fn native_lists<S: Side>(story: &Story) -> Vec<S::List<'_>> {
+pub(crate) fn native_lists<S: Side>(story: &Story) -> Vec<S::List<'_>> {
     story.lists.iter().map(|fields| S::list(fields)).collect()
 }
 
-fn native_blocks<S: Side>(story: &Story) -> Vec<S::Block<'_>> {
+pub(crate) fn native_blocks<S: Side>(story: &Story) -> Vec<S::Block<'_>> {
     story
         .blocks
         .iter()
@@ -135,7 +135,7 @@ fn decode_pass<S: Side>(stories: &mut [Vec<S::Block<'_>>]) -> Result<()> {
         .try_for_each(|blocks| decode_story::<S>(&mut S::decoder(), blocks))
 }
 
-fn encode_story<S: Side>(
+pub(crate) fn encode_story<S: Side>(
     encoder: &mut S::Encoder,
     lists: &mut [S::List<'_>],
     out: &mut Vec<u8>,
@@ -148,7 +148,10 @@ fn encode_story<S: Side>(
     Ok(())
 }
 
-fn decode_story<S: Side>(decoder: &mut S::Decoder, blocks: &mut [S::Block<'_>]) -> Result<()> {
+pub(crate) fn decode_story<S: Side>(
+    decoder: &mut S::Decoder,
+    blocks: &mut [S::Block<'_>],
+) -> Result<()> {
     for block in blocks {
         S::decode(decoder, block, |name, value| {
             black_box(name);

@@ -4,13 +4,17 @@
 //! and they take turns under the clock ([`timing`]) for a [`report`].
 //! [`nghttp2`] is a safe wrapper, which the differential tests use too.
 //! [`formats`] measures the ancestors of RFC 7541 in the same way.
+//! The [`suite`] runs all of that, on [`derived`] traffic too, for `docs/performance.md`.
 
 pub mod contender;
 pub mod cross_check;
+pub mod derived;
 pub mod formats;
 pub mod heap;
 pub mod nghttp2;
 pub mod report;
 pub mod sides;
+pub mod suite;
+mod table;
 pub mod timing;
 pub mod traffic;

@@ -1,17 +1,19 @@
 //! The benchmark's command line.
 
+use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use hpack_kit_bench::contender::{Contender, Direction};
 use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
-use hpack_kit_bench::{formats, nghttp2, sides, traffic};
+use hpack_kit_bench::{derived, formats, nghttp2, sides, suite, traffic};
+use hpack_kit_cli::figure::svg_path;
 
 const AFTER_HELP: &str = "\
 Times are per field. Speed and size are ratios to nghttp2. Heap is the bytes that an encoder and a
@@ -20,6 +22,8 @@ decoder hold together: new, after the longest story, and the most after any of t
 Examples:
   hpack-kit-bench stories/ page.har
   hpack-kit-bench --no-peers --millis 3000 stories/
+  hpack-kit-bench --no-peers --traffic short stories/
+  hpack-kit-bench suite --plot performance.svg stories/
   hpack-kit-bench formats stories/
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
 
@@ -39,6 +43,41 @@ enum Command {
     Profile(Profile),
     /// Measure drafts 06, 03 and 01 and HeaderDiff beside nghttp2's RFC 7541
     Formats(Run),
+    /// Print every table of docs/performance.md: all kinds of traffic, Huffman modes, the limit
+    Suite(Suite),
+}
+
+#[derive(Args)]
+struct Suite {
+    #[command(flatten)]
+    run: Run,
+    /// How many live connections take turns; the short connections are a fifth as many
+    #[arg(long, default_value_t = 10_000, value_parser = value_parser!(u32).range(1..))]
+    connections: u32,
+    /// Draw speed, octets and heap beside nghttp2's
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
+    plot: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Traffic {
+    /// As it is
+    Given,
+    /// Cut into 2,000 connections of some 20 blocks
+    Short,
+    /// With large cookies and security policies added
+    Large,
+}
+
+impl Traffic {
+    fn read(self, path: &Path) -> Result<Vec<traffic::Story>> {
+        let stories = traffic::read(path)?;
+        match self {
+            Self::Given => Ok(stories),
+            Self::Short => derived::short_connections(&stories, 2000),
+            Self::Large => derived::with_large_values(&stories),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -64,6 +103,9 @@ struct Compare {
     /// Run hpack-kit and nghttp2 alone
     #[arg(long, conflicts_with = "peers")]
     no_peers: bool,
+    /// The kind of traffic to derive from each path
+    #[arg(long, default_value = "given")]
+    traffic: Traffic,
 }
 
 #[derive(Args)]
@@ -78,6 +120,9 @@ struct Profile {
     /// How often to go through the traffic
     #[arg(long, default_value_t = 100, value_parser = value_parser!(u32).range(1..))]
     passes: u32,
+    /// The kind of traffic to derive from the path
+    #[arg(long, default_value = "given")]
+    traffic: Traffic,
 }
 
 fn one_of(
@@ -87,29 +132,33 @@ fn one_of(
 }
 
 impl Run {
+    fn budget(&self) -> Budget {
+        match self.rounds {
+            Some(rounds) => Budget::Rounds(rounds as usize),
+            None => Budget::Time(Duration::from_millis(self.millis)),
+        }
+    }
+
     /// Prints what `measure` says of the traffic at each path.
     fn report(
         &self,
         out: &mut impl Write,
+        kind: Traffic,
         measure: impl Fn(&[traffic::Story], Budget) -> Result<String>,
     ) -> Result<()> {
-        let budget = match self.rounds {
-            Some(rounds) => Budget::Rounds(rounds as usize),
-            None => Budget::Time(Duration::from_millis(self.millis)),
-        };
         writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
         for path in &self.paths {
             write!(
                 out,
                 "\n{path:?}: {}",
-                measure(&traffic::read(path)?, budget)?
+                measure(&kind.read(path)?, self.budget())?
             )?;
         }
         Ok(())
     }
 
     fn formats(&self, out: &mut impl Write) -> Result<()> {
-        self.report(out, |stories, budget| {
+        self.report(out, Traffic::Given, |stories, budget| {
             let report = formats::Report::measure(stories, budget)?;
             Ok(format!(
                 "{} fields\n\n{report}",
@@ -125,7 +174,7 @@ impl Compare {
             .into_iter()
             .filter(|peer| self.wants(peer.name()))
             .collect();
-        self.run.report(out, |stories, budget| {
+        self.run.report(out, self.traffic, |stories, budget| {
             Ok(Report::measure(stories, &peers, budget)?.to_string())
         })
     }
@@ -135,12 +184,32 @@ impl Compare {
     }
 }
 
+impl Suite {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let suite = suite::Suite::measure(
+            &self.run.paths,
+            self.connections as usize,
+            self.run.budget(),
+        )?;
+        // Neither output's failure costs the other.
+        let printed = write!(
+            out,
+            "Ratios are to nghttp2 {}.\n{suite}",
+            nghttp2::version()
+        );
+        if let Some(path) = &self.plot {
+            fs::write(path, suite.plot()?).with_context(|| format!("cannot write {path:?}"))?;
+        }
+        Ok(printed?)
+    }
+}
+
 impl Profile {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let side = sides::all()
             .find(|side| side.name() == self.side)
             .expect("clap checked the name");
-        let stories = traffic::read(&self.path)?;
+        let stories = self.traffic.read(&self.path)?;
         let mut pass = side.pass(self.direction, &stories);
         let total = (0..self.passes).map(|_| pass()).sum::<Result<Duration>>()?;
         let fields = traffic::field_count(&stories) as u64 * u64::from(self.passes);
@@ -162,6 +231,7 @@ fn main() -> ExitCode {
     let outcome = match cli.command {
         Some(Command::Profile(profile)) => profile.run(out),
         Some(Command::Formats(run)) => run.formats(out),
+        Some(Command::Suite(suite)) => suite.run(out),
         None => cli.compare.run(out),
     };
     match outcome {

@@ -8,6 +8,7 @@ use anyhow::Result;
 use crate::contender::{Contender, Direction};
 use crate::cross_check::check;
 use crate::sides::{BASELINE, OURS};
+use crate::table::Table;
 use crate::timing::{Budget, Samples, take_turns};
 use crate::traffic::{Story, field_count};
 
@@ -17,13 +18,13 @@ const STORIES_WEIGHED: usize = 64;
 const BASELINE_ROW: usize = 1;
 
 const COLUMNS: [&str; 10] = [
-    "side        ",
+    "side",
     "decode ns",
     "speed",
     "encode ns",
     "speed",
-    "   octets",
-    " size",
+    "octets",
+    "size",
     "heap new",
     "heap longest",
     "heap most",
@@ -37,19 +38,19 @@ pub struct Report<'a> {
     left_out: Vec<(&'static str, anyhow::Error)>,
 }
 
-struct Row {
+pub(crate) struct Row {
     name: &'static str,
-    decoding: Samples,
-    encoding: Samples,
-    octets: usize,
-    heap: Heap,
+    pub(crate) decoding: Samples,
+    pub(crate) encoding: Samples,
+    pub(crate) octets: usize,
+    pub(crate) heap: Heap,
 }
 
 /// Bytes held by an encoder and a decoder together.
-struct Heap {
-    new: Option<usize>,
+pub(crate) struct Heap {
+    pub(crate) new: Option<usize>,
     after_longest: Option<usize>,
-    most: Option<usize>,
+    pub(crate) most: Option<usize>,
 }
 
 impl<'a> Report<'a> {
@@ -96,9 +97,8 @@ impl<'a> Report<'a> {
     fn cells(&self, row: &Row) -> [String; COLUMNS.len()] {
         let baseline = &self.rows[BASELINE_ROW];
         let fields = field_count(self.stories);
-        let bytes = |held: Option<usize>| held.map_or("-".into(), |held| held.to_string());
         [
-            format!("{:1$}", row.name, COLUMNS[0].len()),
+            row.name.to_owned(),
             format!("{:.1}", row.decoding.nanoseconds_per_field(fields)),
             format!("{:.2}", row.decoding.speed_against(&baseline.decoding)),
             format!("{:.1}", row.encoding.nanoseconds_per_field(fields)),
@@ -110,6 +110,18 @@ impl<'a> Report<'a> {
             bytes(row.heap.most),
         ]
     }
+}
+
+/// Measures hpack-kit and nghttp2 alone.
+pub(crate) fn principals(stories: &[Story], budget: Budget) -> Result<[Row; 2]> {
+    let mut rows = Report::measure(stories, &[], budget)?.rows;
+    let baseline = rows.remove(BASELINE_ROW);
+    Ok([rows.remove(0), baseline])
+}
+
+/// The cell for a reading of the heap.
+pub(crate) fn bytes(held: Option<usize>) -> String {
+    held.map_or("-".into(), |held| held.to_string())
 }
 
 fn octets_written(side: &dyn Contender, stories: &[Story]) -> Result<usize> {
@@ -150,32 +162,12 @@ impl fmt::Display for Report<'_> {
             baseline.decoding.rounds(),
             baseline.encoding.rounds(),
         )?;
-        write_heading(f, COLUMNS)?;
-        for row in &self.rows {
-            write_line(f, COLUMNS, self.cells(row))?;
-        }
+        let mut table = Table::new(&COLUMNS);
+        self.rows.iter().for_each(|row| table.push(self.cells(row)));
+        table.fmt(f)?;
         for (name, error) in &self.left_out {
             writeln!(f, "\n{name} is left out: {error:#}")?;
         }
         Ok(())
     }
-}
-
-pub(crate) fn write_heading<const N: usize>(
-    f: &mut fmt::Formatter<'_>,
-    columns: [&str; N],
-) -> fmt::Result {
-    write_line(f, columns, columns)?;
-    write_line(f, columns, columns.map(|title| "-".repeat(title.len())))
-}
-
-pub(crate) fn write_line<const N: usize>(
-    f: &mut fmt::Formatter<'_>,
-    columns: [&str; N],
-    cells: [impl fmt::Display; N],
-) -> fmt::Result {
-    for (cell, title) in cells.iter().zip(columns) {
-        write!(f, "| {cell:>0$} ", title.len())?;
-    }
-    writeln!(f, "|")
 }

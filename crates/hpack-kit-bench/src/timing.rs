@@ -24,6 +24,14 @@ pub enum Budget {
 }
 
 impl Budget {
+    /// One of `parts` equal shares of a time. A number of rounds stays as it is.
+    pub(crate) fn divided_by(self, parts: u32) -> Self {
+        match self {
+            Self::Rounds(_) => self,
+            Self::Time(allowed) => Self::Time(allowed / parts),
+        }
+    }
+
     fn is_spent(self, rounds: usize, seconds: f64) -> bool {
         match self {
             Self::Rounds(wanted) => rounds >= wanted.max(1),

@@ -90,3 +90,52 @@ fn formats_has_a_row_for_each_ancestor() {
         ]
     );
 }
+
+#[test]
+fn the_suite_prints_every_table_and_draws_its_plot() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = folder.path().join("plot.svg");
+    let options = ["suite", "--rounds", "1", "--connections", "12", "--plot"];
+    let (status, report) = run(&[&options[..], &[plot.to_str().unwrap()]].concat(), TRAFFIC);
+    assert_eq!(status, 0, "{report}");
+    let rows = sides_in(&report);
+    for (label, count) in [
+        ("traffic.txt", 7),
+        ("short connections", 4),
+        ("large values", 7),
+        ("12 in turn", 1),
+        ("draft-06", 1),
+    ] {
+        assert_eq!(
+            rows.iter().filter(|&&row| row == label).count(),
+            count,
+            "{report}"
+        );
+    }
+    assert_eq!(
+        fs::read_to_string(plot)
+            .unwrap()
+            .matches("large values")
+            .count(),
+        4
+    );
+}
+
+#[test]
+fn a_plot_that_cannot_be_written_does_not_cost_the_tables() {
+    let options = [
+        "suite",
+        "--rounds",
+        "1",
+        "--connections",
+        "1",
+        "--plot",
+        "no/such/folder.svg",
+    ];
+    let (status, output) = run(&options, TRAFFIC);
+    assert_eq!(status, 1);
+    assert!(
+        output.contains("## Speed") && output.contains("folder.svg"),
+        "{output}"
+    );
+}

@@ -8,24 +8,24 @@ use anyhow::Result;
 
 pub use self::codecs::{ANCESTORS, Format, HEADERDIFF, HEADERDIFF_DEFLATE};
 use crate::contender::Direction;
-use crate::report::{write_heading, write_line};
 use crate::sides::BASELINE;
+use crate::table::Table;
 use crate::timing::{Budget, take_turns};
 use crate::traffic::{Blocks, Story, field_count};
 
 const COLUMNS: [&str; 7] = [
-    "format            ",
+    "format",
     "decode ns",
     "speed",
     "encode ns",
     "speed",
-    "   octets",
-    " size",
+    "octets",
+    "size",
 ];
 
 /// The figures for one set of traffic.
 pub struct Report {
-    rows: Vec<[String; COLUMNS.len()]>,
+    rows: Table,
     /// Each format that cannot carry the traffic, and why.
     left_out: Vec<(&'static str, anyhow::Error)>,
 }
@@ -33,7 +33,7 @@ pub struct Report {
 impl Report {
     /// Each format takes turns with nghttp2 for the whole `budget`, in each direction.
     pub fn measure(stories: &[Story], budget: Budget) -> Result<Self> {
-        let (mut rows, mut left_out) = (Vec::new(), Vec::new());
+        let (mut rows, mut left_out) = (Table::new(&COLUMNS), Vec::new());
         for format in ANCESTORS {
             match format.checked_blocks(stories) {
                 Ok(blocks) => rows.push(measure_row(format, stories, &blocks, budget)?),
@@ -65,7 +65,7 @@ fn measure_row(
     let ours = octets(blocks);
     let theirs = octets(stories.iter().map(|story| &story.blocks));
     Ok([
-        format!("{:1$}", format.name(), COLUMNS[0].len()),
+        format.name().to_owned(),
         decode_ns,
         decode_speed,
         encode_ns,
@@ -82,10 +82,7 @@ pub fn octets<'a>(stories: impl IntoIterator<Item = &'a Blocks>) -> usize {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_heading(f, COLUMNS)?;
-        for row in &self.rows {
-            write_line(f, COLUMNS, row.each_ref())?;
-        }
+        self.rows.fmt(f)?;
         for (name, error) in &self.left_out {
             writeln!(f, "\n{name} is left out: {error:#}")?;
         }

@@ -1,13 +1,17 @@
 //! This project's library.
 
 use anyhow::Result;
-use hpack_kit::{Decoder, Encoder, OwnedField};
+use hpack_kit::{Decoder, Encoder, HuffmanMode, OwnedField};
 
 use super::{Pairs, Side, pairs};
 
-pub(super) struct HpackKit;
+pub(super) const WHEN_SHORTER: u8 = HuffmanMode::WhenShorter as u8;
+pub(super) const ALWAYS: u8 = HuffmanMode::Always as u8;
+pub(super) const NEVER: u8 = HuffmanMode::Never as u8;
 
-impl Side for HpackKit {
+pub(crate) struct HpackKit<const HUFFMAN: u8 = WHEN_SHORTER>;
+
+impl<const HUFFMAN: u8> Side for HpackKit<HUFFMAN> {
     const NAME: &'static str = "hpack-kit";
 
     type Encoder = Encoder;
@@ -16,7 +20,13 @@ impl Side for HpackKit {
     type Block<'a> = &'a [u8];
 
     fn encoder() -> Self::Encoder {
-        Encoder::new()
+        let mut encoder = Encoder::new();
+        match HUFFMAN {
+            ALWAYS => encoder.set_huffman_mode(HuffmanMode::Always),
+            NEVER => encoder.set_huffman_mode(HuffmanMode::Never),
+            _ => {}
+        }
+        encoder
     }
 
     fn decoder() -> Self::Decoder {

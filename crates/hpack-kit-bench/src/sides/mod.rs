@@ -9,12 +9,20 @@ mod nghttp2;
 use ::hpack_kit::OwnedField;
 use anyhow::Result;
 
+use self::hpack_kit::{ALWAYS, NEVER, WHEN_SHORTER};
+pub(crate) use self::{hpack_kit::HpackKit, nghttp2::Nghttp2};
 use crate::contender::Contender;
 
 /// This project's library.
-pub const OURS: &dyn Contender = &hpack_kit::HpackKit;
+pub const OURS: &dyn Contender = &HpackKit::<WHEN_SHORTER>;
+/// The same in each Huffman mode, the default first.
+pub(crate) const HUFFMAN_MODES: [(&str, &dyn Contender); 3] = [
+    ("when shorter", OURS),
+    ("always", &HpackKit::<ALWAYS>),
+    ("never", &HpackKit::<NEVER>),
+];
 /// The side that ratios refer to, and whose blocks every decoder is timed on.
-pub const BASELINE: &dyn Contender = &nghttp2::Nghttp2;
+pub const BASELINE: &dyn Contender = &Nghttp2;
 /// The sides that a report can do without.
 pub const PEERS: [&dyn Contender; 3] = [
     &loona_hpack::LoonaHpack,

@@ -6,7 +6,7 @@ use hpack_kit::OwnedField;
 use super::Side;
 use crate::nghttp2::{Deflater, Inflater, List};
 
-pub(super) struct Nghttp2;
+pub(crate) struct Nghttp2;
 
 impl Side for Nghttp2 {
     const NAME: &'static str = "nghttp2";

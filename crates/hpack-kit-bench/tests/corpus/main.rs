@@ -2,6 +2,7 @@
 
 mod headerdiff;
 mod interop;
+mod size;
 mod stories;
 
 use std::io::{self, Write};
