@@ -97,7 +97,7 @@ impl<'a> Field<'a> {
     /// What the field counts for in a table or a header list: name, value and 32 octets.
     #[inline]
     pub const fn size(&self) -> usize {
-        (self.name.len() + self.value.len()).saturating_add(FIELD_OVERHEAD)
+        self.name.len() + self.value.len() + FIELD_OVERHEAD
     }
 
     /// Whether an encoder keeps the value out of its table: the field is never-indexed, or is left

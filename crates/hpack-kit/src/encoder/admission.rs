@@ -9,12 +9,15 @@ use alloc::boxed::Box;
 
 use super::history::History;
 use super::key::Key;
+use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
-/// Savings and costs are counted in this fraction of an octet.
-const ONE: u64 = 256;
-/// What an octet of a full default table is worth, in octets on the wire.
-const PRICE: u64 = ONE / 5;
+/// Savings and costs are counted in this fraction of an octet of text.
+const ONE: u64 = 4096;
+/// An octet on the wire, where Huffman coding leaves about three quarters of the text.
+const CODED_OCTET: u64 = ONE * 4 / 3;
+/// What an octet of a full default table is worth.
+const PRICE: u64 = CODED_OCTET / 5;
 /// The further uses expected of a field that has already come twice.
 const USES_OF_A_REPEAT: u64 = 2 * ONE;
 /// The further uses expected of a name that has come before and is in neither table.
@@ -23,6 +26,8 @@ const USES_OF_A_NAME: u64 = 4 * ONE;
 const MEMORY: u8 = 24;
 /// How many of the newest entries can still be credited to their names.
 const TRACKED_ENTRIES: usize = 128;
+
+const CLASSES: usize = 128;
 
 /// How the new values of one name have fared.
 #[derive(Clone, Copy)]
@@ -44,13 +49,15 @@ pub(super) struct Candidate<'a> {
 #[derive(Clone)]
 pub(super) struct Admission {
     /// By [`Key::name_class`]. Record 0 belongs to no name, and takes the credits that are void.
-    records: [Record; 128],
+    records: [Record; CLASSES],
     /// By the low bits of an entry's id: the record to credit when it is first used.
     unproven: [u8; TRACKED_ENTRIES],
     /// The fields that were turned away. A short connection turns none away.
     history: Option<Box<History>>,
-    /// The size of all that was admitted, which tells whether the table has filled.
+    /// The size of all that was admitted, counted until the table has filled.
     admitted: u32,
+    /// What an octet of the table costs now.
+    price: u64,
 }
 
 impl Admission {
@@ -59,10 +66,11 @@ impl Admission {
             records: [Record {
                 values: 0,
                 repeated: 0,
-            }; 128],
+            }; CLASSES],
             unproven: [0; TRACKED_ENTRIES],
             history: None,
             admitted: 0,
+            price: 0,
         }
     }
 
@@ -72,16 +80,30 @@ impl Admission {
         if position < TRACKED_ENTRIES {
             let slot = (newest_id as usize).wrapping_sub(position) % TRACKED_ENTRIES;
             let class = core::mem::take(&mut self.unproven[slot]);
-            let record = &mut self.records[usize::from(class) % 128];
-            record.repeated = record.repeated.wrapping_add(1);
+            self.record(class).credit();
         }
     }
 
     /// Notes a new entry. It is credited to `class` when it is first used.
     #[inline(always)]
-    pub(super) fn note_entry(&mut self, id: u32, class: u8, size: usize) {
+    pub(super) fn note_entry(&mut self, id: u32, class: u8, size: usize, max_size: u32) {
         self.unproven[id as usize % TRACKED_ENTRIES] = class;
-        self.admitted = self.admitted.saturating_add(size as u32);
+        if self.admitted < max_size {
+            self.admitted = self.admitted.saturating_add(size as u32);
+            if self.admitted > max_size / 2 {
+                self.set_price(max_size);
+            }
+        }
+    }
+
+    /// Room is free until the table is half full, and cheaper the larger the table.
+    pub(super) fn set_price(&mut self, max_size: u32) {
+        let max_size = u64::from(max_size.max(1));
+        let past_half = (u64::from(self.admitted) * 2)
+            .saturating_sub(max_size)
+            .min(max_size);
+        let default_size = u64::from(DEFAULT_TABLE_SIZE);
+        self.price = PRICE * past_half / max_size * default_size / max_size.max(default_size);
     }
 
     /// Returns the class for [`Self::note_entry`] if the field should join the table.
@@ -97,26 +119,30 @@ impl Admission {
             .history
             .as_mut()
             .is_some_and(|history| history.take(key.hash()));
-        let is_repeat = was_evicted | was_turned_away;
-        let record = &mut self.records[usize::from(key.name_class()) % 128];
-        let is_known_name = record.values > 0;
-        record.count(is_repeat, was_turned_away);
-
-        let uses = record.chance_of_repeat() + u64::from(is_repeat) * USES_OF_A_REPEAT;
-        let name_uses = if name_index > 0 {
-            0
+        let record = self.record(key.name_class());
+        let (class, repeats) = if was_turned_away {
+            record.credit();
+            (0, USES_OF_A_REPEAT)
+        } else if was_evicted {
+            (0, USES_OF_A_REPEAT)
         } else {
-            uses + u64::from(is_known_name) * USES_OF_A_NAME
+            record.count_value();
+            (key.name_class(), 0)
         };
-        // Huffman coding leaves about three quarters. An indexing literal has a longer prefix, so
-        // it saves most name indices their second octet.
-        let saving =
-            (uses * (field.value().len() as u64 + 1) + name_uses * field.name().len() as u64) * 3
-                / 4
-                + u64::from((15..63).contains(&name_index)) * ONE;
-        let size = field.size() as u64;
-        if size <= u64::from(max_size) * 3 / 4 && saving >= size * self.price(size, max_size) {
-            return Some(if is_repeat { 0 } else { key.name_class() });
+        let record = *record;
+        let size = (field.name().len() + field.value().len() + FIELD_OVERHEAD) as u64;
+        let pays = || {
+            let uses = record.chance_of_repeat() + repeats;
+            let mut saving = uses * (field.value().len() as u64 + 1);
+            if name_index == 0 {
+                saving += (uses + u64::from(record.values > 1) * USES_OF_A_NAME)
+                    * field.name().len() as u64;
+            }
+            // An indexing literal has a longer prefix, which saves most name indices an octet.
+            saving + u64::from((15..63).contains(&name_index)) * CODED_OCTET >= size * self.price
+        };
+        if size * 4 <= u64::from(max_size) * 3 && (self.price == 0 || pays()) {
+            return Some(class);
         }
         self.history
             .get_or_insert_with(Box::default)
@@ -124,46 +150,37 @@ impl Admission {
         None
     }
 
-    /// Room is free until the table is half full, and cheaper the larger the table.
     #[inline(always)]
-    fn price(&self, size: u64, max_size: u32) -> u64 {
-        let max_size = u64::from(max_size);
-        let past_half = ((u64::from(self.admitted) + size) * 2)
-            .saturating_sub(max_size)
-            .min(max_size);
-        if max_size == DEFAULT_TABLE_SIZE.into() {
-            // The same as below, without a division.
-            return PRICE * past_half / u64::from(DEFAULT_TABLE_SIZE);
-        }
-        PRICE * past_half / max_size * u64::from(DEFAULT_TABLE_SIZE)
-            / max_size.max(DEFAULT_TABLE_SIZE.into())
+    fn record(&mut self, class: u8) -> &mut Record {
+        &mut self.records[usize::from(class) % CLASSES]
     }
 }
 
 impl Record {
     #[inline(always)]
-    fn count(&mut self, is_repeat: bool, is_first_repeat: bool) {
-        self.values += u8::from(!is_repeat);
-        self.repeated = self
-            .repeated
-            .saturating_add(is_first_repeat.into())
-            .min(self.values);
-        if self.values >= MEMORY {
+    fn count_value(&mut self) {
+        self.values += 1;
+        if self.values == MEMORY {
             (self.values, self.repeated) = (self.values / 2, self.repeated / 2);
         }
+    }
+
+    #[inline(always)]
+    fn credit(&mut self) {
+        self.repeated = self.repeated.wrapping_add(1);
     }
 
     /// The share of values that repeated, with half a repeat to a new name's credit.
     #[inline(always)]
     fn chance_of_repeat(self) -> u64 {
-        static SHARES: [u16; 32] = {
-            let (mut shares, mut values) = ([ONE as u16; 32], 1);
+        static HALF_SHARES: [u16; 32] = {
+            let (mut shares, mut values) = ([ONE as u16 / 2; 32], 1);
             while values < shares.len() {
-                shares[values] = ONE as u16 / values as u16;
+                shares[values] = ONE as u16 / 2 / values as u16;
                 values += 1;
             }
             shares
         };
-        (u64::from(self.repeated) * 2 + 1) * u64::from(SHARES[usize::from(self.values) % 32]) / 2
+        (u64::from(self.repeated) * 2 + 1) * u64::from(HALF_SHARES[usize::from(self.values) % 32])
     }
 }

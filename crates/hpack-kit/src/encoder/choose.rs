@@ -4,167 +4,182 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::admission::{Admission, Candidate};
-use super::hints::{HintSlot, Hints, Place};
+use super::hints::{HintKey, Hints};
 use super::index::Index;
 use super::key::{Key, NameKey};
-use super::octets::equal;
+use super::octets::{same_name, same_value};
+use super::static_name::StaticName;
 use super::{HuffmanMode, write};
 use crate::table::{FIRST_DYNAMIC_INDEX, Table, fixed};
 use crate::wire::Form;
 use crate::{Field, Indexing};
 
-/// What an encoder has learnt of its connection. It is allocated for the first block.
+/// The encoding context of §2.2, and what the encoder has learnt of its connection.
 #[derive(Clone)]
-pub(super) struct Lookups {
+pub(super) struct Context {
+    table: Table,
     index: Index,
     hints: Hints,
     admission: Admission,
-    /// Whether the caller has ever overridden the default for a secret. Until then no hint can
-    /// lead to one, and a field that is found by its hint needs no check.
-    may_hint_secrets: bool,
-}
-
-impl Lookups {
-    #[cold]
-    pub(super) fn boxed() -> Box<Self> {
-        Box::new(Self {
-            index: Index::new(),
-            hints: Hints::new(),
-            admission: Admission::new(),
-            may_hint_secrets: false,
-        })
-    }
-
-    /// Gives back the memory that a lower table size cannot use.
-    pub(super) fn fit(&mut self, table: &Table) {
-        self.index.fit(table);
-    }
-}
-
-/// All that one block is written with.
-pub(super) struct Chooser<'a> {
-    pub(super) table: &'a mut Table,
-    pub(super) lookups: &'a mut Lookups,
-    pub(super) out: &'a mut Vec<u8>,
     pub(super) huffman_mode: HuffmanMode,
 }
 
-impl Chooser<'_> {
+/// What is known of a field before the search, in one register.
+#[derive(Clone, Copy)]
+struct Choice {
+    static_name: StaticName,
+    indexing: Indexing,
+}
+
+impl Context {
+    #[cold]
+    pub(super) fn boxed(table_size: u32) -> Box<Self> {
+        Box::new(Self {
+            table: Table::new(table_size),
+            index: Index::new(),
+            hints: Hints::new(),
+            admission: Admission::new(),
+            huffman_mode: HuffmanMode::default(),
+        })
+    }
+
+    pub(super) fn table(&self) -> &Table {
+        &self.table
+    }
+
+    pub(super) fn resize(&mut self, size: u32) {
+        self.table.set_max_size(size);
+        self.index.fit(&self.table);
+        self.admission.set_price(size);
+    }
+
     #[inline(always)]
-    pub(super) fn encode(&mut self, field: Field<'_>) {
-        let (name, value) = (field.name(), field.value());
-        let slot = HintSlot::of(name, value.len());
-        let guess = self
-            .lookups
-            .hints
-            .guess(slot, self.lookups.index.newest_id());
-        let may_guess =
-            !(field.is_never_indexed() || self.lookups.may_hint_secrets && is_secret(name, value));
-        if may_guess && self.holds(guess, name, value) {
-            self.write_index(guess);
-        } else {
-            self.search_and_encode(name, value, field.indexing());
+    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
+        let (name, value, indexing) = (field.name(), field.value(), field.indexing());
+        let static_name = StaticName::of(name);
+        if indexing != Indexing::NeverIndex {
+            if let Some(index) = static_name.index_of_value(value) {
+                return write::indexed(index, out);
+            }
+            // No secret is ever hinted at, so a field that is found here is none.
+            if let Some(position) = self.hints.guess(HintKey::new(static_name, value.len()))
+                && self.holds(position, static_name, name, value)
+            {
+                return self.write_index(position, out);
+            }
+        }
+        self.search_and_encode(
+            name,
+            value,
+            Choice {
+                static_name,
+                indexing,
+            },
+            out,
+        );
+    }
+
+    /// Whether the entry at `position` is this field. A static name is taken on trust.
+    #[inline(always)]
+    fn holds(&self, position: usize, static_name: StaticName, name: &[u8], value: &[u8]) -> bool {
+        if static_name.index() == 0 {
+            return self.holds_exactly(position, name, value);
+        }
+        match self.table.value_of(position, name.len()) {
+            Some(stored) => same_value(stored, value),
+            None => false,
         }
     }
 
-    #[inline(always)]
-    fn holds(&self, place: Place, name: &[u8], value: &[u8]) -> bool {
-        let entry = match place {
-            Place::Static { index } => fixed::get(index),
-            Place::Dynamic { position } => self.table.get(position),
+    fn holds_exactly(&self, position: usize, name: &[u8], value: &[u8]) -> bool {
+        let Some(entry) = self.table.get(position) else {
+            return false;
         };
-        let Some(entry) = entry else { return false };
-        equal(entry.value(), value) && equal(entry.name(), name)
+        same_value(entry.value(), value) && same_name(entry.name(), name)
     }
 
     #[inline(always)]
-    fn write_index(&mut self, place: Place) {
-        let index = match place {
-            Place::Static { index } => index,
-            Place::Dynamic { position } => {
-                self.lookups
-                    .admission
-                    .note_use(position, self.lookups.index.newest_id());
-                FIRST_DYNAMIC_INDEX + position
-            }
-        };
-        write::indexed(index, self.out);
+    fn write_index(&mut self, position: usize, out: &mut Vec<u8>) {
+        self.admission.note_use(position, self.index.newest_id());
+        write::indexed(FIRST_DYNAMIC_INDEX + position, out);
     }
 
-    fn search_and_encode(&mut self, name: &[u8], value: &[u8], indexing: Indexing) {
-        let field = Field::from_octets(name, value).with_indexing(indexing);
-        let name_key = NameKey::of(name);
-        let is_secret = name_key.may_be_secret() && is_secret(name, value);
-        if is_secret || indexing == Indexing::NeverIndex {
-            if matches!(indexing, Indexing::Auto | Indexing::NeverIndex) {
-                let name_index = self.find_name(name_key, name);
-                return write::any_literal(
-                    Form::NeverIndexed,
-                    name_index,
-                    field,
-                    self.huffman_mode,
-                    self.out,
-                );
-            }
-            self.lookups.may_hint_secrets = true;
+    fn search_and_encode(&mut self, name: &[u8], value: &[u8], choice: Choice, out: &mut Vec<u8>) {
+        let Choice {
+            static_name,
+            indexing,
+        } = choice;
+        let field = Field::from_octets(name, value);
+        let name_key = NameKey::new(static_name, name);
+        let is_secret = static_name.may_be_secret() && is_secret(name, value);
+        if indexing == Indexing::NeverIndex || (is_secret && indexing == Indexing::Auto) {
+            let name_index = self.find_name(name_key, name);
+            return write::literal(
+                Form::NeverIndexed,
+                name_index,
+                field,
+                self.huffman_mode,
+                out,
+            );
         }
-        if let Some(index) = name_key.find_static(value) {
-            return self.write_found(Place::Static { index }, field);
+        if value.is_empty()
+            && let Some(index) = static_name.index_without_value()
+        {
+            return write::indexed(index, out);
         }
         let key = name_key.with_value(value);
-        let known_at = self.lookups.index.find_field(key.hash());
+        let hint = (!is_secret).then(|| HintKey::new(static_name, value.len()));
+        let known_at = self.index.find_field(key.hash());
         if let Some(position) = known_at
-            && self.holds(Place::Dynamic { position }, name, value)
+            && self.holds_exactly(position, name, value)
         {
-            return self.write_found(Place::Dynamic { position }, field);
+            self.remember(hint, position);
+            return self.write_index(position, out);
         }
 
         let name_index = self.find_name(name_key, name);
-        let admitted = match indexing {
-            Indexing::Auto => {
-                let candidate = Candidate {
-                    field,
-                    key,
-                    name_index,
-                    was_evicted: known_at.is_some(),
-                };
-                self.lookups
-                    .admission
-                    .judge(candidate, self.table.max_size())
-            }
-            Indexing::Index => Some(0),
-            Indexing::NameOnly => {
-                (name_index == 0 && field.size() <= self.table.max_size() as usize).then_some(0)
-            }
-            Indexing::DoNotIndex | Indexing::NeverIndex => None,
-        };
-        let form = if admitted.is_some() {
-            Form::Incremental
+        let admitted = if indexing == Indexing::Auto {
+            let candidate = Candidate {
+                field,
+                key,
+                name_index,
+                was_evicted: known_at.is_some(),
+            };
+            self.admission.judge(candidate, self.table.max_size())
         } else {
-            Form::WithoutIndexing
+            let is_new_name = name_index == 0 && field.size() <= self.table.max_size() as usize;
+            (indexing == Indexing::Index || (indexing == Indexing::NameOnly && is_new_name))
+                .then_some(0)
         };
-        write::literal(form, name_index, field, self.huffman_mode, self.out);
-        if let Some(class) = admitted {
-            self.insert(field, key, name_index, class);
+        let Some(class) = admitted else {
+            return write::literal(
+                Form::WithoutIndexing,
+                name_index,
+                field,
+                self.huffman_mode,
+                out,
+            );
+        };
+        self.insert(field, key, name_index, class, hint);
+        write::literal(Form::Incremental, name_index, field, self.huffman_mode, out);
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, hint: Option<HintKey>, position: usize) {
+        if let Some(key) = hint {
+            self.hints.remember(key, position);
         }
     }
 
     #[inline(always)]
-    fn write_found(&mut self, place: Place, field: Field<'_>) {
-        self.remember(place, field);
-        self.write_index(place);
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, place: Place, field: Field<'_>) {
-        let slot = HintSlot::of(field.name(), field.value().len());
-        self.lookups
-            .hints
-            .remember(slot, place, self.lookups.index.newest_id());
-    }
-
-    #[inline(always)]
-    fn insert(&mut self, field: Field<'_>, key: Key, name_index: usize, class: u8) {
+    fn insert(
+        &mut self,
+        field: Field<'_>,
+        key: Key,
+        name_index: usize,
+        class: u8,
+        hint: Option<HintKey>,
+    ) {
         match fixed::padded_name(name_index) {
             Some(name) => self.table.insert_with_static_name(name, field.value()),
             None => self.table.insert(field.name(), field.value()),
@@ -172,12 +187,19 @@ impl Chooser<'_> {
         if self.table.candidates() == 0 {
             return; // It was larger than the table.
         }
-        let Lookups {
-            index, admission, ..
-        } = self.lookups;
-        index.push(self.table, key, name_index.checked_sub(FIRST_DYNAMIC_INDEX));
-        admission.note_entry(index.newest_id(), class, field.size());
-        self.remember(Place::Dynamic { position: 0 }, field);
+        self.index.push(
+            &self.table,
+            key,
+            name_index.checked_sub(FIRST_DYNAMIC_INDEX),
+        );
+        self.admission.note_entry(
+            self.index.newest_id(),
+            class,
+            field.size(),
+            self.table.max_size(),
+        );
+        self.hints.count_entry();
+        self.remember(hint, 0);
     }
 
     /// The index of an entry with this name, or 0.
@@ -190,9 +212,9 @@ impl Chooser<'_> {
     }
 
     fn find_dynamic_name(&self, hash: u64, name: &[u8]) -> usize {
-        for position in self.lookups.index.name_candidates(hash) {
+        for position in self.index.name_candidates(hash) {
             if let Some(entry) = self.table.get(position)
-                && equal(entry.name(), name)
+                && same_name(entry.name(), name)
             {
                 return FIRST_DYNAMIC_INDEX + position;
             }

@@ -21,9 +21,12 @@ struct Row {
     /// trie finds every entry within 64 steps however hashes collide, so that collisions never
     /// show on the wire.
     root: u32,
-    /// By the low bits of the hash of a name that is not static: its newest entry. A name may be
-    /// in either row of a pair.
-    name: u32,
+    /// The [`filter_bits`] of all in that trie, and perhaps of some that have left it. It turns
+    /// most new fields away with a branch that the processor can predict.
+    filter: u16,
+    /// By the low bits of the hash of a name that is not static: the low bits of its newest
+    /// entry's id. A name may be in either row of a pair.
+    name: u16,
 }
 
 /// An entry in a binary trie over the bits of its hash. A node is newer than all nodes below it.
@@ -31,6 +34,11 @@ struct Row {
 struct Node {
     hash: u64,
     children: [u32; 2],
+}
+
+#[inline(always)]
+fn filter_bits(hash: u64) -> u16 {
+    (1u32 << (hash >> 32 & 15) | 1 << (hash >> 36 & 15)) as u16
 }
 
 #[derive(Clone)]
@@ -58,8 +66,11 @@ impl Index {
     /// table: the entry was then evicted lately.
     #[inline(always)]
     pub(super) fn find_field(&self, hash: u64) -> Option<usize> {
-        let mut id = self.row(hash as usize)?.root;
-        let mut path = hash;
+        let row = self.row(hash as usize)?;
+        if !row.filter & filter_bits(hash) != 0 {
+            return None;
+        }
+        let (mut id, mut path) = (row.root, hash);
         while self.position(id) < self.rows.len() {
             let node = &self.row(id as usize)?.node;
             if node.hash == hash {
@@ -75,7 +86,8 @@ impl Index {
     #[inline(always)]
     pub(super) fn name_candidates(&self, name_hash: u64) -> [usize; 2] {
         let at = |way: usize| {
-            self.position(self.row(name_hash as usize ^ way).map_or(0, |row| row.name))
+            let id = self.row(name_hash as usize ^ way).map_or(0, |row| row.name);
+            usize::from((self.newest as u16).wrapping_sub(id))
         };
         [at(0), at(1)]
     }
@@ -133,7 +145,14 @@ impl Index {
             self.slot(self.newest as usize),
             self.slot(key.hash() as usize),
         );
-        let displaced = core::mem::replace(&mut self.rows[root].root, self.newest);
+        let displaced = self.rows[root].root;
+        let kept = if self.position(displaced) < self.rows.len() {
+            u16::MAX
+        } else {
+            0
+        };
+        let row = &mut self.rows[root];
+        (row.root, row.filter) = (self.newest, row.filter & kept | filter_bits(key.hash()));
         self.rows[slot].node = Node {
             hash: key.hash(),
             children: [0; 2],
@@ -164,7 +183,7 @@ impl Index {
         let [first, second] = self.name_candidates(name_hash);
         let way = same_name.map_or(second > first, |position| position == second);
         let slot = self.slot(name_hash as usize ^ usize::from(way));
-        self.rows[slot].name = self.newest + 1;
+        self.rows[slot].name = (self.newest + 1) as u16;
     }
 
     #[inline(always)]

@@ -1,12 +1,12 @@
 //! What the encoder works out about a field once, and then uses for every lookup.
 
-use super::octets::{equal, hash};
+use super::octets::hash;
+use super::static_name::StaticName;
 use crate::Field;
-use crate::table::fixed::{self, NameRun};
 
 #[derive(Clone, Copy)]
 pub(super) struct NameKey {
-    run: NameRun,
+    static_index: u8,
     hash: u64,
 }
 
@@ -18,44 +18,22 @@ pub(super) struct Key {
 
 impl NameKey {
     #[inline(always)]
-    pub(super) fn of(name: &[u8]) -> Self {
+    pub(super) fn new(static_name: StaticName, name: &[u8]) -> Self {
         const SEED: u64 = 0x2d35_8dcc_aa6c_78a5;
-        let run = NameRun::candidate(name);
-        match fixed::get(run.index()) {
-            Some(entry) if equal(entry.name(), name) => Self {
-                run,
-                hash: SEED.wrapping_mul(run.index() as u64),
-            },
-            _ => Self {
-                run: NameRun::NONE,
-                hash: hash(name, SEED),
-            },
+        let hash = match static_name.index() {
+            0 => hash_name(name, SEED),
+            index => SEED.wrapping_mul(index as u64),
+        };
+        Self {
+            static_index: static_name.index() as u8,
+            hash,
         }
     }
 
     /// The lowest static index with this name, or 0.
     #[inline(always)]
     pub(super) fn static_index(self) -> usize {
-        self.run.index()
-    }
-
-    /// The index of the static entry with this name and `value`.
-    #[inline(always)]
-    pub(super) fn find_static(self, value: &[u8]) -> Option<usize> {
-        for index in self.run.indices_for(value) {
-            if equal(fixed::get(index)?.value(), value) {
-                return Some(index);
-            }
-        }
-        None
-    }
-
-    /// Rules most static names out as secrets without reading them again.
-    #[inline(always)]
-    pub(super) fn may_be_secret(self) -> bool {
-        // No static name, `authorization`, `cookie` and `proxy-authorization`.
-        const INDICES: u64 = 1 | 1 << 23 | 1 << 32 | 1 << 49;
-        INDICES.wrapping_shr(self.static_index() as u32) & 1 != 0
+        self.static_index.into()
     }
 
     #[inline(always)]
@@ -72,15 +50,23 @@ impl NameKey {
     }
 }
 
+#[inline(never)]
+fn hash_name(name: &[u8], seed: u64) -> u64 {
+    hash(name, seed)
+}
+
 impl Key {
     pub(super) fn of(field: Field<'_>) -> Self {
-        NameKey::of(field.name()).with_value(field.value())
+        NameKey::new(StaticName::of(field.name()), field.name()).with_value(field.value())
     }
 
     #[cfg(test)]
     pub(super) fn with_hash(hash: u64) -> Self {
         Self {
-            name: NameKey::of(b""),
+            name: NameKey {
+                static_index: 1,
+                hash,
+            },
             hash,
         }
     }

@@ -8,15 +8,15 @@ mod index;
 mod key;
 mod octets;
 mod policy;
+mod static_name;
 mod write;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::table::Table;
 use crate::{AsField, DEFAULT_TABLE_SIZE, TableView};
-use choose::{Chooser, Lookups};
+use choose::Context;
 pub use policy::{Adaptive, NameRules, Policy};
 pub use write::HuffmanMode;
 
@@ -38,8 +38,9 @@ pub use write::HuffmanMode;
 /// ```
 #[derive(Clone)]
 pub struct Encoder<P = Adaptive> {
-    table: Table,
-    lookups: Option<Box<Lookups>>,
+    /// Allocated for the first block.
+    context: Option<Box<Context>>,
+    first_table_size: u32,
     policy: P,
     huffman_mode: HuffmanMode,
     allowed_table_size: u32,
@@ -63,8 +64,8 @@ impl Encoder {
     #[inline]
     pub const fn with_table_size(size: u32) -> Self {
         Self {
-            table: Table::new(size),
-            lookups: None,
+            context: None,
+            first_table_size: size,
             policy: Adaptive,
             huffman_mode: HuffmanMode::WhenShorter,
             allowed_table_size: size,
@@ -82,8 +83,8 @@ impl<P: Policy> Encoder<P> {
     /// Returns the same encoder under another [`Policy`].
     pub fn with_policy<Q: Policy>(self, policy: Q) -> Encoder<Q> {
         Encoder {
-            table: self.table,
-            lookups: self.lookups,
+            context: self.context,
+            first_table_size: self.first_table_size,
             policy,
             huffman_mode: self.huffman_mode,
             allowed_table_size: self.allowed_table_size,
@@ -152,25 +153,30 @@ impl<P: Policy> Encoder<P> {
     /// ```
     #[inline]
     pub fn begin_block<'a>(&'a mut self, out: &'a mut Vec<u8>) -> BlockEncoder<'a, P> {
-        if let Some(lowest) = self.lowest_size {
-            self.announce_size(lowest, out);
+        let sizes = self
+            .lowest_size
+            .take()
+            .map(|lowest| (lowest, self.wanted_size()));
+        let context = self
+            .context
+            .get_or_insert_with(|| Context::boxed(self.first_table_size));
+        context.huffman_mode = self.huffman_mode;
+        if let Some((lowest, last)) = sizes {
+            announce_sizes(context, lowest, last, out);
         }
-        let lookups = self.lookups.get_or_insert_with(Lookups::boxed);
-        let chooser = Chooser {
-            table: &mut self.table,
-            lookups,
-            out,
-            huffman_mode: self.huffman_mode,
-        };
         BlockEncoder {
-            chooser,
+            context,
             policy: &mut self.policy,
+            out,
         }
     }
 
     /// The dynamic table, as the peer has it after the blocks so far.
     pub fn table(&self) -> TableView<'_> {
-        TableView::new(&self.table)
+        match &self.context {
+            Some(context) => TableView::new(context.table()),
+            None => TableView::empty(self.first_table_size),
+        }
     }
 
     fn wanted_size(&self) -> u32 {
@@ -180,18 +186,15 @@ impl<P: Policy> Encoder<P> {
     fn note_size_change(&mut self) {
         self.lowest_size = Some(self.wanted_size().min(self.lowest_size.unwrap_or(u32::MAX)));
     }
+}
 
-    #[cold]
-    fn announce_size(&mut self, lowest: u32, out: &mut Vec<u8>) {
-        self.lowest_size = None;
-        for size in [lowest.min(self.table.max_size()), self.wanted_size()] {
-            if size != self.table.max_size() {
-                write::size_update(size, out);
-                self.table.set_max_size(size);
-                if let Some(lookups) = &mut self.lookups {
-                    lookups.fit(&self.table);
-                }
-            }
+/// §4.2: the lowest size since the last block, if that evicts, and then the final size.
+#[cold]
+fn announce_sizes(context: &mut Context, lowest: u32, last: u32, out: &mut Vec<u8>) {
+    for size in [lowest.min(context.table().max_size()), last] {
+        if size != context.table().max_size() {
+            write::size_update(size, out);
+            context.resize(size);
         }
     }
 }
@@ -202,10 +205,10 @@ impl Default for Encoder {
     }
 }
 
-impl<P> fmt::Debug for Encoder<P> {
+impl<P: Policy> fmt::Debug for Encoder<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder")
-            .field("table", &TableView::new(&self.table))
+            .field("table", &self.table())
             .field("allowed_table_size", &self.allowed_table_size)
             .field("table_size_cap", &self.table_size_cap)
             .field("huffman_mode", &self.huffman_mode)
@@ -216,7 +219,8 @@ impl<P> fmt::Debug for Encoder<P> {
 /// A block under way, from [`Encoder::begin_block`]. It is complete after any field, and must be
 /// sent even if the message is then given up.
 pub struct BlockEncoder<'a, P = Adaptive> {
-    chooser: Chooser<'a>,
+    context: &'a mut Context,
+    out: &'a mut Vec<u8>,
     policy: &'a mut P,
 }
 
@@ -224,8 +228,8 @@ impl<P: Policy> BlockEncoder<'_, P> {
     /// Appends one field.
     #[inline]
     pub fn push(&mut self, field: impl AsField) {
-        self.chooser
-            .encode(policy::apply(self.policy, field.as_field()));
+        self.context
+            .encode(policy::apply(self.policy, field.as_field()), self.out);
     }
 }
 

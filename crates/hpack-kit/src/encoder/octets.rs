@@ -2,53 +2,64 @@
 
 use core::hint::black_box;
 
-/// Whether two strings are equal. Every octet is read, wherever they differ, so that the time
-/// taken cannot confirm the start of a guess.
+/// Whether two values are equal. Every octet is read, wherever they differ, so that the time taken
+/// cannot confirm the start of a guess. Without the barrier, the compiler would give each word a
+/// branch of its own.
 #[inline(always)]
-pub(super) fn equal(a: &[u8], b: &[u8]) -> bool {
-    let len = a.len();
-    if len != b.len() {
-        return false;
-    }
-    // The first and last so many octets overlap, and so cover a range of lengths.
-    match len {
-        0 => true,
-        // Without the barrier, the compiler gives each of the three octets a branch.
-        1..4 => {
-            black_box((a[0] ^ b[0]) | (a[len / 2] ^ b[len / 2]) | (a[len - 1] ^ b[len - 1])) == 0
+pub(super) fn same_value(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && black_box(difference(a, b)) == 0
+}
+
+/// Whether two names are equal. Names are no secret, so this may stop early.
+#[inline(always)]
+pub(super) fn same_name(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && difference(a, b) == 0
+}
+
+/// Zero if two strings of the same length are equal. The first and last so many octets overlap,
+/// and so cover a range of lengths.
+#[inline(always)]
+fn difference(a: &[u8], b: &[u8]) -> u64 {
+    let len = b.len();
+    let xor_8 = |at: usize| u64::from_ne_bytes(load(a, at)) ^ u64::from_ne_bytes(load(b, at));
+    let xor_4 = |at: usize| u32::from_ne_bytes(load(a, at)) ^ u32::from_ne_bytes(load(b, at));
+    if len >= 8 {
+        match len {
+            ..=16 => xor_8(0) | xor_8(len - 8),
+            17..=32 => xor_8(0) | xor_8(8) | xor_8(len - 16) | xor_8(len - 8),
+            _ => long_difference(a, b),
         }
-        4..8 => ends_difference::<4>(a, b) == 0,
-        8..=16 => ends_difference::<8>(a, b) == 0,
-        17..=32 => ends_difference::<16>(a, b) == 0,
-        _ => long_difference(a, b) == 0,
+    } else if len >= 4 {
+        (xor_4(0) | xor_4(len - 4)).into()
+    } else if len > 0 {
+        ((a[0] ^ b[0]) | (a[len / 2] ^ b[len / 2]) | (a[len - 1] ^ b[len - 1])).into()
+    } else {
+        0
     }
 }
 
 #[inline(always)]
-fn ends_difference<const N: usize>(a: &[u8], b: &[u8]) -> u64 {
-    let len = a.len();
-    let (a_first, b_first, a_last, b_last) = (&a[..N], &b[..N], &a[len - N..], &b[len - N..len]);
-    let mut both = [0; 16];
-    for i in 0..N {
-        both[i] = (a_first[i] ^ b_first[i]) | (a_last[i] ^ b_last[i]);
-    }
-    u64::from(both != [0; 16])
+fn load<const N: usize>(octets: &[u8], at: usize) -> [u8; N] {
+    let mut word = [0; N];
+    word.copy_from_slice(&octets[at..at + N]);
+    word
 }
 
 fn long_difference(a: &[u8], b: &[u8]) -> u64 {
-    let mut lanes = [0u8; 32];
-    let mut absorb = |a: &[u8; 32], b: &[u8; 32]| {
-        for i in 0..32 {
-            lanes[i] |= a[i] ^ b[i];
-        }
+    let b = &b[..a.len()];
+    let xor = |a: &[u8; 32], b: &[u8; 32]| -> [u64; 4] {
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        core::array::from_fn(|i| u64::from_ne_bytes(a[i]) ^ u64::from_ne_bytes(b[i]))
     };
-    if let (Some(a), Some(b)) = (a.last_chunk(), b.last_chunk()) {
-        absorb(a, b);
-    }
+    let (Some(a_last), Some(b_last)) = (a.last_chunk(), b.last_chunk()) else {
+        return 1;
+    };
+    let mut lanes = xor(a_last, b_last);
     for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
-        absorb(a, b);
+        let next = xor(a, b);
+        lanes = core::array::from_fn(|i| lanes[i] | next[i]);
     }
-    u64::from(lanes != [0; 32])
+    lanes[0] | lanes[1] | lanes[2] | lanes[3]
 }
 
 /// A 64-bit hash of all of `octets`.
@@ -63,17 +74,35 @@ pub(super) fn hash(octets: &[u8], seed: u64) -> u64 {
         (fold(lanes.0 ^ words.0, A), fold(lanes.1 ^ words.1, B))
     };
     let mut lanes = (seed, (octets.len() as u64).wrapping_mul(A));
+    let mut rest = octets;
+    if rest.len() > 64 {
+        // Two more lanes, since each must wait for its last multiplication.
+        let mut more = (lanes.1, lanes.0);
+        while let Some((chunks, later)) = rest.split_first_chunk::<32>()
+            && !later.is_empty()
+        {
+            let chunks = chunks.as_chunks().0;
+            (lanes, more, rest) = (
+                absorb(lanes, words(&chunks[0])),
+                absorb(more, words(&chunks[1])),
+                later,
+            );
+        }
+        lanes = absorb((fold(lanes.0, B), fold(lanes.1, A)), more);
+    }
     let last = match octets.last_chunk() {
         Some(last) if octets.len() > 16 => {
-            for chunk in octets[..octets.len() - 1].as_chunks().0 {
-                lanes = absorb(lanes, words(chunk));
+            while let Some((chunk, later)) = rest.split_first_chunk()
+                && !later.is_empty()
+            {
+                (lanes, rest) = (absorb(lanes, words(chunk)), later);
             }
             words(last)
         }
-        _ => short_words(octets),
+        _ => end_words(octets),
     };
     lanes = absorb(lanes, last);
-    fold(lanes.0 ^ lanes.1, B)
+    lanes.0 ^ lanes.1
 }
 
 #[inline(always)]
@@ -88,20 +117,20 @@ fn words(chunk: &[u8; 16]) -> (u64, u64) {
     (both as u64, (both >> 64) as u64)
 }
 
-/// Two words that hold every octet of a string of up to 16.
+/// The start and the end of a string, which are all of one of up to 16 octets.
 #[inline(always)]
-fn short_words(octets: &[u8]) -> (u64, u64) {
+pub(super) const fn end_words(octets: &[u8]) -> (u64, u64) {
     if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {
         (u64::from_le_bytes(first), u64::from_le_bytes(last))
     } else if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {
         (
-            u32::from_le_bytes(first).into(),
-            u32::from_le_bytes(last).into(),
+            u32::from_le_bytes(first) as u64,
+            u32::from_le_bytes(last) as u64,
         )
     } else if let (Some(&first), Some(&last)) = (octets.first(), octets.last()) {
         (
-            u64::from(first) << 8 | u64::from(octets[octets.len() / 2]),
-            last.into(),
+            (first as u64) << 8 | octets[octets.len() / 2] as u64,
+            last as u64,
         )
     } else {
         (0, 0)
@@ -120,13 +149,13 @@ mod tests {
         let mut hashes = BTreeSet::new();
         for len in 0..100 {
             let plain = vec![b'a'; len];
-            assert!(equal(&plain, &plain.clone()));
-            assert!(!equal(&plain, &vec![b'a'; len + 1]));
+            assert!(same_value(&plain, &plain.clone()));
+            assert!(!same_value(&plain, &vec![b'a'; len + 1]));
             assert!(hashes.insert(hash(&plain, 1)) && hashes.insert(hash(&plain, 2)));
             for bit in 0..len * 8 {
                 let mut other = plain.clone();
                 other[bit / 8] ^= 1 << (bit % 8);
-                assert!(!equal(&plain, &other));
+                assert!(!same_value(&plain, &other));
                 assert!(hashes.insert(hash(&other, 0x1234_5678_9abc_def1)));
             }
         }

@@ -38,31 +38,13 @@ pub(super) fn literal(
     out: &mut Vec<u8>,
 ) {
     let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
-    if mode == HuffmanMode::WhenShorter && (1..mask + 0x80).contains(&name_index) {
-        // Name indices take one octet about as often as two, so neither gets a branch.
-        let opening = [
-            form as u8 | name_index.min(mask) as u8,
-            name_index.wrapping_sub(mask) as u8,
-        ];
-        shorter_string(
-            opening,
-            1 + usize::from(name_index >= mask),
-            field.value(),
-            out,
-        );
+    if name_index < mask {
+        out.push(form as u8 | name_index as u8);
+    } else if name_index < mask + 0x80 {
+        out.extend_from_slice(&[form as u8 | mask as u8, (name_index - mask) as u8]);
     } else {
-        any_literal(form, name_index, field, mode, out);
+        opening(form, name_index, out);
     }
-}
-
-pub(super) fn any_literal(
-    form: Form,
-    name_index: usize,
-    field: Field<'_>,
-    mode: HuffmanMode,
-    out: &mut Vec<u8>,
-) {
-    opening(form, name_index, out);
     if name_index == 0 {
         string(field.name(), mode, out);
     }
@@ -74,16 +56,23 @@ fn opening(form: Form, number: usize, out: &mut Vec<u8>) {
     integer::encode(number as u64, form.prefix_bits(), form as u8, out);
 }
 
+#[inline(always)]
 fn string(text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
     match mode {
-        HuffmanMode::WhenShorter => shorter_string([0; 2], 0, text, out),
+        HuffmanMode::WhenShorter => shorter_string(text, out),
         HuffmanMode::Never => plain_string(text, out),
-        HuffmanMode::Always => {
-            let len = RFC_7541.encoded_len(text);
-            integer::encode(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, out);
-            RFC_7541.encode(text, out);
-        }
+        HuffmanMode::Always => coded_string(text, out),
     }
+}
+
+fn coded_string(text: &[u8], out: &mut Vec<u8>) {
+    integer::encode(
+        RFC_7541.encoded_len(text) as u64,
+        LENGTH_PREFIX_BITS,
+        HUFFMAN_FLAG,
+        out,
+    );
+    RFC_7541.encode(text, out);
 }
 
 fn plain_string(text: &[u8], out: &mut Vec<u8>) {
@@ -91,33 +80,32 @@ fn plain_string(text: &[u8], out: &mut Vec<u8>) {
     out.extend_from_slice(text);
 }
 
-/// Writes `lead[..lead_len]`, and then `text` in its shorter form. That is nearly always the
-/// Huffman code, so coding first and looking afterwards saves a pass to measure it.
-#[inline(always)]
-fn shorter_string(lead: [u8; 2], lead_len: usize, text: &[u8], out: &mut Vec<u8>) {
+/// Writes `text` in its shorter form. That is nearly always the Huffman code, so coding first and
+/// looking afterwards saves a pass to measure it.
+#[inline(never)]
+fn shorter_string(text: &[u8], out: &mut Vec<u8>) {
     /// Room of a fixed size is zeroed without a call.
-    const SHORT_ROOM: usize = 96;
+    const SHORT_ROOM: usize = 64;
     let start = out.len();
-    let room = lead.len() + 1 + text.len() + ENCODE_SLACK;
+    let room = 1 + text.len() + ENCODE_SLACK;
     if room <= SHORT_ROOM {
         out.extend_from_slice(&[0; SHORT_ROOM]);
     } else {
         out.resize(start + room, 0);
     }
-    let (head, body) = out[start..].split_at_mut(lead_len + 1);
-    head[0] = lead[0];
-    head[lead_len.min(1)] = lead[1];
-    let length_at = start + lead_len;
+    let Some((length, body)) = out[start..].split_first_mut() else {
+        return;
+    };
     match RFC_7541.encode_into(text, body) {
         Some(len) if len < text.len() => {
-            head[lead_len] = HUFFMAN_FLAG | len as u8;
-            out.truncate(length_at + 1 + len);
+            *length = HUFFMAN_FLAG | len as u8;
+            out.truncate(start + 1 + len);
             if len >= integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
-                widen_length(length_at, len, out);
+                widen_length(start, len, out);
             }
         }
         _ => {
-            out.truncate(length_at);
+            out.truncate(start);
             plain_string(text, out);
         }
     }

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use super::encode::Bits;
+
 pub(super) const EOS: u16 = 256;
 const SYMBOLS: usize = 257;
 pub(super) const LONGEST_CODE: usize = 30;
@@ -31,8 +33,7 @@ impl Step {
 ///
 /// [`RFC_7541`](super::RFC_7541) is the one that HPACK uses.
 pub struct Code {
-    pub(super) codes: [u64; SYMBOLS],
-    pub(super) lengths: [u8; SYMBOLS],
+    pub(super) codes: [Bits; SYMBOLS],
     /// Indexed by the next bits, inverted: zeros shifted into a window then read as padding.
     /// The next lookup waits for this one, so it is kept small and apart from `pairs`.
     pub(super) steps: [Step; STEPS],
@@ -50,7 +51,7 @@ pub struct Code {
 
 impl Code {
     /// Builds the code in which symbol `i` has `lengths[i]` bits, and symbol 256 is EOS. Keep the
-    /// result in a `static`: it is some 25 KiB, and is then built at compile time.
+    /// result in a `static`: it is some 27 KiB, and is then built at compile time.
     ///
     /// # Panics
     ///
@@ -58,8 +59,7 @@ impl Code {
     /// both to EOS and to the code that is all ones.
     pub const fn from_lengths(lengths: &[u8; 257]) -> Self {
         let mut code = Self {
-            codes: [0; SYMBOLS],
-            lengths: *lengths,
+            codes: [Bits::NONE; SYMBOLS],
             steps: [Step(0); STEPS],
             pairs: [[0; 2]; STEPS],
             ends: [0; LONGEST_CODE + 1],
@@ -67,7 +67,7 @@ impl Code {
             sorted: [0; SYMBOLS],
             most_symbols_in_32: 0,
         };
-        code.assign_codes();
+        code.assign_codes(lengths);
         let shortest = lengths[code.sorted[0] as usize] as usize;
         assert!(
             shortest >= 4 && lengths[EOS as usize] > 16,
@@ -78,15 +78,15 @@ impl Code {
         code
     }
 
-    const fn assign_codes(&mut self) {
+    const fn assign_codes(&mut self, lengths: &[u8; SYMBOLS]) {
         let (mut next, mut rank, mut len) = (0u32, 0u32, 1);
         while len <= LONGEST_CODE {
             next <<= 1;
             self.rank_offsets[len] = rank.wrapping_sub(next);
             let mut symbol = 0;
             while symbol < SYMBOLS {
-                if self.lengths[symbol] as usize == len {
-                    self.codes[symbol] = next as u64;
+                if lengths[symbol] as usize == len {
+                    self.codes[symbol] = Bits::new(next, len as u32);
                     self.sorted[rank as usize] = symbol as u16;
                     (next, rank) = (next + 1, rank + 1);
                 }
@@ -106,11 +106,11 @@ impl Code {
         let mut first = 0;
         while self.ranked_len(first) <= STEP_BITS {
             let (a, a_len) = (self.sorted[first] as usize, self.ranked_len(first));
-            self.fill(self.codes[a], a_len, 1, [a as u8, 0]);
+            self.fill(self.codes[a].code(), a_len, 1, [a as u8, 0]);
             let mut second = 0;
             while a_len + self.ranked_len(second) <= STEP_BITS {
                 let (b, b_len) = (self.sorted[second] as usize, self.ranked_len(second));
-                let both = self.codes[a] << b_len | self.codes[b];
+                let both = self.codes[a].code() << b_len | self.codes[b].code();
                 self.fill(both, a_len + b_len, 2, [a as u8, b as u8]);
                 second += 1;
             }
@@ -119,11 +119,11 @@ impl Code {
     }
 
     const fn ranked_len(&self, rank: usize) -> u32 {
-        self.lengths[self.sorted[rank] as usize] as u32
+        self.codes[self.sorted[rank] as usize].count()
     }
 
     /// Sets every step that starts with the `len` bits of `prefix`.
-    const fn fill(&mut self, prefix: u64, len: u32, symbols: u8, pair: [u8; 2]) {
+    const fn fill(&mut self, prefix: u32, len: u32, symbols: u8, pair: [u8; 2]) {
         let mut bits = (prefix as usize) << (STEP_BITS - len);
         let end = bits + (1 << (STEP_BITS - len));
         while bits < end {
@@ -134,6 +134,7 @@ impl Code {
     }
 
     /// The symbol whose code leads `bits`, and the length of that code, known to be `at_least`.
+    #[cold]
     pub(super) fn leading_symbol(&self, bits: u64, at_least: u32) -> (u16, u32) {
         let bits = bits >> 32;
         let mut len = at_least as usize;
@@ -147,8 +148,6 @@ impl Code {
 
 impl fmt::Debug for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Code")
-            .field("lengths", &self.lengths)
-            .finish_non_exhaustive()
+        f.debug_struct("Code").finish_non_exhaustive()
     }
 }

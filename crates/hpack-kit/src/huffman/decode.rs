@@ -12,17 +12,55 @@
 //! Ones are the start of a long code, on which a step makes no progress. So the steps need no
 //! branch and the tail of a string no code of its own. The window is kept inverted, which makes
 //! the zeros that a shift brings in those ones.
+//!
+//! Each step waits for the one before. A long string is therefore read at two places at once, the
+//! second of them a guess: see [`Code::decode_halves`].
 
 use alloc::vec::Vec;
 
-use super::code::{EOS, STEP_BITS};
+use super::code::{LONGEST_CODE, STEP_BITS, Step};
 use super::{Code, HuffmanError, Stream};
 
 const STEPS_PER_ROUND: usize = 4;
 /// The bits of a window that are sure to be valid.
 const WINDOW_BITS: usize = 56;
 /// The output that a round may touch, as far as the compiler can tell without bounds checks.
-const ROUND_OUTPUT: usize = 3 * STEPS_PER_ROUND;
+const ROUND_OUTPUT: usize = 4 * STEPS_PER_ROUND;
+/// From this many coded octets on, reading at two places repays joining them.
+const LONG_STRING: usize = 128;
+/// A reader that starts inside a code has nearly always fallen into step after so many rounds.
+const ROUNDS_TO_SETTLE: usize = 3;
+
+/// A place in a string and in its output.
+#[derive(Clone, Copy)]
+struct Cursor {
+    bit: usize,
+    /// The bits from `bit` on, inverted.
+    window: u64,
+    written: usize,
+}
+
+/// The inverted bits from `bit` on, with zeros past the end of `input`, which has eight octets
+/// or more.
+#[inline(always)]
+fn window_at(input: &[u8], bit: usize) -> u64 {
+    let octet = (bit / 8).min(input.len() - 8);
+    let word = input[octet..]
+        .first_chunk()
+        .map_or(0, |word| !u64::from_be_bytes(*word));
+    if bit / 8 < input.len() {
+        word.wrapping_shl((bit - octet * 8) as u32)
+    } else {
+        0
+    }
+}
+
+/// Like [`window_at`] and cheaper, but only up to eight octets before the end.
+#[inline(always)]
+fn inner_window_at(input: &[u8], bit: usize) -> Option<u64> {
+    let word = input.get(bit / 8..bit / 8 + 8)?.first_chunk()?;
+    Some(!u64::from_be_bytes(*word) << (bit % 8))
+}
 
 impl Code {
     /// Appends the string that `input` codes.
@@ -50,7 +88,7 @@ impl Code {
     /// The output that [`Self::decode_into`] needs for `len` coded octets.
     #[inline]
     pub(crate) fn decode_room(&self, len: usize) -> usize {
-        len.saturating_mul(self.most_symbols_in_32) / 32 + ROUND_OUTPUT + 2
+        len.saturating_mul(self.most_symbols_in_32) / 32 + 2 * ROUND_OUTPUT + 4
     }
 
     /// Decodes `input[start..]` and returns its length, or `None` if it is invalid or `out` is too
@@ -67,52 +105,130 @@ impl Code {
     }
 
     fn decode_words(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<usize> {
-        let last_word = input.len().checked_sub(8)?;
+        if input.len() < 8 {
+            return None;
+        }
         let end = input.len().checked_mul(8)?;
-        let window_at = |bit: usize| {
-            let octet = (bit / 8).min(last_word);
-            let word = input[octet..]
-                .first_chunk()
-                .map_or(0, |word| !u64::from_be_bytes(*word));
-            if bit < end {
-                word << (bit - octet * 8)
-            } else {
-                0
-            }
+        let (bit, written) = if input.len() - start < LONG_STRING {
+            (start * 8, 0)
+        } else {
+            self.decode_halves(input, start, out)?
         };
-
-        let (mut bit, mut written) = (start * 8, 0);
-        let mut window = window_at(bit);
+        let mut cursor = Cursor {
+            bit,
+            window: window_at(input, bit),
+            written,
+        };
         loop {
-            let ahead = window_at(bit + WINDOW_BITS);
-            let round: &mut [u8; ROUND_OUTPUT] = out.get_mut(written..)?.first_chunk_mut()?;
-            let (mut symbols, mut steps, mut last_step) = (0, 0u8, 0);
-            for _ in 0..STEPS_PER_ROUND {
-                let key = (window >> (64 - STEP_BITS)) as usize;
-                let step = self.steps[key];
-                round[symbols..symbols + 2].copy_from_slice(&self.pairs[key]);
-                window <<= step.bits();
-                symbols += step.symbols();
-                steps = steps.wrapping_add(step.0);
-                last_step = step.0;
+            let ahead = window_at(input, cursor.bit + WINDOW_BITS);
+            let is_stalled = self.round(&mut cursor, ahead, out)?;
+            if cursor.window == 0 {
+                return (end.wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
             }
-            let consumed = usize::from(steps & 63);
-            window |= ahead >> (WINDOW_BITS - consumed);
-            bit += consumed;
-            written += symbols;
-            if window == 0 {
-                return (end.wrapping_sub(bit) < 8).then_some(written);
-            }
-            if last_step == 0 {
-                let (symbol, len) = self.leading_symbol(!window, STEP_BITS + 1);
-                if symbol == EOS {
-                    return None;
-                }
-                *out.get_mut(written)? = symbol as u8;
-                written += 1;
-                bit += len as usize;
-                window = window_at(bit);
+            if is_stalled {
+                self.single_symbol(&mut cursor, input, out)?;
             }
         }
+    }
+
+    /// Decodes most of a long string, and returns the bit and the output position to go on from.
+    ///
+    /// A second reader starts in the middle, most likely inside a code. Huffman codes fall into
+    /// step by themselves, so after a few rounds it is probably right, and from there its output is
+    /// kept. It is proved right if the first reader arrives at exactly that bit. If not, its work is
+    /// dropped.
+    #[inline(never)]
+    fn decode_halves(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<(usize, usize)> {
+        let middle = (start + input.len()) / 2 - 3 * ROUNDS_TO_SETTLE;
+        let cursor_at = |bit, written| Cursor {
+            bit,
+            window: window_at(input, bit),
+            written,
+        };
+        let (mut front, mut back) = (
+            cursor_at(start * 8, 0),
+            cursor_at(middle * 8, ROUND_OUTPUT * ROUNDS_TO_SETTLE * 2),
+        );
+        for _ in 0..ROUNDS_TO_SETTLE {
+            self.advance(&mut front, input, out)?;
+            if self.advance(&mut back, input, out).is_none() {
+                return Some((front.bit, front.written));
+            }
+        }
+        let seam = back.bit;
+        let back_start = (seam / 8 + 1 - start) * self.most_symbols_in_32 / 32 + ROUND_OUTPUT + 1;
+        back.written = back_start;
+        // Up to here, a round and a long code cannot pass the seam.
+        let last_front_bit =
+            seam.saturating_sub(STEPS_PER_ROUND * STEP_BITS as usize + LONGEST_CODE);
+        while front.bit <= last_front_bit {
+            self.advance(&mut front, input, out)?;
+            if self.advance(&mut back, input, out).is_none() {
+                break;
+            }
+        }
+        while front.bit <= last_front_bit {
+            self.advance(&mut front, input, out)?;
+        }
+        while front.bit < seam {
+            self.single_symbol(&mut front, input, out)?;
+        }
+        if front.bit > seam {
+            return Some((front.bit, front.written));
+        }
+        out.get(..back.written)?;
+        out.copy_within(back_start..back.written, front.written);
+        Some((back.bit, front.written + back.written - back_start))
+    }
+
+    /// A round and any long code after it. It gives up near the end of `input`, or before EOS, and
+    /// then leaves the cursor after the last good symbol.
+    #[inline(always)]
+    fn advance(&self, cursor: &mut Cursor, input: &[u8], out: &mut [u8]) -> Option<()> {
+        let ahead = inner_window_at(input, cursor.bit + WINDOW_BITS)?;
+        if self.round(cursor, ahead, out)? {
+            self.single_symbol(cursor, input, out)?;
+        }
+        Some(())
+    }
+
+    /// Takes the steps of one round, and says whether the last of them met a long code. `ahead` is
+    /// the window that starts [`WINDOW_BITS`] after the cursor.
+    #[inline(always)]
+    fn round(&self, cursor: &mut Cursor, ahead: u64, out: &mut [u8]) -> Option<bool> {
+        let room: &mut [u8; ROUND_OUTPUT] = out.get_mut(cursor.written..)?.first_chunk_mut()?;
+        // Steps add up without the bits carrying into the symbols.
+        let (mut sum, mut step) = (0, Step(0));
+        for _ in 0..STEPS_PER_ROUND {
+            let key = (cursor.window >> (64 - STEP_BITS)) as usize;
+            step = self.steps[key];
+            room[sum >> 6..][..2].copy_from_slice(&self.pairs[key]);
+            cursor.window <<= step.bits();
+            sum += usize::from(step.0);
+        }
+        cursor.window |= ahead.wrapping_shr((WINDOW_BITS.wrapping_sub(sum)) as u32);
+        cursor.bit += sum & 63;
+        cursor.written += sum >> 6;
+        Some(step.0 == 0)
+    }
+
+    /// Decodes one code, unless it is EOS.
+    #[inline(always)]
+    fn single_symbol(&self, cursor: &mut Cursor, input: &[u8], out: &mut [u8]) -> Option<()> {
+        let key = (cursor.window >> (64 - STEP_BITS)) as usize;
+        let (symbol, len) = if self.steps[key].symbols() > 0 {
+            let symbol = self.pairs[key][0];
+            (symbol.into(), self.codes[usize::from(symbol)].count())
+        } else {
+            self.leading_symbol(!cursor.window, STEP_BITS + 1)
+        };
+        *out.get_mut(cursor.written)? = u8::try_from(symbol).ok()?;
+        let bit = cursor.bit + len as usize;
+        *cursor = Cursor {
+            bit,
+            window: window_at(input, bit),
+            written: cursor.written + 1,
+        };
+        Some(())
     }
 }

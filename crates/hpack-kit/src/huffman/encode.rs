@@ -1,4 +1,7 @@
-//! Encoding: eight symbols a step into a 64-bit accumulator, stored a whole word at a time.
+//! Encoding: eight symbols a step, stored a whole word at a time.
+//!
+//! A step shifts its codes in from the top, last symbol first. One table entry then serves as the
+//! code, the shift count and the length to add, since the shifts drop the length in its low bits.
 
 use alloc::vec::Vec;
 
@@ -7,25 +10,52 @@ use super::Code;
 /// What [`Code::encode_into`] may touch beyond the octets that it reports.
 pub(crate) const ENCODE_SLACK: usize = 8;
 
-/// The output so far: `written` octets, and then the low `count` bits of `bits`.
+/// The most bits that fit a word beside those left over from the last one.
+const MOST_BITS_AT_ONCE: u32 = 56;
+
+/// Up to [`MOST_BITS_AT_ONCE`] bits at the top of a word, with their count in its lowest octet.
+#[derive(Clone, Copy)]
+pub(super) struct Bits(u64);
+
+impl Bits {
+    pub(super) const NONE: Self = Self(0);
+
+    pub(super) const fn new(code: u32, len: u32) -> Self {
+        Self((code as u64) << (64 - len) | len as u64)
+    }
+
+    #[inline(always)]
+    pub(super) const fn count(self) -> u32 {
+        self.0 as u8 as u32
+    }
+
+    pub(super) const fn code(self) -> u32 {
+        (self.0 >> (64 - self.count())) as u32
+    }
+}
+
+/// The output so far: `written` octets, and then the top `count` bits of `left`.
 #[derive(Clone, Copy)]
 struct Progress {
     written: usize,
-    bits: u64,
+    left: u64,
     count: u32,
 }
 
 impl Progress {
-    /// Stores between 1 and 64 bits, and keeps those that do not fill an octet.
+    /// Stores the top `count` bits of `bits`, whose lowest octet is ignored.
     #[inline(always)]
-    fn flush(self, out: &mut [u8]) -> Option<Self> {
-        let word = self.bits.wrapping_shl(self.count.wrapping_neg());
-        out.get_mut(self.written..self.written + 8)?
-            .copy_from_slice(&word.to_be_bytes());
+    fn put(self, bits: u64, count: u32, out: &mut [u8]) -> Option<Self> {
+        let word = self.left | (bits & !0xff).wrapping_shr(self.count);
+        let total = self.count + count;
+        if self.written > out.len().checked_sub(8)? {
+            return None;
+        }
+        out[self.written..self.written + 8].copy_from_slice(&word.to_be_bytes());
         Some(Self {
-            written: self.written + self.count as usize / 8,
-            bits: self.bits,
-            count: self.count % 8,
+            written: self.written + total as usize / 8,
+            left: word << (total & 56),
+            count: total % 8,
         })
     }
 }
@@ -35,7 +65,7 @@ impl Code {
     pub fn encoded_len(&self, input: &[u8]) -> usize {
         let bits: u64 = input
             .iter()
-            .map(|&octet| u64::from(self.symbol(octet).1))
+            .map(|&octet| u64::from(self.codes[usize::from(octet)].count()))
             .sum();
         usize::try_from(bits.div_ceil(8)).unwrap_or(usize::MAX)
     }
@@ -59,56 +89,94 @@ impl Code {
     pub(crate) fn encode_into(&self, input: &[u8], out: &mut [u8]) -> Option<usize> {
         let mut progress = Progress {
             written: 0,
-            bits: 0,
+            left: 0,
             count: 0,
         };
         let (groups, rest) = input.as_chunks::<8>();
         for group in groups {
-            progress = match self.append(progress, group) {
-                longer if longer.count <= u64::BITS => longer.flush(out)?,
-                _ => self.put_singly(progress, group, out)?,
-            };
+            let (bits, count) = self.join(group);
+            progress = self.put(group, bits, count, progress, out)?;
         }
-        progress = match self.append(progress, rest) {
-            longer if longer.count <= u64::BITS - 7 => longer,
-            _ => self.put_singly(progress, rest, out)?,
+        let (bits, count) = match input.last_chunk::<8>() {
+            Some(last) => self.join_last(last, rest.len()),
+            None => self.join(rest),
         };
-        // Seven bits of padding complete the last octet, and never make one of their own.
-        let padded = Progress {
-            bits: progress.bits << 7 | 0x7f,
-            count: progress.count + 7,
-            ..progress
-        };
-        Some(padded.flush(out)?.written)
+        progress = self.put(rest, bits, count, progress, out)?;
+        *out.get_mut(progress.written)? = (progress.left >> 56) as u8 | 0xff >> progress.count;
+        Some(progress.written + usize::from(progress.count > 0))
     }
 
+    /// The codes of up to eight octets and their count. Only the first 56 bits are sure to be right.
     #[inline(always)]
-    fn symbol(&self, octet: u8) -> (u64, u32) {
-        (
-            self.codes[usize::from(octet)],
-            self.lengths[usize::from(octet)].into(),
-        )
-    }
-
-    /// Adds symbols to the accumulator. The caller checks afterwards that they did not overflow it.
-    #[inline(always)]
-    fn append(&self, mut progress: Progress, octets: &[u8]) -> Progress {
-        for &octet in octets {
-            let (bits, count) = self.symbol(octet);
-            progress.bits = progress.bits.wrapping_shl(count) | bits;
-            progress.count += count;
+    fn join(&self, octets: &[u8]) -> (u64, u32) {
+        let (mut bits, mut sum) = (0u64, 0u64);
+        for &octet in octets.iter().rev() {
+            let Bits(code) = self.codes[usize::from(octet)];
+            bits = bits.wrapping_shr(code as u32) | code;
+            sum = sum.wrapping_add(code);
         }
-        progress
+        (bits, sum as u8 as u32)
     }
 
+    /// Joins the last `len` of eight octets. Picking from all eight answers takes no branch.
     #[inline(always)]
-    fn put_singly(&self, progress: Progress, octets: &[u8], out: &mut [u8]) -> Option<Progress> {
-        mark_cold();
-        octets.chunks(1).try_fold(progress, |progress, octet| {
-            self.append(progress, octet).flush(out)
+    fn join_last(&self, octets: &[u8; 8], len: usize) -> (u64, u32) {
+        let mut steps = [(0u64, 0u64); 8];
+        for i in 1..8 {
+            let Bits(code) = self.codes[usize::from(octets[8 - i])];
+            steps[i] = (
+                steps[i - 1].0.wrapping_shr(code as u32) | code,
+                steps[i - 1].1.wrapping_add(code),
+            );
+        }
+        let (bits, sum) = steps[len % 8];
+        (bits, sum as u8 as u32)
+    }
+
+    /// Writes what `octets` were joined to, or else each of them by itself.
+    #[inline(always)]
+    fn put(
+        &self,
+        octets: &[u8],
+        bits: u64,
+        count: u32,
+        progress: Progress,
+        out: &mut [u8],
+    ) -> Option<Progress> {
+        let left = Bits(progress.left | u64::from(progress.count));
+        if count <= MOST_BITS_AT_ONCE {
+            return progress.put(bits, count, out);
+        }
+        let (written, left) = self.put_singly(octets, progress.written, left, out);
+        Some(Progress {
+            written,
+            left: left.0 & !0xff,
+            count: left.count(),
+        })
+    }
+
+    /// Takes and returns two registers, so that the main loop's state stays out of memory. If `out`
+    /// is full, the next store finds that too.
+    #[cold]
+    #[inline(never)]
+    fn put_singly(
+        &self,
+        octets: &[u8],
+        written: usize,
+        left: Bits,
+        out: &mut [u8],
+    ) -> (usize, Bits) {
+        let start = Progress {
+            written,
+            left: left.0 & !0xff,
+            count: left.count(),
+        };
+        let end = octets.iter().try_fold(start, |progress, &octet| {
+            let code = self.codes[usize::from(octet)];
+            progress.put(code.0, code.count(), out)
+        });
+        end.map_or((out.len(), Bits::NONE), |end| {
+            (end.written, Bits(end.left | u64::from(end.count)))
         })
     }
 }
-
-#[cold]
-fn mark_cold() {}

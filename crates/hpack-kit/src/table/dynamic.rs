@@ -11,9 +11,9 @@ use super::{FIRST_DYNAMIC_INDEX, fixed};
 use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
-const FIRST_ARENA_LEN: usize = 1024;
+const FIRST_ARENA_LEN: usize = 1536;
 const SMALLEST_ARENA_LIMIT: usize = 512;
-const FIRST_SLOTS: usize = 32;
+const FIRST_SLOTS: usize = 64;
 
 /// Offsets into the arena. An entry's name starts where the slot before it ends.
 #[derive(Clone, Copy)]
@@ -39,7 +39,16 @@ pub(crate) struct Table {
     slots: Vec<Slot>,
     /// How many of the newest slots may be in the table. All older ones are evicted for good.
     candidates: usize,
+    /// An entry is in the table if its [weight](weight) is at least this.
+    floor: u64,
     max_size: u32,
+}
+
+/// The size of `count` entries with `octets` in their names and values. An entry's own weight is
+/// that of all that is stored before it.
+#[inline(always)]
+fn weight(octets: usize, count: usize) -> u64 {
+    octets as u64 + count as u64 * FIELD_OVERHEAD as u64
 }
 
 impl Table {
@@ -50,6 +59,7 @@ impl Table {
             end: 0,
             slots: Vec::new(),
             candidates: 0,
+            floor: 0,
             max_size,
         }
     }
@@ -94,19 +104,29 @@ impl Table {
 
     #[inline]
     pub(crate) fn span(&self, position: usize) -> Option<Span> {
-        if position >= self.candidates {
+        let before = self.slots.len().wrapping_sub(position).wrapping_sub(2);
+        // Past the oldest entry, `before` wraps around.
+        if before >= self.slots.len() {
             return None;
         }
-        let [before, slot] = self
-            .slots
-            .get(self.slots.len() - position - 2..)?
-            .first_chunk()?;
+        let (name, slot) = (self.slots[before].end as usize, self.slots.get(before + 1)?);
         let span = Span {
-            name: before.end as usize,
+            name,
             value: slot.value as usize,
             end: slot.end as usize,
         };
-        (self.size_from(span.name, position + 1) <= self.max_size.into()).then_some(span)
+        (weight(name, before) >= self.floor).then_some(span)
+    }
+
+    /// The value of the entry at `position`, whose name is known to have `name_len` octets.
+    #[inline(always)]
+    pub(crate) fn value_of(&self, position: usize, name_len: usize) -> Option<&[u8]> {
+        let at = self.slots.len().wrapping_sub(position).wrapping_sub(1);
+        let slot = self.slots.get(at)?;
+        if at == 0 || weight(slot.value as usize, at) < self.floor + weight(name_len, 1) {
+            return None;
+        }
+        self.arena.get(slot.value as usize..slot.end as usize)
     }
 
     /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
@@ -116,7 +136,7 @@ impl Table {
             let Some(kept_size) = self.size_left_beside(len) else {
                 return self.clear();
             };
-            self.candidates = self.newest_that_fit(kept_size);
+            self.keep_newest(self.newest_that_fit(kept_size));
             self.compact(len);
         }
         let (name_room, value_room) = self.arena[self.end..][..len].split_at_mut(name.len());
@@ -132,7 +152,7 @@ impl Table {
             .arena
             .get_mut(self.end..self.end + PaddedName::WIDTH + value.len())
         else {
-            return self.insert(&name.padded()[..name.len()], value);
+            return self.insert(name.octets(), value);
         };
         room[..PaddedName::WIDTH].copy_from_slice(name.padded());
         room[name.len()..][..value.len()].copy_from_slice(value);
@@ -141,7 +161,7 @@ impl Table {
 
     #[inline]
     pub(crate) fn clear(&mut self) {
-        self.candidates = 0;
+        self.keep_newest(0);
     }
 
     /// Makes `len` octets spare, unless the arena would outgrow its limit. Entries may move.
@@ -173,12 +193,14 @@ impl Table {
             end: self.end as u32,
         });
         self.candidates += 1;
+        let top = weight(self.end, self.slots.len() - 1);
+        self.floor = self.floor.max(top.saturating_sub(self.max_size.into()));
     }
 
     /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
     pub(crate) fn set_max_size(&mut self, max_size: u32) {
         // Under a larger size, evicted entries would fit again.
-        self.candidates = self.newest_that_fit(self.max_size.min(max_size).into());
+        self.keep_newest(self.newest_that_fit(self.max_size.min(max_size).into()));
         self.max_size = max_size;
         // The margin keeps a run of slightly lower sizes from copying the table each time.
         if self.arena.len() - self.arena.len() / 4 > self.arena_limit() {
@@ -192,12 +214,14 @@ impl Table {
     /// The size of the newest `count` candidates.
     pub(crate) fn size_of_newest(&self, count: usize) -> u64 {
         let before = self.slots.iter().nth_back(count);
-        before.map_or(0, |slot| self.size_from(slot.end as usize, count))
+        before.map_or(0, |slot| weight(self.end - slot.end as usize, count))
     }
 
-    #[inline]
-    fn size_from(&self, offset: usize, count: usize) -> u64 {
-        (self.end - offset) as u64 + count as u64 * FIELD_OVERHEAD as u64
+    /// Evicts all but the newest `count` entries for good.
+    fn keep_newest(&mut self, count: usize) {
+        self.candidates = count;
+        self.floor =
+            weight(self.end, self.slots.len().saturating_sub(1)) - self.size_of_newest(count);
     }
 
     /// What the maximum size leaves for older entries beside a new one of `len` octets.
@@ -288,9 +312,11 @@ impl Table {
         }
     }
 
+    /// The candidates must all be in the table.
     fn drop_evicted_slots(&mut self) {
         self.slots
             .drain(..self.slots.len().saturating_sub(self.candidates + 1));
+        self.floor = 0;
     }
 
     #[cfg(test)]

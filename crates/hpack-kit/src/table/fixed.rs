@@ -5,7 +5,7 @@ use crate::Field;
 /// The number of static entries. The dynamic table's indices start after them.
 pub(crate) const LEN: usize = 61;
 
-const ENTRIES: [(&str, &str); LEN] = [
+pub(crate) const ENTRIES: [(&str, &str); LEN] = [
     (":authority", ""),
     (":method", "GET"),
     (":method", "POST"),
@@ -106,6 +106,11 @@ impl PaddedName {
     }
 
     #[inline]
+    pub(crate) fn octets(&self) -> &[u8] {
+        &self.0[..self.len()]
+    }
+
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         usize::from(self.0[Self::WIDTH - 1]) % Self::WIDTH
     }
@@ -126,78 +131,17 @@ pub(crate) fn padded_name(index: usize) -> Option<&'static PaddedName> {
     PADDED_NAMES.get(index.wrapping_sub(1))
 }
 
-/// A hash that differs for all static names, as the test below proves.
-#[inline]
-const fn name_slot(name: &[u8]) -> usize {
-    const MULTIPLIER: u32 = 0xb222_1a59;
-    let (&[first, ..], &[.., last]) = (name, name) else {
-        return 0;
-    };
-    let key = (name.len() as u32) << 16 | (first as u32) << 8 | last as u32;
-    (key.wrapping_mul(MULTIPLIER) >> 24) as usize
-}
-
-/// The entries that share a name. They stand next to each other in the table.
-#[derive(Clone, Copy)]
-pub(crate) struct NameRun {
-    first: u8,
-    /// How many of them have a value.
-    values: u8,
-}
-
-static BY_NAME: [NameRun; 256] = {
-    let mut runs = [NameRun::NONE; 256];
-    let mut i = 0;
-    while i < LEN {
-        let (name, value) = (ENTRIES[i].0.as_bytes(), ENTRIES[i].1);
-        let run = &mut runs[name_slot(name)];
-        if run.first == 0 {
-            run.first = i as u8 + 1;
-        }
-        run.values += !value.is_empty() as u8;
-        i += 1;
-    }
-    runs
-};
-
-impl NameRun {
-    pub(crate) const NONE: Self = Self {
-        first: 0,
-        values: 0,
-    };
-
-    /// The only static name that `name` can be. The caller compares the two.
-    #[inline]
-    pub(crate) fn candidate(name: &[u8]) -> Self {
-        BY_NAME[name_slot(name)]
-    }
-
-    /// The lowest index with this name; 0 if there is none.
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.first.into()
-    }
-
-    /// The indices whose value can equal `value`.
-    #[inline]
-    pub(crate) fn indices_for(self, value: &[u8]) -> core::ops::Range<usize> {
-        self.index()..self.index() + usize::from(self.values.max(value.is_empty().into()))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn every_entry_is_found_from_its_name_and_value() {
+    fn every_form_covers_indices_1_to_61() {
         for index in 1..=LEN {
-            let field = get(index).unwrap();
-            let run = NameRun::candidate(field.name());
-            assert_eq!(get(run.index()).unwrap().name(), field.name());
-            assert!(run.indices_for(field.value()).contains(&index));
-            let padded = padded_name(index).unwrap();
-            assert_eq!(&padded.padded()[..padded.len()], field.name());
+            assert_eq!(
+                padded_name(index).unwrap().octets(),
+                get(index).unwrap().name()
+            );
         }
         assert_eq!((get(0), get(LEN + 1)), (None, None));
     }

@@ -20,6 +20,7 @@ use crate::Field;
 pub struct TableView<'a> {
     table: &'a Table,
     len: usize,
+    max_size: u32,
 }
 
 impl<'a> TableView<'a> {
@@ -27,6 +28,16 @@ impl<'a> TableView<'a> {
         Self {
             table,
             len: table.len(),
+            max_size: table.max_size(),
+        }
+    }
+
+    pub(crate) fn empty(max_size: u32) -> Self {
+        static EMPTY: Table = Table::new(0);
+        Self {
+            table: &EMPTY,
+            len: 0,
+            max_size,
         }
     }
 
@@ -47,7 +58,7 @@ impl<'a> TableView<'a> {
 
     /// The size above which entries are evicted, as the last size update set it.
     pub fn max_size(&self) -> u32 {
-        self.table.max_size()
+        self.max_size
     }
 
     /// The entry at `position`.
