@@ -15,6 +15,9 @@ use crate::{Field, Indexing, integer};
 /// A literal that needs more room than this is left to the careful path and its heap buffer.
 const LARGEST_STACK_BUFFER: usize = 8192;
 
+/// Room for a static name and the longest value with a one-octet length.
+const USUAL_ROOM: usize = PaddedName::WIDTH + RFC_7541.decode_room(0x7e);
+
 /// The size of a delivered field, and the sink's answer.
 type Delivered = (usize, ControlFlow<()>);
 
@@ -32,6 +35,10 @@ impl Decoder {
         while let Some(&first) = input.get(position) {
             let read = if first >= Form::Indexed as u8 {
                 read_indexed(&self.table, input, position, room, sink)
+            } else if let Some(read) =
+                read_usual_literal(&mut self.table, input, position, room, sink)
+            {
+                Some(read)
             } else {
                 read_literal(&mut self.table, input, position, room, sink)
             };
@@ -62,20 +69,52 @@ fn read_indexed(
     Some((end, deliver(table.at_index(index)?, room, sink)?))
 }
 
+/// Reads the literal that most are: a static name, and a Huffman value with a one-octet length.
 #[inline(always)]
-fn read_literal(
+fn read_usual_literal(
     table: &mut Table,
     input: &[u8],
     position: usize,
     room: usize,
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
+    let &[first, second, third] = input.get(position..)?.first_chunk()?;
+    let (name_index, length, start) = match first {
+        0x40..0x80 => (first & 0x3f, second, position + 2),
+        0x0f => (second.checked_add(0x0f)?, third, position + 3),
+        ..0x0f => (first, second, position + 2),
+        _ => return None,
+    };
+    let name = fixed::padded_name(name_index.into())?;
+    let len = length.checked_sub(HUFFMAN_FLAG).filter(|&len| len < 0x7f)?;
+    let input = input.get(..start + usize::from(len))?;
+
+    let spare: &mut [u8; USUAL_ROOM] = table.split_spare().1.first_chunk_mut()?;
+    spare[..PaddedName::WIDTH].copy_from_slice(name.padded());
+    let name_len = name.len();
+    let end = RFC_7541.decode_from(input, start * 8, name_len, spare)?;
+    let (name, value) = spare.get(..end)?.split_at_checked(name_len)?;
+    let delivered = deliver(Field::from_octets(name, value), room, sink)?;
+    if first >= Form::Incremental as u8 {
+        table.commit(name_len, end);
+    }
+    Some((input.len(), delivered))
+}
+
+#[inline(never)]
+fn read_literal(
+    table: &mut Table,
+    input: &[u8],
+    position: usize,
+    room: usize,
+    sink: &mut dyn Sink,
+) -> Option<(usize, Delivered)> {
     let literal = Literal::parse(input, position)?;
     let needed = literal.name(table)?.room() + literal.value.room();
     if needed > LARGEST_STACK_BUFFER {
         return None;
     }
-    if !table.try_reserve(needed) {
+    if !table.try_reserve(needed.max(USUAL_ROOM)) && !table.try_reserve(needed) {
         return Some((
             literal.value.end(),
             read_on_stack(table, input, position, needed, room, sink)?,
@@ -136,7 +175,6 @@ fn read_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(usize
     }
 }
 
-#[cold]
 fn read_long_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(usize, usize)> {
     let (value, len) = integer::decode(input.get(position..)?, prefix_bits).ok()?;
     Some((value as usize, position + len))
@@ -144,7 +182,7 @@ fn read_long_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(
 
 #[derive(Clone, Copy)]
 struct Literal<'a> {
-    first: u8,
+    form: Form,
     name_index: usize,
     /// Of use only when `name_index` is 0.
     spelled_name: Text<'a>,
@@ -154,27 +192,11 @@ struct Literal<'a> {
 impl<'a> Literal<'a> {
     #[inline(always)]
     fn parse(input: &'a [u8], position: usize) -> Option<Self> {
-        let &[first, second] = input.get(position..)?.first_chunk()?;
-        if Form::of(first) == Form::SizeUpdate {
+        let form = Form::of(*input.get(position)?);
+        if form == Form::SizeUpdate {
             return None;
         }
-        let form = if first >= Form::Incremental as u8 {
-            Form::Incremental
-        } else {
-            Form::WithoutIndexing
-        };
-        // Name indices take one octet about as often as two, so neither gets a branch.
-        let mask = integer::prefix_mask(form.prefix_bits());
-        let is_long = first & mask == mask;
-        let addition = second & u8::from(is_long).wrapping_neg();
-        let (name_index, position) = if addition < 0x80 {
-            (
-                usize::from(first & mask) + usize::from(addition),
-                position + 1 + usize::from(is_long),
-            )
-        } else {
-            read_long_integer(input, position, form.prefix_bits())?
-        };
+        let (name_index, position) = read_integer(input, position, form.prefix_bits())?;
         let text = Text::parse(input, position)?;
         let value = if name_index == 0 {
             Text::parse(input, text.end())?
@@ -182,7 +204,7 @@ impl<'a> Literal<'a> {
             text
         };
         Some(Self {
-            first,
+            form,
             name_index,
             spelled_name: text,
             value,
@@ -191,7 +213,7 @@ impl<'a> Literal<'a> {
 
     #[inline(always)]
     fn is_incremental(&self) -> bool {
-        self.first >= Form::Incremental as u8
+        self.form == Form::Incremental
     }
 
     #[inline(always)]
@@ -216,7 +238,7 @@ impl<'a> Literal<'a> {
         };
         let (name, rest) = out.split_at_mut_checked(name_len)?;
         let value_len = self.value.decode_into(rest)?;
-        let is_never_indexed = self.first >> 4 == Form::NeverIndexed as u8 >> 4;
+        let is_never_indexed = self.form == Form::NeverIndexed;
         let indexing = if is_never_indexed {
             Indexing::NeverIndex
         } else {

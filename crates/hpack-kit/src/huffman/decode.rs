@@ -87,7 +87,7 @@ impl Code {
 
     /// The output that [`Self::decode_into`] needs for `len` coded octets.
     #[inline]
-    pub(crate) fn decode_room(&self, len: usize) -> usize {
+    pub(crate) const fn decode_room(&self, len: usize) -> usize {
         len.saturating_mul(self.most_symbols_in_32) / 32 + 2 * ROUND_OUTPUT + 4
     }
 
@@ -105,15 +105,28 @@ impl Code {
     }
 
     fn decode_words(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<usize> {
-        if input.len() < 8 {
-            return None;
-        }
-        let end = input.len().checked_mul(8)?;
+        input.len().checked_mul(8)?;
         let (bit, written) = if input.len() - start < LONG_STRING {
             (start * 8, 0)
         } else {
             self.decode_halves(input, start, out)?
         };
+        self.decode_from(input, bit, written, out)
+    }
+
+    /// Decodes from `bit` to the end of `input`, after `written` octets of output. It also gives
+    /// `None` if `input` has fewer than eight octets.
+    #[inline(always)]
+    pub(crate) fn decode_from(
+        &self,
+        input: &[u8],
+        bit: usize,
+        written: usize,
+        out: &mut [u8],
+    ) -> Option<usize> {
+        if input.len() < 8 {
+            return None;
+        }
         let mut cursor = Cursor {
             bit,
             window: window_at(input, bit),
@@ -123,7 +136,7 @@ impl Code {
             let ahead = window_at(input, cursor.bit + WINDOW_BITS);
             let is_stalled = self.round(&mut cursor, ahead, out)?;
             if cursor.window == 0 {
-                return (end.wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
+                return ((input.len() * 8).wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
             }
             if is_stalled {
                 self.single_symbol(&mut cursor, input, out)?;

@@ -87,8 +87,10 @@ pub(crate) fn get(index: usize) -> Option<Field<'static>> {
 
 /// A name padded to a fixed width, so that copying it takes no call and no branch.
 #[derive(Clone, Copy)]
-#[repr(align(32))]
-pub(crate) struct PaddedName([u8; Self::WIDTH]);
+pub(crate) struct PaddedName {
+    octets: [u8; Self::WIDTH],
+    len: u8,
+}
 
 impl PaddedName {
     pub(crate) const WIDTH: usize = 32;
@@ -96,23 +98,25 @@ impl PaddedName {
     const fn new(name: &[u8]) -> Self {
         let mut octets = [0; Self::WIDTH];
         octets.split_at_mut(name.len()).0.copy_from_slice(name);
-        octets[Self::WIDTH - 1] = name.len() as u8;
-        Self(octets)
+        Self {
+            octets,
+            len: name.len() as u8,
+        }
     }
 
     #[inline]
     pub(crate) fn padded(&self) -> &[u8; Self::WIDTH] {
-        &self.0
+        &self.octets
     }
 
     #[inline]
     pub(crate) fn octets(&self) -> &[u8] {
-        &self.0[..self.len()]
+        &self.octets[..self.len()]
     }
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        usize::from(self.0[Self::WIDTH - 1]) % Self::WIDTH
+        usize::from(self.len) % Self::WIDTH
     }
 }
 
