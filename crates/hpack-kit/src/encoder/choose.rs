@@ -24,13 +24,6 @@ pub(super) struct Context {
     pub(super) huffman_mode: HuffmanMode,
 }
 
-/// What is known of a field before the search, in one register.
-#[derive(Clone, Copy)]
-struct Choice {
-    static_name: StaticName,
-    indexing: Indexing,
-}
-
 impl Context {
     #[cold]
     pub(super) fn boxed(table_size: u32) -> Box<Self> {
@@ -68,15 +61,7 @@ impl Context {
                 return self.write_index(position, out);
             }
         }
-        self.search_and_encode(
-            name,
-            value,
-            Choice {
-                static_name,
-                indexing,
-            },
-            out,
-        );
+        self.search_and_encode(field, static_name, out);
     }
 
     /// Whether the entry at `position` is this field. A static name is taken on trust.
@@ -104,12 +89,9 @@ impl Context {
         write::indexed(FIRST_DYNAMIC_INDEX + position, out);
     }
 
-    fn search_and_encode(&mut self, name: &[u8], value: &[u8], choice: Choice, out: &mut Vec<u8>) {
-        let Choice {
-            static_name,
-            indexing,
-        } = choice;
-        let field = Field::from_octets(name, value);
+    #[inline(always)]
+    fn search_and_encode(&mut self, field: Field<'_>, static_name: StaticName, out: &mut Vec<u8>) {
+        let (name, value, indexing) = (field.name(), field.value(), field.indexing());
         let name_key = NameKey::new(static_name, name);
         let is_secret = static_name.may_be_secret() && is_secret(name, value);
         if indexing == Indexing::NeverIndex || (is_secret && indexing == Indexing::Auto) {
@@ -206,8 +188,8 @@ impl Context {
     #[inline(always)]
     fn find_name(&self, key: NameKey, name: &[u8]) -> usize {
         match key.static_index() {
-            0 => self.find_dynamic_name(key.hash(), name),
-            index => index,
+            Some(index) => index,
+            None => self.find_dynamic_name(key.hash(), name),
         }
     }
 

@@ -5,21 +5,19 @@
 
 const LEN: usize = 64;
 
-/// Each hash is split, so that the common answer comes from a short scan of the first parts.
 #[derive(Clone)]
 pub(super) struct History {
+    hashes: [u64; LEN],
+    /// The low bits of each again, so that the common answer comes from a short scan.
     low: [u16; LEN],
-    middle: [u16; LEN],
-    high: [u32; LEN],
     next: u8,
 }
 
 impl Default for History {
     fn default() -> Self {
         Self {
+            hashes: [0; LEN],
             low: [0; LEN],
-            middle: [0; LEN],
-            high: [0; LEN],
             next: 0,
         }
     }
@@ -43,32 +41,13 @@ impl History {
     }
 
     fn take_exactly(&mut self, hash: u64) -> bool {
-        for (group, lows) in self.low.as_chunks::<16>().0.iter().enumerate() {
-            if !lows
-                .iter()
-                .fold(false, |any, &low| any | (low == hash as u16))
-            {
-                continue;
-            }
-            if let Some(slot) = (group * 16..group * 16 + 16).find(|&slot| self.holds(slot, hash)) {
-                self.set(slot, 0);
-                return true;
-            }
-        }
-        false
-    }
-
-    #[inline(always)]
-    fn holds(&self, slot: usize, hash: u64) -> bool {
-        self.low[slot] == hash as u16
-            && self.middle[slot] == (hash >> 16) as u16
-            && self.high[slot] == (hash >> 32) as u32
+        let slot = self.hashes.iter().position(|&held| held == hash);
+        slot.inspect(|&slot| self.set(slot, 0)).is_some()
     }
 
     #[inline(always)]
     fn set(&mut self, slot: usize, hash: u64) {
-        (self.low[slot], self.middle[slot], self.high[slot]) =
-            (hash as u16, (hash >> 16) as u16, (hash >> 32) as u32);
+        (self.hashes[slot], self.low[slot]) = (hash, hash as u16);
     }
 }
 

@@ -137,7 +137,7 @@ impl Index {
 
     #[inline(always)]
     fn link(&mut self, key: Key, same_name: Option<usize>) {
-        if key.name().static_index() == 0 {
+        if key.name().static_index().is_none() {
             self.link_name(key.name().hash(), same_name);
         }
         self.newest += 1;

@@ -4,9 +4,12 @@ use super::octets::hash;
 use super::static_name::StaticName;
 use crate::Field;
 
+const FIRST_SHARED_CLASS: u8 = 64;
+
 #[derive(Clone, Copy)]
 pub(super) struct NameKey {
-    static_index: u8,
+    /// See [`Key::name_class`].
+    class: u8,
     hash: u64,
 }
 
@@ -20,20 +23,25 @@ impl NameKey {
     #[inline(always)]
     pub(super) fn new(static_name: StaticName, name: &[u8]) -> Self {
         const SEED: u64 = 0x2d35_8dcc_aa6c_78a5;
-        let hash = match static_name.index() {
-            0 => hash_name(name, SEED),
-            index => SEED.wrapping_mul(index as u64),
-        };
-        Self {
-            static_index: static_name.index() as u8,
-            hash,
+        match static_name.index() {
+            0 => {
+                let hash = hash_name(name, SEED);
+                Self {
+                    class: FIRST_SHARED_CLASS + (hash >> 58) as u8,
+                    hash,
+                }
+            }
+            index => Self {
+                class: index as u8,
+                hash: SEED.wrapping_mul(index as u64),
+            },
         }
     }
 
-    /// The lowest static index with this name, or 0.
+    /// The lowest static index with this name.
     #[inline(always)]
-    pub(super) fn static_index(self) -> usize {
-        self.static_index.into()
+    pub(super) fn static_index(self) -> Option<usize> {
+        (self.class < FIRST_SHARED_CLASS).then_some(self.class.into())
     }
 
     #[inline(always)]
@@ -63,10 +71,7 @@ impl Key {
     #[cfg(test)]
     pub(super) fn with_hash(hash: u64) -> Self {
         Self {
-            name: NameKey {
-                static_index: 1,
-                hash,
-            },
+            name: NameKey { class: 1, hash },
             hash,
         }
     }
@@ -79,10 +84,7 @@ impl Key {
     /// A number from 1 to 127. Each static name has its own, and other names share 64.
     #[inline(always)]
     pub(super) fn name_class(self) -> u8 {
-        match self.name.static_index() {
-            0 => 64 + (self.name.hash >> 58) as u8,
-            index => index as u8,
-        }
+        self.name.class
     }
 
     /// The hash of the whole field.

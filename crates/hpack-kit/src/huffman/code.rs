@@ -34,6 +34,8 @@ impl Step {
 /// [`RFC_7541`](super::RFC_7541) is the one that HPACK uses.
 pub struct Code {
     pub(super) codes: [Bits; SYMBOLS],
+    /// The lengths again: adding one from memory saves a register move.
+    pub(super) lengths: [u32; SYMBOLS],
     /// Indexed by the next bits, inverted: zeros shifted into a window then read as padding.
     /// The next lookup waits for this one, so it is kept small and apart from `pairs`.
     pub(super) steps: [Step; STEPS],
@@ -60,6 +62,7 @@ impl Code {
     pub const fn from_lengths(lengths: &[u8; 257]) -> Self {
         let mut code = Self {
             codes: [Bits::NONE; SYMBOLS],
+            lengths: [0; SYMBOLS],
             steps: [Step(0); STEPS],
             pairs: [[0; 2]; STEPS],
             ends: [0; LONGEST_CODE + 1],
@@ -87,6 +90,7 @@ impl Code {
             while symbol < SYMBOLS {
                 if lengths[symbol] as usize == len {
                     self.codes[symbol] = Bits::new(next, len as u32);
+                    self.lengths[symbol] = len as u32;
                     self.sorted[rank as usize] = symbol as u16;
                     (next, rank) = (next + 1, rank + 1);
                 }

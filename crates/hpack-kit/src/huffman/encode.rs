@@ -1,7 +1,7 @@
 //! Encoding: eight symbols a step, stored a whole word at a time.
 //!
-//! A step shifts its codes in from the top, last symbol first. One table entry then serves as the
-//! code, the shift count and the length to add, since the shifts drop the length in its low bits.
+//! A step shifts its codes in from the top, last symbol first. One table entry then serves as
+//! both the code and the shift count, since later shifts drop the length in its low bits.
 
 use alloc::vec::Vec;
 
@@ -95,71 +95,70 @@ impl Code {
         let (groups, rest) = input.as_chunks::<8>();
         for group in groups {
             let (bits, count) = self.join(group);
-            progress = self.put(group, bits, count, progress, out)?;
+            progress = if count <= MOST_BITS_AT_ONCE {
+                progress.put(bits, count, out)?
+            } else {
+                self.put_singly(group, progress, out)
+            };
         }
         let (bits, count) = match input.last_chunk::<8>() {
             Some(last) => self.join_last(last, rest.len()),
             None => self.join(rest),
         };
-        progress = self.put(rest, bits, count, progress, out)?;
-        *out.get_mut(progress.written)? = (progress.left >> 56) as u8 | 0xff >> progress.count;
-        Some(progress.written + usize::from(progress.count > 0))
+        // Seven bits of padding complete the last octet, and never make one of their own.
+        if count > MOST_BITS_AT_ONCE - 7 {
+            progress = self.put_singly(rest, progress, out);
+            return Some(progress.put(u64::MAX, 7, out)?.written);
+        }
+        Some(
+            progress
+                .put(bits | u64::MAX >> count, count + 7, out)?
+                .written,
+        )
     }
 
     /// The codes of up to eight octets and their count. Only the first 56 bits are sure to be right.
     #[inline(always)]
     fn join(&self, octets: &[u8]) -> (u64, u32) {
-        let (mut bits, mut sum) = (0u64, 0u64);
+        let (mut bits, mut sum) = (0u64, 0);
         for &octet in octets.iter().rev() {
             let Bits(code) = self.codes[usize::from(octet)];
             bits = bits.wrapping_shr(code as u32) | code;
-            sum = sum.wrapping_add(code);
+            sum += self.lengths[usize::from(octet)];
         }
-        (bits, sum as u8 as u32)
+        (bits, sum)
     }
 
     /// Joins the last `len` of eight octets. Picking from all eight answers takes no branch.
     #[inline(always)]
     fn join_last(&self, octets: &[u8; 8], len: usize) -> (u64, u32) {
-        let mut steps = [(0u64, 0u64); 8];
+        let (mut bits, mut counts) = ([0u64; 8], [0; 8]);
         for i in 1..8 {
-            let Bits(code) = self.codes[usize::from(octets[8 - i])];
-            steps[i] = (
-                steps[i - 1].0.wrapping_shr(code as u32) | code,
-                steps[i - 1].1.wrapping_add(code),
-            );
+            let symbol = usize::from(octets[8 - i]);
+            let Bits(code) = self.codes[symbol];
+            bits[i] = bits[i - 1].wrapping_shr(code as u32) | code;
+            counts[i] = counts[i - 1] + self.lengths[symbol];
         }
-        let (bits, sum) = steps[len % 8];
-        (bits, sum as u8 as u32)
+        (bits[len % 8], counts[len % 8])
     }
 
-    /// Writes what `octets` were joined to, or else each of them by itself.
+    /// Writes symbols whose codes are too long to go together.
     #[inline(always)]
-    fn put(
-        &self,
-        octets: &[u8],
-        bits: u64,
-        count: u32,
-        progress: Progress,
-        out: &mut [u8],
-    ) -> Option<Progress> {
+    fn put_singly(&self, octets: &[u8], progress: Progress, out: &mut [u8]) -> Progress {
         let left = Bits(progress.left | u64::from(progress.count));
-        if count <= MOST_BITS_AT_ONCE {
-            return progress.put(bits, count, out);
-        }
-        let (written, left) = self.put_singly(octets, progress.written, left, out);
-        Some(Progress {
+        let (written, left) = self.put_singly_packed(octets, progress.written, left, out);
+        Progress {
             written,
             left: left.0 & !0xff,
             count: left.count(),
-        })
+        }
     }
 
     /// Takes and returns two registers, so that the main loop's state stays out of memory. If `out`
     /// is full, the next store finds that too.
     #[cold]
     #[inline(never)]
-    fn put_singly(
+    fn put_singly_packed(
         &self,
         octets: &[u8],
         written: usize,
