@@ -35,8 +35,6 @@ const ROUNDS_TO_SETTLE: usize = 3;
 #[derive(Clone, Copy)]
 struct Cursor {
     bit: usize,
-    /// The bits from `bit` on, inverted.
-    window: u64,
     written: usize,
 }
 
@@ -127,19 +125,19 @@ impl Code {
         if input.len() < 8 {
             return None;
         }
-        let mut cursor = Cursor {
-            bit,
-            window: window_at(input, bit),
-            written,
-        };
+        let mut cursor = Cursor { bit, written };
+        let mut window = window_at(input, bit);
         loop {
-            let ahead = window_at(input, cursor.bit + WINDOW_BITS);
-            let is_stalled = self.round(&mut cursor, ahead, out)?;
-            if cursor.window == 0 {
+            // Loading ahead keeps the load out of the chain from step to step.
+            let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
+            let is_stalled = self.round(&mut cursor, &mut window, out)?;
+            window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);
+            if window == 0 {
                 return ((input.len() * 8).wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
             }
             if is_stalled {
-                self.single_symbol(&mut cursor, input, out)?;
+                self.single_symbol(&mut cursor, window, out)?;
+                window = window_at(input, cursor.bit);
             }
         }
     }
@@ -153,15 +151,14 @@ impl Code {
     #[inline(never)]
     fn decode_halves(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<(usize, usize)> {
         let middle = (start + input.len()) / 2 - 3 * ROUNDS_TO_SETTLE;
-        let cursor_at = |bit, written| Cursor {
-            bit,
-            window: window_at(input, bit),
-            written,
+        let mut front = Cursor {
+            bit: start * 8,
+            written: 0,
         };
-        let (mut front, mut back) = (
-            cursor_at(start * 8, 0),
-            cursor_at(middle * 8, ROUND_OUTPUT * ROUNDS_TO_SETTLE * 2),
-        );
+        let mut back = Cursor {
+            bit: middle * 8,
+            written: ROUND_OUTPUT * ROUNDS_TO_SETTLE,
+        };
         for _ in 0..ROUNDS_TO_SETTLE {
             self.advance(&mut front, input, out)?;
             if self.advance(&mut back, input, out).is_none() {
@@ -184,7 +181,8 @@ impl Code {
             self.advance(&mut front, input, out)?;
         }
         while front.bit < seam {
-            self.single_symbol(&mut front, input, out)?;
+            let window = window_at(input, front.bit);
+            self.single_symbol(&mut front, window, out)?;
         }
         if front.bit > seam {
             return Some((front.bit, front.written));
@@ -198,28 +196,25 @@ impl Code {
     /// then leaves the cursor after the last good symbol.
     #[inline(always)]
     fn advance(&self, cursor: &mut Cursor, input: &[u8], out: &mut [u8]) -> Option<()> {
-        let ahead = inner_window_at(input, cursor.bit + WINDOW_BITS)?;
-        if self.round(cursor, ahead, out)? {
-            self.single_symbol(cursor, input, out)?;
+        if self.round(cursor, &mut inner_window_at(input, cursor.bit)?, out)? {
+            self.single_symbol(cursor, inner_window_at(input, cursor.bit)?, out)?;
         }
         Some(())
     }
 
-    /// Takes the steps of one round, and says whether the last of them met a long code. `ahead` is
-    /// the window that starts [`WINDOW_BITS`] after the cursor.
+    /// Takes the steps of one round, and says whether the last of them met a long code.
     #[inline(always)]
-    fn round(&self, cursor: &mut Cursor, ahead: u64, out: &mut [u8]) -> Option<bool> {
+    fn round(&self, cursor: &mut Cursor, window: &mut u64, out: &mut [u8]) -> Option<bool> {
         let room: &mut [u8; ROUND_OUTPUT] = out.get_mut(cursor.written..)?.first_chunk_mut()?;
         // Steps add up without the bits carrying into the symbols.
         let (mut sum, mut step) = (0, Step(0));
         for _ in 0..STEPS_PER_ROUND {
-            let key = (cursor.window >> (64 - STEP_BITS)) as usize;
+            let key = (*window >> (64 - STEP_BITS)) as usize;
             step = self.steps[key];
             room[sum >> 6..][..2].copy_from_slice(&self.pairs[key]);
-            cursor.window <<= step.bits();
+            *window <<= step.bits();
             sum += usize::from(step.0);
         }
-        cursor.window |= ahead.wrapping_shr((WINDOW_BITS.wrapping_sub(sum)) as u32);
         cursor.bit += sum & 63;
         cursor.written += sum >> 6;
         Some(step.0 == 0)
@@ -227,21 +222,17 @@ impl Code {
 
     /// Decodes one code, unless it is EOS.
     #[inline(always)]
-    fn single_symbol(&self, cursor: &mut Cursor, input: &[u8], out: &mut [u8]) -> Option<()> {
-        let key = (cursor.window >> (64 - STEP_BITS)) as usize;
+    fn single_symbol(&self, cursor: &mut Cursor, window: u64, out: &mut [u8]) -> Option<()> {
+        let key = (window >> (64 - STEP_BITS)) as usize;
         let (symbol, len) = if self.steps[key].symbols() > 0 {
             let symbol = self.pairs[key][0];
             (symbol.into(), self.codes[usize::from(symbol)].count())
         } else {
-            self.leading_symbol(!cursor.window, STEP_BITS + 1)
+            self.leading_symbol(!window, STEP_BITS + 1)
         };
         *out.get_mut(cursor.written)? = u8::try_from(symbol).ok()?;
-        let bit = cursor.bit + len as usize;
-        *cursor = Cursor {
-            bit,
-            window: window_at(input, bit),
-            written: cursor.written + 1,
-        };
+        cursor.bit += len as usize;
+        cursor.written += 1;
         Some(())
     }
 }
