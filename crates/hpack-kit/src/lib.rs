@@ -26,6 +26,11 @@
 //!
 //! The [`integer`] and [`huffman`] modules hold the primitives that QPACK shares with HPACK.
 //!
+//! # Features
+//!
+//! - `pair-table` (default): Huffman-encodes two octets per lookup. Turn it off to save 256 KiB of
+//!   read-only data. The output is the same.
+//!
 //! [RFC 7541]: https://www.rfc-editor.org/rfc/rfc7541
 
 #![no_std]

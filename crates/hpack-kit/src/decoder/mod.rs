@@ -269,6 +269,8 @@ impl Decoder {
         // What is within the cap is read first, so that the result does not depend on the cuts.
         let within_cap = (self.max_block_size() as usize).saturating_sub(self.block.offset);
         let input = &fragment[..fragment.len().min(within_cap)];
+        // If the block is not in the cache, its two ends are now fetched together.
+        core::hint::black_box(input.last().copied());
         let mut position = 0;
         loop {
             if self.can_hurry() {

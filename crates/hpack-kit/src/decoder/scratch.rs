@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::huffman::RFC_7541;
 
 /// A buffer up to this size is kept for good.
-const SMALL: usize = 512;
+const SMALL: usize = 256;
 /// A larger one is given back at the end of its block. Once one has been needed twice within this
 /// many blocks, it is kept until that many pass without need.
 const PATIENCE: u8 = 32;

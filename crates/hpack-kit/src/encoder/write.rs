@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::huffman::{ENCODE_SLACK, RFC_7541};
+use crate::huffman::{self, ENCODE_SLACK, RFC_7541};
 use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
 use crate::{Field, integer};
 
@@ -96,7 +96,7 @@ fn shorter_string(text: &[u8], out: &mut Vec<u8>) {
     let Some((length, body)) = out[start..].split_first_mut() else {
         return;
     };
-    match RFC_7541.encode_into(text, body) {
+    match huffman::encode_into(text, body) {
         Some(len) if len < text.len() => {
             *length = HUFFMAN_FLAG | len as u8;
             out.truncate(start + 1 + len);

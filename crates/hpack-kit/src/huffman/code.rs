@@ -33,9 +33,8 @@ impl Step {
 ///
 /// [`RFC_7541`](super::RFC_7541) is the one that HPACK uses.
 pub struct Code {
-    pub(super) codes: [Bits; SYMBOLS],
-    /// The lengths again: adding one from memory saves a register move.
-    pub(super) lengths: [u32; SYMBOLS],
+    codes: [u64; SYMBOLS],
+    lengths: [u8; SYMBOLS],
     /// Indexed by the next bits, inverted: zeros shifted into a window then read as padding.
     /// The next lookup waits for this one, so it is kept small and apart from `pairs`.
     pub(super) steps: [Step; STEPS],
@@ -61,8 +60,8 @@ impl Code {
     /// both to EOS and to the code that is all ones.
     pub const fn from_lengths(lengths: &[u8; 257]) -> Self {
         let mut code = Self {
-            codes: [Bits::NONE; SYMBOLS],
-            lengths: [0; SYMBOLS],
+            codes: [0; SYMBOLS],
+            lengths: *lengths,
             steps: [Step(0); STEPS],
             pairs: [[0; 2]; STEPS],
             ends: [0; LONGEST_CODE + 1],
@@ -70,7 +69,7 @@ impl Code {
             sorted: [0; SYMBOLS],
             most_symbols_in_32: 0,
         };
-        code.assign_codes(lengths);
+        code.assign_codes();
         let shortest = lengths[code.sorted[0] as usize] as usize;
         assert!(
             shortest >= 4 && lengths[EOS as usize] > 16,
@@ -81,16 +80,15 @@ impl Code {
         code
     }
 
-    const fn assign_codes(&mut self, lengths: &[u8; SYMBOLS]) {
+    const fn assign_codes(&mut self) {
         let (mut next, mut rank, mut len) = (0u32, 0u32, 1);
         while len <= LONGEST_CODE {
             next <<= 1;
             self.rank_offsets[len] = rank.wrapping_sub(next);
             let mut symbol = 0;
             while symbol < SYMBOLS {
-                if lengths[symbol] as usize == len {
-                    self.codes[symbol] = Bits::new(next, len as u32);
-                    self.lengths[symbol] = len as u32;
+                if self.lengths[symbol] as usize == len {
+                    self.codes[symbol] = next as u64;
                     self.sorted[rank as usize] = symbol as u16;
                     (next, rank) = (next + 1, rank + 1);
                 }
@@ -110,11 +108,11 @@ impl Code {
         let mut first = 0;
         while self.ranked_len(first) <= STEP_BITS {
             let (a, a_len) = (self.sorted[first] as usize, self.ranked_len(first));
-            self.fill(self.codes[a].code(), a_len, 1, [a as u8, 0]);
+            self.fill(self.codes[a], a_len, 1, [a as u8, 0]);
             let mut second = 0;
             while a_len + self.ranked_len(second) <= STEP_BITS {
                 let (b, b_len) = (self.sorted[second] as usize, self.ranked_len(second));
-                let both = self.codes[a].code() << b_len | self.codes[b].code();
+                let both = self.codes[a] << b_len | self.codes[b];
                 self.fill(both, a_len + b_len, 2, [a as u8, b as u8]);
                 second += 1;
             }
@@ -123,17 +121,25 @@ impl Code {
     }
 
     const fn ranked_len(&self, rank: usize) -> u32 {
-        self.codes[self.sorted[rank] as usize].count()
+        self.symbol(self.sorted[rank] as usize).count
     }
 
     /// Sets every step that starts with the `len` bits of `prefix`.
-    const fn fill(&mut self, prefix: u32, len: u32, symbols: u8, pair: [u8; 2]) {
+    const fn fill(&mut self, prefix: u64, len: u32, symbols: u8, pair: [u8; 2]) {
         let mut bits = (prefix as usize) << (STEP_BITS - len);
         let end = bits + (1 << (STEP_BITS - len));
         while bits < end {
             self.steps[STEPS - 1 - bits] = Step(symbols << 6 | len as u8);
             self.pairs[STEPS - 1 - bits] = pair;
             bits += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) const fn symbol(&self, symbol: usize) -> Bits {
+        Bits {
+            bits: self.codes[symbol],
+            count: self.lengths[symbol] as u32,
         }
     }
 

@@ -226,7 +226,7 @@ impl Code {
         let key = (window >> (64 - STEP_BITS)) as usize;
         let (symbol, len) = if self.steps[key].symbols() > 0 {
             let symbol = self.pairs[key][0];
-            (symbol.into(), self.codes[usize::from(symbol)].count())
+            (symbol.into(), self.symbol(symbol.into()).count)
         } else {
             self.leading_symbol(!window, STEP_BITS + 1)
         };

@@ -16,6 +16,8 @@
 mod code;
 mod decode;
 mod encode;
+#[cfg(feature = "pair-table")]
+mod pairs;
 mod rfc7541;
 mod stream;
 #[cfg(test)]
@@ -27,6 +29,16 @@ pub use code::Code;
 pub(crate) use encode::ENCODE_SLACK;
 pub use rfc7541::RFC_7541;
 pub(crate) use stream::Stream;
+
+/// Codes `input` under RFC 7541 by the fastest means built in. See [`encode::encode_into`].
+#[inline(always)]
+pub(crate) fn encode_into(input: &[u8], out: &mut [u8]) -> Option<usize> {
+    #[cfg(feature = "pair-table")]
+    let codes = &pairs::Pairs;
+    #[cfg(not(feature = "pair-table"))]
+    let codes = &RFC_7541;
+    encode::encode_into(codes, input, out)
+}
 
 /// Why a Huffman string was refused (§5.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -12,8 +12,8 @@ fn model_encode(text: &[u8]) -> Vec<u8> {
     let mut bits = Vec::new();
     for &octet in text {
         let (code, len) = (
-            RFC_7541.codes[octet as usize].code(),
-            RFC_7541.codes[octet as usize].count(),
+            RFC_7541.symbol(octet as usize).bits,
+            RFC_7541.symbol(octet as usize).count,
         );
         bits.extend((0..len).rev().map(|bit| (code >> bit & 1) as u8));
     }
@@ -28,8 +28,8 @@ fn model_decode(coded: &[u8]) -> Result<Vec<u8>, HuffmanError> {
         .map(|s| {
             (
                 (
-                    RFC_7541.codes[s as usize].code(),
-                    RFC_7541.codes[s as usize].count(),
+                    RFC_7541.symbol(s as usize).bits,
+                    RFC_7541.symbol(s as usize).count,
                 ),
                 s,
             )
@@ -38,7 +38,7 @@ fn model_decode(coded: &[u8]) -> Result<Vec<u8>, HuffmanError> {
     let (mut text, mut code, mut len, mut offset) = (Vec::new(), 0, 0, 0);
     for bit in 0..coded.len() * 8 {
         (code, len) = (
-            code << 1 | u32::from(coded[bit / 8] >> (7 - bit % 8) & 1),
+            code << 1 | u64::from(coded[bit / 8] >> (7 - bit % 8) & 1),
             len + 1,
         );
         match symbols.get(&(code, len)) {
@@ -100,6 +100,9 @@ proptest! {
         let mut coded = Vec::new();
         RFC_7541.encode(&text, &mut coded);
         prop_assert_eq!(&coded, &model_encode(&text));
+        let mut room = std::vec![0; coded.len() + super::ENCODE_SLACK];
+        let len = super::encode_into(&text, &mut room);
+        prop_assert_eq!(len.map(|len| &room[..len]), Some(&coded[..]));
         prop_assert_eq!(model_decode(&coded), Ok(text));
         check_decoders(&coded, piece);
     }
@@ -122,12 +125,7 @@ proptest! {
 
 #[test]
 fn codes_are_those_of_appendix_b() {
-    let code = |symbol: usize| {
-        (
-            RFC_7541.codes[symbol].code(),
-            RFC_7541.codes[symbol].count(),
-        )
-    };
+    let code = |symbol: usize| (RFC_7541.symbol(symbol).bits, RFC_7541.symbol(symbol).count);
     assert_eq!(code(0), (0x1ff8, 13));
     assert_eq!(code(b'0'.into()), (0, 5));
     assert_eq!(code(b'z'.into()), (0x7b, 7));

@@ -148,10 +148,16 @@ fn a_long_connection_in_fragments_takes_at_most_16_kib() {
     assert_at_most_16_kib(&[Kind::Ordinary, Kind::TinyFields], 7);
 }
 
+/// A cut literal must wait somewhere between calls, and a warm connection does not allocate for it.
 #[test]
-#[ignore = "the decoder keeps its buffer for cut literals, which takes the total to 20 KB"]
-fn a_long_connection_with_large_cookies_in_fragments_takes_at_most_16_kib() {
-    assert_at_most_16_kib(&LARGE_COOKIES, 500);
+fn the_buffer_for_large_cookies_in_fragments_is_kept_only_while_they_come() {
+    for (ordinary_blocks, limit) in [(0, 16 * KIB + 2 * 3500), (100, 16 * KIB)] {
+        let mut connection = Connection::new(500);
+        connection.send(&Kind::Cookies(3500).lists(600));
+        connection.send(&Kind::Ordinary.lists(ordinary_blocks));
+        let bytes = connection.bytes();
+        assert!(bytes <= limit, "{bytes}");
+    }
 }
 
 #[test]
