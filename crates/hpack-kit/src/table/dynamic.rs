@@ -202,8 +202,10 @@ impl Table {
         // Under a larger size, evicted entries would fit again.
         self.keep_newest(self.newest_that_fit(self.max_size.min(max_size).into()));
         self.max_size = max_size;
-        // The margin keeps a run of slightly lower sizes from copying the table each time.
-        if self.arena.len() - self.arena.len() / 4 > self.arena_limit() {
+        // The margin keeps a run of slightly lower sizes from copying the table each time. An arena
+        // that the next entry would bring back to its length stays too, or sizes could seesaw.
+        let quarter = self.arena.len() / 4;
+        if self.arena.len() - quarter > self.arena_limit() && self.stored_len() < quarter {
             self.compact(0);
             self.arena.truncate(self.end);
             self.arena.shrink_to_fit();
@@ -243,6 +245,11 @@ impl Table {
         fits
     }
 
+    /// The octets of the candidates' names and values.
+    fn stored_len(&self) -> usize {
+        self.size_of_newest(self.candidates) as usize - self.candidates * FIELD_OVERHEAD
+    }
+
     #[inline]
     fn spare_len(&self) -> usize {
         self.arena.len() - self.end
@@ -259,9 +266,7 @@ impl Table {
     #[cold]
     fn try_compact(&mut self, spare: usize) -> bool {
         self.candidates = self.len();
-        let stored =
-            self.size_of_newest(self.candidates) as usize - self.candidates * FIELD_OVERHEAD;
-        let fits = stored.saturating_add(spare) <= self.arena_limit();
+        let fits = self.stored_len().saturating_add(spare) <= self.arena_limit();
         if fits {
             self.compact(spare);
         }
