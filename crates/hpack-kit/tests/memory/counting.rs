@@ -5,6 +5,7 @@ use std::cell::Cell;
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static ALLOCATED_BYTES: Cell<usize> = const { Cell::new(0) };
     static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -22,6 +23,7 @@ fn with_overhead(layout: Layout) -> usize {
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        ALLOCATED_BYTES.set(ALLOCATED_BYTES.get().wrapping_add(layout.size()));
         LIVE_BYTES.set(LIVE_BYTES.get().wrapping_add(with_overhead(layout)));
         // SAFETY: the caller's promise.
         unsafe { System.alloc(layout) }
@@ -41,6 +43,13 @@ pub(crate) fn allocations_in(run: impl FnOnce()) -> usize {
     ALLOCATIONS.get() - before
 }
 
+/// The bytes that `run` asks for in all, freed or not, which is no less than its peak.
+pub(crate) fn bytes_allocated_in(run: impl FnOnce()) -> usize {
+    let before = ALLOCATED_BYTES.get();
+    run();
+    ALLOCATED_BYTES.get().wrapping_sub(before)
+}
+
 /// The size of `value`, and of all the heap that dropping it frees.
 pub(crate) fn bytes_held_by<T>(value: T) -> usize {
     let before = LIVE_BYTES.get();
@@ -57,5 +66,6 @@ fn it_counts_growth_and_overhead() {
             .for_each(|len| octets.reserve_exact(len))
     };
     assert_eq!(allocations_in(grow), 2);
+    assert_eq!(bytes_allocated_in(|| Vec::<u8>::new().reserve_exact(7)), 7);
     assert_eq!(bytes_held_by(octets), 112 + size_of::<Vec<u8>>());
 }

@@ -1,6 +1,7 @@
 //! What a connection allocates and holds. It has a binary of its own for the allocator's sake.
 
 mod counting;
+mod hostile;
 mod traffic;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, Decoder, Encoder, Field, Indexing};
