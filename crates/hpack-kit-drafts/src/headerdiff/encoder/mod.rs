@@ -2,6 +2,7 @@
 
 mod admission;
 mod lookup;
+mod order;
 mod policy;
 mod references;
 

@@ -7,6 +7,7 @@ use constant_time_eq::constant_time_eq;
 use foldhash::quality::RandomState;
 
 use super::FIRST_NAMES;
+use super::order::Order;
 use crate::headerdiff::table::Table;
 
 /// Where the prefix of a delta may end. See [what each reveals](super::super#what-block-sizes-reveal).
@@ -29,8 +30,8 @@ pub(super) struct Reference {
 
 pub(super) enum References {
     /// For each name, its slots in the order of their values. The best reference is next to where
-    /// a value would go. The cap on entries keeps slots within 16 bits.
-    Sorted(Vec<Vec<u16>>),
+    /// a value would go.
+    Sorted(Vec<Order>),
     /// The newest slot for the hash of each name and delimited prefix. An order would not do:
     /// which neighbour was picked would tell whether a guess sorts before or after a secret.
     Hashed(HashMap<u64, u16, RandomState>),
@@ -51,18 +52,14 @@ impl References {
     #[inline]
     pub(super) fn best(&self, table: &Table, name: usize, value: &[u8]) -> Option<Reference> {
         match self {
-            Self::Sorted(by_name) => {
-                let slots = by_name.get(name)?;
-                let place = place_of(value, slots, table);
-                let neighbours = &slots[place.saturating_sub(1)..slots.len().min(place + 1)];
-                neighbours
-                    .iter()
-                    .map(|&slot| Reference {
-                        slot: slot.into(),
-                        prefix_len: common_prefix_len(table.value(slot.into()), value),
-                    })
-                    .max_by_key(|found| (found.prefix_len, std::cmp::Reverse(found.slot)))
-            }
+            Self::Sorted(by_name) => by_name
+                .get(name)?
+                .neighbours(value, table)
+                .map(|slot| Reference {
+                    slot,
+                    prefix_len: common_prefix_len(table.value(slot), value),
+                })
+                .max_by_key(|found| (found.prefix_len, std::cmp::Reverse(found.slot))),
             Self::Hashed(slots) => {
                 let (slot, prefix_len) = prefixes(slots.hasher().clone(), name, value)
                     .filter_map(|(hash, len)| Some((usize::from(*slots.get(&hash)?), len)))
@@ -80,9 +77,8 @@ impl References {
         let entry = &table.entries()[slot];
         match self {
             Self::Sorted(by_name) => {
-                by_name.resize_with(table.names.len(), Vec::new);
-                let slots = &mut by_name[entry.name];
-                slots.insert(place_of(&entry.value, slots, table), slot as u16);
+                by_name.resize_with(table.names.len(), Order::default);
+                by_name[entry.name].insert(slot, table);
             }
             Self::Hashed(slots) => {
                 for (hash, _) in prefixes(slots.hasher().clone(), entry.name, &entry.value) {
@@ -97,9 +93,7 @@ impl References {
         let entry = &table.entries()[slot];
         match self {
             Self::Sorted(by_name) => {
-                // The encoder never stores a field twice, so the place is this slot's.
-                let slots = &mut by_name[entry.name];
-                slots.remove(place_of(&entry.value, slots, table));
+                by_name[entry.name].remove(slot, table);
             }
             Self::Hashed(slots) => {
                 for (hash, _) in prefixes(slots.hasher().clone(), entry.name, &entry.value) {
@@ -110,11 +104,6 @@ impl References {
             }
         }
     }
-}
-
-#[inline]
-fn place_of(value: &[u8], slots: &[u16], table: &Table) -> usize {
-    slots.partition_point(|&slot| table.value(slot.into()) < value)
 }
 
 #[inline]
