@@ -194,6 +194,16 @@ impl<T> Table<T> {
         })
     }
 
+    /// Whether `field` could be stored. A decoder need not copy one that only empties the table.
+    #[inline]
+    pub(crate) fn can_hold(&self, field: Field<'_>) -> bool {
+        field.size() <= self.max_size as usize
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.evict(self.len());
+    }
+
     fn evict(&mut self, count: usize) {
         for _ in 0..count {
             self.size -= self.entries.pop_front().map_or(0, |entry| entry.size());

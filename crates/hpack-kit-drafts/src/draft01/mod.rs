@@ -115,15 +115,18 @@ impl Decoder {
                     } => {
                         delivery.emit(Field::new(name.octets(table), value), offset);
                     }
+                    Representation::Literal { name, value, .. }
+                        if !table.can_hold(Field::new(name.octets(table), value)) =>
+                    {
+                        delivery.emit(Field::new(name.octets(table), value), offset);
+                        table.clear();
+                    }
                     Representation::Literal {
                         name,
                         value,
                         storage,
                     } => {
                         let entry = name.entry(value, table);
-                        if entry.size() > table.max_size().into() {
-                            delivery.emit(entry.field(), offset);
-                        }
                         if let Some(position) = table.store(entry, storage.replaced()) {
                             working_set.add(table, position, offset);
                         }

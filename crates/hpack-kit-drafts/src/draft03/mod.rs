@@ -117,6 +117,12 @@ impl Decoder {
                     } => {
                         delivery.emit(Field::new(name.octets(table), value), offset);
                     }
+                    Representation::Literal { name, value, .. }
+                        if !table.can_hold(Field::new(name.octets(table), value)) =>
+                    {
+                        delivery.emit(Field::new(name.octets(table), value), offset);
+                        table.clear();
+                    }
                     Representation::Literal {
                         name,
                         value,

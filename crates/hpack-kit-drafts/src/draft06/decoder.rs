@@ -23,8 +23,8 @@ pub struct Decoder {
 struct Context {
     table: Table,
     allowed_size: u32,
-    /// The spelled-out name, if any, and the value of the current literal.
-    strings: Vec<u8>,
+    /// The name and the value of the current literal, where they are Huffman coded.
+    strings: [Vec<u8>; 2],
 }
 
 /// What an index stands for (§3.1.4).
@@ -48,7 +48,7 @@ impl Decoder {
         let context = Context {
             table: Table::new(&[], size),
             allowed_size: size,
-            strings: Vec::new(),
+            strings: Default::default(),
         };
         Self {
             context,
@@ -96,8 +96,10 @@ impl Context {
             }?;
         }
         self.table.emit_carried(delivery, block.len());
-        if self.strings.capacity() > KEPT_BUFFER {
-            self.strings = Vec::new();
+        for buffer in &mut self.strings {
+            if buffer.capacity() > KEPT_BUFFER {
+                *buffer = Vec::new();
+            }
         }
         Ok(())
     }
@@ -156,29 +158,29 @@ impl Context {
         reader: &mut Reader<'_>,
         delivery: &mut Delivery<'_>,
     ) -> Result<(), DecodeError> {
-        self.strings.clear();
         let known_name = match self.locate(reader.integer(6)?, reader)? {
             Some(Place::HeaderTable(position)) => {
                 self.table.get(position).map(|entry| entry.name.clone())
             }
             Some(Place::StaticTable(&(name, _))) => Some(name.into()),
-            None => read_string(reader, &mut self.strings).map(|()| None)?,
+            None => None,
         };
-        let spelled_len = self.strings.len();
-        read_string(reader, &mut self.strings)?;
-        let (spelled, value) = self.strings.split_at(spelled_len);
-        if is_stored {
-            let entry = Entry::new(
-                known_name.unwrap_or_else(|| Text::copy(spelled)),
-                Text::copy(value),
-            );
+        let [name_buffer, value_buffer] = &mut self.strings;
+        let name = match &known_name {
+            Some(name) => name,
+            None => read_string(reader, name_buffer)?,
+        };
+        let field = Field::new(name, read_string(reader, value_buffer)?);
+        if is_stored && self.table.can_hold(field) {
+            let name = known_name.clone().unwrap_or_else(|| Text::copy(name));
+            let entry = Entry::new(name, Text::copy(field.value()));
             self.table
                 .emit_and_store(entry, None, delivery, reader.start());
         } else {
-            delivery.emit(
-                Field::new(known_name.as_deref().unwrap_or(spelled), value),
-                reader.start(),
-            );
+            delivery.emit(field, reader.start());
+            if is_stored {
+                self.table.clear();
+            }
         }
         Ok(())
     }
@@ -199,15 +201,19 @@ impl Context {
 }
 
 /// §4.1.2.
-fn read_string(reader: &mut Reader<'_>, out: &mut Vec<u8>) -> Result<(), DecodeError> {
+fn read_string<'a: 'b, 'b>(
+    reader: &mut Reader<'a>,
+    buffer: &'b mut Vec<u8>,
+) -> Result<&'b [u8], DecodeError> {
     let is_huffman = reader.peek()? & HUFFMAN_FLAG != 0;
     let octets = reader.string(7)?;
     if !is_huffman {
-        out.extend_from_slice(octets);
-        return Ok(());
+        return Ok(octets);
     }
-    HUFFMAN.decode(octets, out).map_err(|error| {
+    buffer.clear();
+    HUFFMAN.decode(octets, buffer).map_err(|error| {
         let offset = reader.offset() - octets.len() + error.offset();
         DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
-    })
+    })?;
+    Ok(buffer)
 }
