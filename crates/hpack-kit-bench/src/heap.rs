@@ -18,6 +18,13 @@ pub fn held_by<T>(build: impl FnOnce() -> Result<T>) -> Result<Option<usize>> {
     Ok(in_use().map(|after| after.saturating_sub(before) + size_of_val(&built)))
 }
 
+/// The heap that dropping `value` gives back, on the same terms.
+pub fn freed_with<T>(value: T) -> Option<usize> {
+    let before = in_use()?;
+    drop(black_box(value));
+    Some(before.saturating_sub(in_use()?))
+}
+
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn in_use() -> Option<usize> {
     fill_thread_cache();

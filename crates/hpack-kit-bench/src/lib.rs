@@ -5,11 +5,13 @@
 //! [`nghttp2`] is a safe wrapper, which the differential tests use too.
 //! [`formats`] measures the ancestors of RFC 7541 in the same way.
 //! The [`suite`] runs all of that, on [`derived`] traffic too, for `docs/performance.md`.
+//! [`growth`] varies the length of a connection and the size of its table.
 
 pub mod contender;
 pub mod cross_check;
 pub mod derived;
 pub mod formats;
+pub mod growth;
 pub mod heap;
 pub mod nghttp2;
 pub mod report;

@@ -12,7 +12,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use hpack_kit_bench::contender::{Contender, Direction};
 use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
-use hpack_kit_bench::{derived, formats, nghttp2, sides, suite, traffic};
+use hpack_kit_bench::{derived, formats, growth, nghttp2, sides, suite, traffic};
 use hpack_kit_cli::figure::svg_path;
 
 const AFTER_HELP: &str = "\
@@ -25,6 +25,7 @@ Examples:
   hpack-kit-bench --no-peers --traffic short stories/
   hpack-kit-bench suite --plot performance.svg stories/
   hpack-kit-bench formats stories/
+  hpack-kit-bench growth
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
 
 /// Measures hpack-kit beside nghttp2 and other Rust crates, on your traffic.
@@ -45,6 +46,15 @@ enum Command {
     Formats(Run),
     /// Print every table of docs/performance.md: all kinds of traffic, Huffman modes, the limit
     Suite(Suite),
+    /// Show time and heap at 1× and 10× the input, and at tables from 4 KiB to 4 MB
+    Growth(Growth),
+}
+
+#[derive(Args)]
+struct Growth {
+    /// The blocks of the shorter connection, each of ten model-made fields
+    #[arg(long, default_value_t = 5000, value_parser = value_parser!(u32).range(1..=1_000_000))]
+    blocks: u32,
 }
 
 #[derive(Args)]
@@ -204,6 +214,13 @@ impl Suite {
     }
 }
 
+impl Growth {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let report = growth::Report::measure(self.blocks as usize)?;
+        Ok(write!(out, "{report}")?)
+    }
+}
+
 impl Profile {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let side = sides::all()
@@ -232,6 +249,7 @@ fn main() -> ExitCode {
         Some(Command::Profile(profile)) => profile.run(out),
         Some(Command::Formats(run)) => run.formats(out),
         Some(Command::Suite(suite)) => suite.run(out),
+        Some(Command::Growth(growth)) => growth.run(out),
         None => cli.compare.run(out),
     };
     match outcome {

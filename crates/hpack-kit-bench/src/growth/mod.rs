@@ -1,0 +1,150 @@
+//! How time and heap grow with the input and with the table, in every format.
+
+mod ends;
+
+use std::fmt;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
+use hpack_kit::{Indexing, OwnedField};
+
+use self::ends::{Connect, FORMATS};
+use crate::heap;
+use crate::table::Table;
+
+const KIB: usize = 1024;
+const TABLE_KIB: [usize; 4] = [4, 40, 400, 4000];
+const FIELDS_PER_BLOCK: usize = 10;
+/// Enough blocks that reading the clock costs nothing beside them.
+const BLOCKS_PER_BATCH: usize = 100;
+/// Long enough that the size of the largest table binds HeaderDiff before its cap on entries.
+const VALUE_LEN: usize = 256;
+const COLUMNS: [&str; 10] = [
+    "Format",
+    "Table KiB",
+    "Encode ns",
+    "at 10×",
+    "Decode ns",
+    "at 10×",
+    "Encoder KiB",
+    "at 10×",
+    "Decoder KiB",
+    "at 10×",
+];
+
+/// The figures for each format and table size.
+pub struct Report(Table);
+
+impl Report {
+    /// Runs a connection of `blocks` blocks, and one ten times as long.
+    pub fn measure(blocks: usize) -> Result<Self> {
+        let mut rows = Table::new(&COLUMNS);
+        let values = Values::new(10 * blocks * FIELDS_PER_BLOCK);
+        for (name, connect) in FORMATS {
+            for kib in TABLE_KIB {
+                let run = |blocks| {
+                    run(connect, kib * KIB, blocks, &values)
+                        .with_context(|| format!("{name} with a table of {kib} KiB"))
+                };
+                let figures = run(blocks)?.into_iter().zip(run(10 * blocks)?);
+                let labels = [name.to_owned(), kib.to_string()];
+                rows.push(labels.into_iter().chain(figures.flat_map(<[_; 2]>::from)));
+            }
+        }
+        Ok(Self(rows))
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Distinct values: the windows of one random text.
+struct Values(Vec<u8>);
+
+impl Values {
+    fn new(count: usize) -> Self {
+        let mut rng = Rng::with_seed(7541);
+        let text = (0..count + VALUE_LEN).map(|_| rng.alphanumeric() as u8);
+        Self(text.collect())
+    }
+
+    /// Endless lists. Half the fields are new, and the rest recur from anywhere in the last
+    /// table's worth. All are marked for indexing, so that every encoder stores them.
+    fn lists(&self, table_size: usize) -> impl Iterator<Item = Vec<OwnedField>> {
+        let (mut rng, mut newest) = (Rng::with_seed(9113), 0usize);
+        let mut field = move |position: usize| {
+            let number = if position.is_multiple_of(2) {
+                newest += 1;
+                newest
+            } else {
+                rng.usize(newest.saturating_sub(table_size / VALUE_LEN)..=newest)
+            };
+            OwnedField::new("x-item", &self.0[number..][..VALUE_LEN]).with_indexing(Indexing::Index)
+        };
+        std::iter::repeat_with(move || (0..FIELDS_PER_BLOCK).map(&mut field).collect())
+    }
+}
+
+/// The time per field of encoding and of decoding, and then the heap of each end.
+fn run(connect: Connect, table_size: usize, blocks: usize, values: &Values) -> Result<[String; 4]> {
+    let (mut encode, mut decode) = connect(table_size as u32);
+    let mut lists = values.lists(table_size).take(blocks).peekable();
+    let mut wire = vec![Vec::new(); BLOCKS_PER_BATCH];
+    let (mut encoding, mut decoding) = (Duration::ZERO, Duration::ZERO);
+    while lists.peek().is_some() {
+        let batch: Vec<_> = lists.by_ref().take(BLOCKS_PER_BATCH).collect();
+        let start = thread_time()?;
+        for (list, block) in batch.iter().zip(&mut wire) {
+            block.clear();
+            encode(list, block)?;
+        }
+        let middle = thread_time()?;
+        let sizes = wire[..batch.len()].iter().map(|block| decode(block));
+        let received = sizes.sum::<Result<usize>>()?;
+        decoding += thread_time()? - middle;
+        encoding += middle - start;
+        let sent: usize = batch.iter().flatten().map(OwnedField::size).sum();
+        ensure!(received == sent, "{sent} octets were decoded as {received}");
+    }
+    let per_field = |time: Duration| time.as_nanos() / (blocks * FIELDS_PER_BLOCK) as u128;
+    let kib = |bytes: Option<usize>| bytes.map_or("-".into(), |n| n.div_ceil(KIB).to_string());
+    Ok([
+        per_field(encoding).to_string(),
+        per_field(decoding).to_string(),
+        kib(heap::freed_with(encode)),
+        kib(heap::freed_with(decode)),
+    ])
+}
+
+/// The processor time of this thread, which other work on the machine does not add to.
+#[cfg(unix)]
+fn thread_time() -> Result<Duration> {
+    let mut time = std::mem::MaybeUninit::uninit();
+    // SAFETY: `time` is a place for the call to write to.
+    let status = unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, time.as_mut_ptr()) };
+    ensure!(status == 0, "cannot read the thread's processor time");
+    // SAFETY: the call succeeded, so it has written `time`.
+    let time = unsafe { time.assume_init() };
+    Ok(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+/// The wall clock stands in.
+#[cfg(not(unix))]
+fn thread_time() -> Result<Duration> {
+    Ok(std::time::UNIX_EPOCH.elapsed()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_format_carries_the_traffic_at_every_table_size() {
+        let report = Report::measure(2).unwrap().to_string();
+        assert_eq!(report.lines().count(), 2 + FORMATS.len() * TABLE_KIB.len());
+    }
+}
