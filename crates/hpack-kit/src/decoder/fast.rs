@@ -6,7 +6,7 @@
 use core::ops::ControlFlow;
 
 use super::{Decoder, Delivery, Sink};
-use crate::huffman::RFC_7541;
+use crate::huffman::{LONGEST_INPUT, RFC_7541};
 use crate::table::fixed::{self, PaddedName};
 use crate::table::{FIRST_DYNAMIC_INDEX, Span, Table};
 use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
@@ -30,6 +30,11 @@ impl Decoder {
         mut position: usize,
         sink: &mut impl Sink,
     ) -> usize {
+        // Huffman strings are placed by their bit in `input`. No 64-bit target has one too long.
+        let input = match input.get(..LONGEST_INPUT) {
+            Some(start) if usize::BITS < 64 => start,
+            _ => input,
+        };
         let room_before = self.block.room(self.max_list_size);
         let mut room = room_before;
         while let Some(&first) = input.get(position) {

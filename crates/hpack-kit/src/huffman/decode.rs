@@ -29,6 +29,10 @@ const LONG_STRING: usize = 128;
 /// A reader that starts inside a code has nearly always fallen into step after so many rounds.
 const ROUNDS_TO_SETTLE: usize = 3;
 
+/// The longest input whose bits, and symbols times 32, are sure to fit a `usize`: 64 MiB on a 32-bit
+/// target. A longer one is left to [`Stream`].
+pub(crate) const LONGEST_INPUT: usize = usize::MAX / 64;
+
 /// A place in a string and in its output.
 #[derive(Clone, Copy)]
 struct Cursor {
@@ -101,7 +105,9 @@ impl Code {
     }
 
     fn decode_words(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<usize> {
-        input.len().checked_mul(8)?;
+        if input.len() > LONGEST_INPUT {
+            return None;
+        }
         let (bit, written) = if input.len() - start < LONG_STRING {
             (start * 8, 0)
         } else {
@@ -111,7 +117,7 @@ impl Code {
     }
 
     /// Decodes from `bit` to the end of `input`, after `written` octets of output. It also gives
-    /// `None` if `input` has fewer than eight octets.
+    /// `None` if `input` has fewer than eight octets. It must not pass [`LONGEST_INPUT`].
     #[inline(always)]
     pub(crate) fn decode_from(
         &self,

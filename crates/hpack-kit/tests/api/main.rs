@@ -4,6 +4,7 @@ mod adaptive;
 mod appendix_c;
 mod errors;
 mod fragments;
+mod huge;
 mod indexing;
 mod policies;
 mod round_trip;
