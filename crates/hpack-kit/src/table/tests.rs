@@ -49,6 +49,7 @@ proptest! {
     #[test]
     fn the_table_agrees_with_the_model(actions in prop::collection::vec(action(), 0..400)) {
         let (mut table, mut model, mut max_size) = (Table::new(4096), VecDeque::new(), 4096);
+        let mut evicted_name_len = 0;
         for (step, action) in actions.into_iter().enumerate() {
             match action {
                 Action::Insert { name_len, value_len, in_place } => {
@@ -64,12 +65,18 @@ proptest! {
             }
             let mut size: usize = model.iter().map(OwnedField::size).sum();
             while size > max_size {
-                size -= model.pop_back().unwrap().size();
+                let evicted = model.pop_back().unwrap();
+                (size, evicted_name_len) = (size - evicted.size(), evicted.name().len());
             }
             let view = TableView::new(&table);
             prop_assert!(view.iter().eq(model.iter().map(AsField::as_field)));
             prop_assert_eq!((view.len(), view.size() as usize), (model.len(), size));
             prop_assert_eq!(table.get(model.len()), None);
+            if let Some(oldest) = model.back() {
+                let value = table.value_of(model.len() - 1, oldest.name().len());
+                prop_assert_eq!(value, Some(oldest.value()));
+            }
+            prop_assert_eq!(table.value_of(model.len(), evicted_name_len), None);
         }
     }
 }

@@ -131,3 +131,24 @@ fn a_panicking_callback_leaves_the_decoder_failed() {
         );
     }
 }
+
+#[test]
+fn an_integer_padded_past_five_groups() {
+    refused("ff 8080808080 00", ErrorKind::IntegerOverflow, 0, 127);
+}
+
+#[test]
+fn the_largest_integer_wraps_nothing() {
+    let largest = u32::MAX.into();
+    refused("ff 80ffffff0f", ErrorKind::BadIndex, 0, largest);
+    refused("7f c0ffffff0f 00", ErrorKind::BadIndex, 0, largest);
+    for string in ["7f 80ffffff0f", "ff 80ffffff0f"] {
+        refused(&format!("44 {string}"), ErrorKind::Truncated, 0, largest);
+        refused(&format!("40 {string}"), ErrorKind::Truncated, 0, largest);
+    }
+}
+
+#[test]
+fn a_huffman_fault_is_placed_within_its_string() {
+    refused("04 83 f8f8 18", ErrorKind::BadHuffman, 4, 0x18);
+}

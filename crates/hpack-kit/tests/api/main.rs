@@ -6,6 +6,7 @@ mod errors;
 mod fragments;
 mod huge;
 mod indexing;
+mod model;
 mod policies;
 mod round_trip;
 mod size_updates;

@@ -145,3 +145,39 @@ fn a_raised_setting_waits_for_the_encoder() {
     decoder.decode_to_vec(&octets("3fe13f")).unwrap();
     assert_eq!(decoder.table().max_size(), 8192);
 }
+
+#[test]
+fn the_last_size_does_not_stand_in_for_the_lowest() {
+    for field in ["82", "04 00", ""] {
+        let mut decoder = Decoder::new();
+        for size in [200, 100, 150, 4096] {
+            decoder.set_allowed_table_size(size);
+        }
+        let block = octets(&format!("3f46 {field}")); // An update to 101.
+        let error = decoder.decode_to_vec(&block).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.offset(), error.value()),
+            (ErrorKind::MissingSizeUpdate, 2, Some(100))
+        );
+    }
+}
+
+#[test]
+fn a_size_lowered_inside_a_block_is_owed_by_the_next() {
+    let mut decoder = Decoder::new();
+    decoder.decode_fragment(&[0x82], |_| ()).unwrap();
+    decoder.set_allowed_table_size(0);
+    decoder.decode_to_vec(&[0x84]).unwrap();
+    let error = decoder.decode_to_vec(&[0x82]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::MissingSizeUpdate);
+}
+
+#[test]
+fn the_largest_size_is_usable() {
+    let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
+    encoder.set_table_size_cap(u32::MAX);
+    encoder.set_allowed_table_size(u32::MAX);
+    decoder.set_allowed_table_size(u32::MAX);
+    assert_eq!(fill(&mut encoder, &mut decoder), 200 * 135);
+    assert_eq!(decoder.table().max_size(), u32::MAX);
+}

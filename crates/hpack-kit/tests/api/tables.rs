@@ -1,6 +1,6 @@
 //! The dynamic table, as its view shows it (RFC 7541 §4).
 
-use hpack_kit::{Decoder, Encoder, Field, Indexing, TableView};
+use hpack_kit::{Decoder, Encoder, ErrorKind, Field, Indexing, TableView};
 
 use crate::support::{assert_in_step, encode, entries, octets, owned};
 
@@ -71,4 +71,29 @@ fn an_entry_larger_than_the_table_empties_it() {
 fn fields_that_http_forbids_are_carried_unchanged() {
     let pairs = [("", ""), ("Upper Case", "line\r\nbreak\0"), (":late", "é")];
     assert_eq!(after_indexing(4096, &pairs).1.table().len(), 3);
+}
+
+#[test]
+fn duplicate_entries_are_all_kept() {
+    let mut decoder = Decoder::new();
+    let block = octets("40 0161 0131  40 0161 0131  7e 0131  c0");
+    assert_eq!(decoder.decode_to_vec(&block), Ok(owned(&[("a", "1"); 4])));
+    assert_eq!(extent(decoder.table()), (3, 102, 4096));
+}
+
+#[test]
+fn an_evicted_entry_stays_gone_when_the_table_grows() {
+    let (_, mut decoder) = after_indexing(68, &[("a", "1"), ("b", "2"), ("c", "3")]);
+    decoder.set_allowed_table_size(4096);
+    let oldest = decoder.decode_to_vec(&octets("3fe11f bf"));
+    assert_eq!(oldest, Ok(owned(&[("b", "2")])));
+    let error = decoder.decode_to_vec(&[0xc0]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::BadIndex);
+}
+
+#[test]
+fn debug_output_lists_the_entries() {
+    let (_, decoder) = after_indexing(4096, &[("x-name", "x-value")]);
+    assert!(!decoder.table().is_empty());
+    assert!(format!("{decoder:?}").contains("x-value"));
 }

@@ -145,3 +145,50 @@ fn the_block_cap_is_fatal_wherever_the_block_is_cut() {
         assert_eq!(decoder.failure(), Some(error));
     }
 }
+
+#[test]
+fn the_default_block_cap_is_16_mib_or_four_lists() {
+    for (list_limit, cap) in [(DEFAULT_MAX_LIST_SIZE, 16 << 20), (5 << 20, 20 << 20)] {
+        let mut decoder = Decoder::new();
+        decoder.set_max_list_size(list_limit);
+        decoder.discard_block();
+        let mut block = vec![0; cap + 1];
+        block[..6].copy_from_slice(&octets("04 7f ffffff7f"));
+        let error = decoder.decode_to_vec(&block).unwrap_err();
+        assert_eq!(
+            (error.kind(), error.offset()),
+            (ErrorKind::BlockTooLarge, cap)
+        );
+    }
+}
+
+#[test]
+fn only_names_copied_for_no_reader_count_towards_the_block_cap() {
+    let outcome = |literal: &str, count: usize, is_discarded: bool| {
+        let mut decoder = Decoder::new();
+        let long_name = octets(&format!("40 32 {} 00", "6e".repeat(50)));
+        decoder.decode_to_vec(&long_name).unwrap();
+        decoder.set_max_block_size(100);
+        if is_discarded {
+            decoder.discard_block();
+        }
+        let block = octets(&literal.repeat(count));
+        let (_, outcome) = decode_fragments(&mut decoder, block.chunks(1));
+        outcome.map_err(|error| (error.kind(), error.offset()))
+    };
+    let (stored, not_stored) = ("7e 00", "0f2f 00");
+    assert_eq!(outcome(stored, 2, true), Ok(()));
+    assert_eq!(outcome(stored, 3, true), Err((ErrorKind::BlockTooLarge, 4)));
+    assert_eq!(outcome(stored, 9, false), Ok(()));
+    assert_eq!(outcome(not_stored, 9, true), Ok(()));
+}
+
+#[test]
+fn a_limit_raised_inside_a_dropped_field_does_not_hide_the_loss() {
+    let mut decoder = Decoder::new();
+    decoder.set_max_list_size(33);
+    decoder.decode_fragment(b"\x04\x02a", |_| ()).unwrap();
+    decoder.set_max_list_size(1000);
+    let error = decoder.decode(b"b\x82", |_| unreachable!()).unwrap_err();
+    assert_eq!((error.kind(), error.offset()), (ErrorKind::ListTooLarge, 0));
+}
