@@ -9,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::codec::{Format, Tuning};
 use crate::figure::svg_path;
 use crate::input::{Expect, Kind};
+use crate::limits::{self, Limit, Limits};
 use crate::story::Context;
 
 const EXAMPLES: &str = "\
@@ -131,6 +132,8 @@ pub(crate) struct Compare {
     #[arg(long, value_name = "OCTETS")]
     pub(crate) table_size: Vec<u32>,
     #[command(flatten)]
+    pub(crate) limits: LimitChanges,
+    #[command(flatten)]
     pub(crate) dialect: Dialect,
     #[command(flatten)]
     pub(crate) tuning: Tuning,
@@ -166,7 +169,23 @@ pub(crate) struct Overrides {
     #[arg(long, value_name = "OCTETS")]
     pub(crate) max_list_size: Option<u32>,
     #[command(flatten)]
+    pub(crate) limits: LimitChanges,
+    #[command(flatten)]
     pub(crate) dialect: Dialect,
+}
+
+impl Overrides {
+    pub(crate) fn limits(&self) -> Limits {
+        Limits::new(&self.limits.changes)
+            .allowing(Limit::Table, self.table_size)
+            .allowing(Limit::List, self.max_list_size)
+    }
+}
+
+#[derive(Args, Clone, Default)]
+pub(crate) struct LimitChanges {
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = limits::parse, help = limits::HELP)]
+    changes: Vec<(Limit, u32)>,
 }
 
 /// What both ends of an older format must agree on, since the wire does not say.

@@ -64,14 +64,17 @@ fn path(line: &RequestLine<'_>) -> Vec<u8> {
 
 /// Lowercases names, trims values and drops what HTTP/2 does not carry.
 fn normalize(recorded: &[OwnedField]) -> Vec<OwnedField> {
+    let lowercase = |field: &OwnedField| field.name().trim_ascii().to_ascii_lowercase();
+    let names: HashSet<_> = recorded.iter().map(lowercase).collect();
     let hop_by_hop: HashSet<Vec<u8>> = recorded
         .iter()
         .filter(|field| field.name().eq_ignore_ascii_case(b"connection"))
         .flat_map(|field| tokens(field.value()))
+        .filter(|token| names.contains(token))
         .chain(CONNECTION_SPECIFIC.map(<[u8]>::to_vec))
         .collect();
     let convert = |field: &OwnedField| {
-        let name = field.name().trim_ascii().to_ascii_lowercase();
+        let name = lowercase(field);
         match name.as_slice() {
             b"te" => tokens(field.value())
                 .any(|token| token == b"trailers")

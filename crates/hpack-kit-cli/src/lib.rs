@@ -16,6 +16,7 @@ mod error;
 pub mod figure;
 mod http2;
 pub mod input;
+mod limits;
 mod output;
 mod quoting;
 pub mod story;

@@ -80,7 +80,9 @@ impl Case {
                     "`never_indexed` has {position}, which is past the last field"
                 ))
             })?;
-            *field = field.clone().with_indexing(Indexing::NeverIndex);
+            if !field.is_never_indexed() {
+                *field = field.clone().with_indexing(Indexing::NeverIndex);
+            }
         }
         Ok(fields)
     }

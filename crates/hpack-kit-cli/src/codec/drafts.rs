@@ -37,6 +37,10 @@ macro_rules! adapt {
                 Ok(fields)
             }
 
+            fn table_size(&self) -> u64 {
+                Self::table_size(self)
+            }
+
             fn table(&self) -> Table {
                 Table {
                     entries: Self::table(self).map(OwnedField::from).collect(),

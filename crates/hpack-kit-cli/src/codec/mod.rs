@@ -1,5 +1,6 @@
 //! The one interface through which subcommands reach a compression format.
 
+mod bounded;
 mod context;
 mod drafts;
 mod format;
@@ -40,6 +41,7 @@ pub(crate) trait Decoder {
     fn set_max_list_size(&mut self, size: u32);
     fn decode(&mut self, block: &[u8]) -> Result<Vec<OwnedField>, Refusal>;
     fn table(&self) -> Table;
+    fn table_size(&self) -> u64;
 }
 
 /// Why a decoder refused a block.

@@ -47,6 +47,10 @@ impl Decoder for hpack_kit::Decoder {
         self.decode_to_vec(block).map_err(Refusal::from)
     }
 
+    fn table_size(&self) -> u64 {
+        Self::table(self).size().into()
+    }
+
     fn table(&self) -> Table {
         let table = Self::table(self);
         Table {

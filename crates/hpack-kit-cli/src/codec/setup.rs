@@ -3,8 +3,10 @@
 use hpack_kit::DEFAULT_TABLE_SIZE;
 use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06, headerdiff};
 
+use super::bounded::Bounded;
 use super::{Decoder, Encoder, Format, Tuning, context_of_fields};
 use crate::Error;
+use crate::limits::{Limit, Limits};
 use crate::story::{Case, Context, Settings};
 
 /// What both ends agree on before the first block of a story.
@@ -16,44 +18,58 @@ pub(crate) struct Setup {
     /// 0 or 8.
     pub(crate) length_prefix: u8,
     pub(crate) deflate: bool,
+    pub(crate) limits: Limits,
+}
+
+/// Boxes an end, after giving a decoder its cap on a block.
+macro_rules! boxed {
+    ($end:expr) => {
+        Box::new($end)
+    };
+    ($end:expr, $block_cap:expr) => {{
+        let mut decoder = Box::new($end);
+        if let Some(cap) = $block_cap {
+            decoder.set_max_block_size(cap);
+        }
+        decoder
+    }};
 }
 
 /// Makes the `Encoder` or the `Decoder` of a format, which are set up alike.
 macro_rules! make_end {
-    ($setup:ident, $end:ident, $tune_rfc7541:expr, $tune_headerdiff:expr) => {{
+    ($setup:ident, $end:ident, $tune_rfc7541:expr, $tune_headerdiff:expr $(, $block_cap:expr)?) => {{
         let (direction, size) = ($setup.direction(), $setup.table_size);
         match $setup.format {
             Format::Rfc7541 => {
                 let mut end = hpack_kit::$end::with_table_size(size);
                 $tune_rfc7541(&mut end);
-                Box::new(end)
+                boxed!(end $(, $block_cap)?)
             }
-            Format::Draft06 => Box::new(draft06::$end::with_table_size(size)),
+            Format::Draft06 => boxed!(draft06::$end::with_table_size(size) $(, $block_cap)?),
             Format::Draft03 => {
                 let mut end = draft03::$end::with_table_size(direction, size);
                 end.set_length_prefix($setup.prefix());
-                Box::new(end)
+                boxed!(end $(, $block_cap)?)
             }
             Format::Draft01 => {
                 let mut end = draft01::$end::with_table_size(direction, size);
                 end.set_length_prefix($setup.prefix());
-                Box::new(end)
+                boxed!(end $(, $block_cap)?)
             }
             Format::HeaderDiff => {
                 let mut end = headerdiff::$end::with_table_size(direction, size);
                 $tune_headerdiff(&mut end);
-                Box::new(if $setup.deflate {
-                    end.with_deflate()
-                } else {
-                    end
-                })
+                if $setup.deflate {
+                    end = end.with_deflate();
+                }
+                boxed!(end $(, $block_cap)?)
             }
         }
     }};
 }
 
 impl Setup {
-    pub(crate) fn new(settings: &Settings, first: &Case) -> Result<Self, Error> {
+    pub(crate) fn new(settings: &Settings, first: &Case, limits: Limits) -> Result<Self, Error> {
         let length_prefix = settings.length_prefix.unwrap_or(0);
         if !matches!(length_prefix, 0 | 8) {
             return Err(Error::input(format!(
@@ -70,6 +86,7 @@ impl Setup {
                 .unwrap_or_else(|| context_of_fields(fields)),
             length_prefix,
             deflate: settings.deflate.unwrap_or(false),
+            limits,
         })
     }
 
@@ -80,7 +97,31 @@ impl Setup {
     }
 
     pub(crate) fn decoder(self) -> Box<dyn Decoder> {
-        make_end!(self, Decoder, |_| (), |_| ())
+        Box::new(Bounded::new(self.unbounded_decoder(), self))
+    }
+
+    /// For blocks that the command has just encoded, from input that was within its limits.
+    pub(crate) fn unbounded_decoder(self) -> Box<dyn Decoder> {
+        let caps = |end: &mut headerdiff::Decoder| self.set_caps(end);
+        make_end!(
+            self,
+            Decoder,
+            |_| (),
+            caps,
+            self.limits.changed(Limit::Block)
+        )
+    }
+
+    fn set_caps(self, decoder: &mut headerdiff::Decoder) {
+        let mut set = |limit, setter: fn(&mut headerdiff::Decoder, u32)| {
+            if let Some(cap) = self.limits.changed(limit) {
+                setter(decoder, cap);
+            }
+        };
+        set(Limit::Inflated, headerdiff::Decoder::set_max_inflated_size);
+        set(Limit::Names, headerdiff::Decoder::set_max_names);
+        set(Limit::NameOctets, headerdiff::Decoder::set_max_name_octets);
+        set(Limit::Entries, headerdiff::Decoder::set_max_entries);
     }
 
     fn direction(self) -> Direction {

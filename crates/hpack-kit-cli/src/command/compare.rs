@@ -12,6 +12,7 @@ use crate::args::{self, Dialect, Overrides};
 use crate::codec::{Decoder, Encoder, Format, Rules, Setup};
 use crate::comparison::{self, Comparison, NameCosts, SpdyDeflate};
 use crate::console::Console;
+use crate::limits::Limits;
 use crate::story::Case;
 
 pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> {
@@ -22,6 +23,7 @@ pub(super) fn run(args: &args::Compare, console: &Console) -> Result<(), Error> 
             context: args.dialect.context,
             ..Dialect::default()
         },
+        limits: args.limits.clone(),
         ..Overrides::default()
     };
     let pipeline = Pipeline {
@@ -95,11 +97,12 @@ impl Job for Compare<'_> {
                 context: story.context,
                 length_prefix: self.args.dialect.length_prefix.unwrap_or(0),
                 deflate: self.comparison.deflate,
+                limits: Limits::default(),
             };
             for note in self.args.tuning.notes(trial.format) {
                 self.console.note_once(note);
             }
-            let mut decoder = setup.decoder();
+            let mut decoder = setup.unbounded_decoder();
             decoder.set_max_list_size(u32::MAX);
             Link {
                 format: trial.format,

@@ -84,7 +84,7 @@ impl Job for Decode<'_> {
             Err(refusal) if refusal.is_fatal => return Err(Error::input(refusal)),
             // The table is still in step, and later blocks may rely on this one.
             Err(refusal) => {
-                let cause = Error::input(format!("{refusal}; --max-list-size sets the limit"));
+                let cause = Error::input(&refusal);
                 self.console.error(&at.locate(cause));
                 decoded.error = Some(refusal.kind.to_owned());
             }

@@ -41,11 +41,18 @@ fn check_list(format: Format, case: &Case, fields: &[OwnedField]) -> Result<(), 
         let expected = Vec::from_iter(BTreeSet::from_iter(expected.iter().copied()));
         let actual = story::never_indexed_positions(fields);
         if expected != actual {
-            let show = |positions| format!("{positions:?}");
+            let show = |positions| abridge(&format!("{positions:?}"));
             return Err(differs("never_indexed", show(expected), show(actual)));
         }
     }
     Ok(())
+}
+
+fn abridge(list: &str) -> String {
+    match list.split_at_checked(100) {
+        Some((start, rest)) if !rest.is_empty() => format!("{start}...]"),
+        _ => list.to_owned(),
+    }
 }
 
 /// Compares two header lists, in order if the format keeps it and else as multisets.

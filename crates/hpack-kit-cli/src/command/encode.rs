@@ -9,6 +9,7 @@ use super::pipeline::{Cursor, Job, Pipeline};
 use super::source::Source;
 use crate::codec::{Decoder, Encoder, Format, Rules, Setup};
 use crate::console::{Console, count};
+use crate::limits::list_size;
 use crate::output::{HexLines, Json, Output};
 use crate::story::{self, Case};
 use crate::{Error, args};
@@ -130,8 +131,7 @@ impl Peer {
         fields: &[OwnedField],
         wire: &[u8],
     ) -> Result<(), Error> {
-        let size: usize = fields.iter().map(OwnedField::size).sum();
-        let size = u32::try_from(size).unwrap_or(u32::MAX);
+        let size = u32::try_from(list_size(fields)).unwrap_or(u32::MAX);
         if size > case.max_header_list_size.unwrap_or(self.max_list_size) {
             case.max_header_list_size = Some(size);
         }

@@ -8,6 +8,7 @@ use crate::args::Overrides;
 use crate::codec::{self, Format, Setup};
 use crate::console::Console;
 use crate::input::{self, Event, Expect};
+use crate::limits::{Limits, list_size};
 use crate::story::{Case, Context, Place, Settings};
 
 pub(super) const FIXED_TABLE_SIZE: &str =
@@ -67,6 +68,24 @@ impl fmt::Display for Cursor<'_> {
     }
 }
 
+/// The most that the header lists of a story can have put in an encoder's table.
+#[derive(Default)]
+struct Load {
+    largest_table_size: usize,
+    octets: usize,
+}
+
+impl Load {
+    fn add(&mut self, case: &Case, limits: &Limits) -> Result<(), Error> {
+        let size = list_size(case.headers.as_deref().unwrap_or_default());
+        limits.check_list(size)?;
+        let sizes = case.header_table_size.iter().map(|&size| size as usize);
+        self.largest_table_size = sizes.fold(self.largest_table_size, usize::max);
+        self.octets = self.octets.saturating_add(size);
+        limits.check_table(self.octets.min(self.largest_table_size))
+    }
+}
+
 pub(super) struct Pipeline<'a> {
     pub(super) expect: Expect,
     pub(super) overrides: &'a Overrides,
@@ -102,15 +121,19 @@ impl Pipeline<'_> {
         };
         let mut state = None;
         let mut blocks = 0;
-        let outcome = input::read(&mut reader, self.expect, &mut |event| match event {
+        let (limits, mut load) = (self.overrides.limits(), Load::default());
+        let outcome = input::read(&mut reader, self.expect, limits, &mut |event| match event {
             Event::Story(settings) => {
+                load = Load::default();
                 self.enter_story(&mut cursor, settings);
                 state.take().map_or(Ok(()), |state| job.end_story(state))
             }
             Event::Case(mut case) => {
                 blocks += 1;
                 self.enter_case(&mut cursor, &mut case);
-                let fed = self.feed(job, &mut state, case, &mut cursor);
+                let fed = load
+                    .add(&case, &limits)
+                    .and_then(|()| self.feed(job, &mut state, case, &mut cursor));
                 fed.map_err(|error| error.at(&cursor))
             }
             Event::Note(note) => {
@@ -174,7 +197,7 @@ impl Pipeline<'_> {
     fn settle(&self, cursor: &mut Cursor<'_>, first: &Case) -> Result<Setup, Error> {
         cursor.format = Format::of(&cursor.settings)?;
         self.drop_foreign_keys(cursor.format, &mut cursor.settings);
-        let mut setup = Setup::new(&cursor.settings, first)?;
+        let mut setup = Setup::new(&cursor.settings, first, self.overrides.limits())?;
         if setup.format.has_context() && cursor.settings.context.is_none() {
             if let (None, Some(block)) = (&first.headers, &first.wire) {
                 setup.context = codec::context_of_block(setup, block);

@@ -2,10 +2,10 @@
 
 use hpack_kit::OwnedField;
 
-use super::limits::MAX_LIST_SIZE;
 use super::lines::Lines;
 use super::{Event, Sink};
 use crate::Error;
+use crate::limits::Limits;
 use crate::story::{Case, Place, Settings};
 
 /// The meaning of one line.
@@ -25,16 +25,13 @@ struct Block {
 }
 
 impl Block {
-    fn push(&mut self, field: OwnedField, place: Place) -> Result<(), Error> {
+    fn push(&mut self, field: OwnedField, place: Place, limits: &Limits) -> Result<(), Error> {
         self.start.get_or_insert(place);
         self.size += field.size();
         self.fields.push(field);
-        if self.size > MAX_LIST_SIZE {
-            let limit = MAX_LIST_SIZE >> 20;
-            let cause = format!("the header list is larger than the limit of {limit} MiB");
-            return Err(Error::input(cause).at(place));
-        }
-        Ok(())
+        limits
+            .check_list(self.size)
+            .map_err(|error| error.at(place))
     }
 
     /// Delivers the block, if one has started.
@@ -58,6 +55,7 @@ pub(super) fn read(
 ) -> Result<(), Error> {
     sink(Event::Story(Settings::default()))?;
     let mut block = Block::default();
+    let limits = lines.limits;
     let mut is_utf8 = true;
     while let Some((place, line)) = lines.next()? {
         let meaning = parse(line).map_err(|error| error.at(place))?;
@@ -67,7 +65,7 @@ pub(super) fn read(
             sink(Event::Note(note))?;
         }
         match meaning {
-            Line::Field(field) => block.push(field, place)?,
+            Line::Field(field) => block.push(field, place, &limits)?,
             Line::Blank => block.end(sink)?,
             Line::EmptyBlock => {
                 block.end(sink)?;

@@ -29,8 +29,9 @@ fn split_name(line: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
     } else {
         let end = syntax::name_end(line).ok_or_else(|| not_a_field(line))?;
         let name = line[..end].trim_ascii_end();
-        let stem = String::from_utf8_lossy(name.strip_prefix(b":").unwrap_or(name));
-        if stem.is_empty() || !stem.chars().all(quoting::fits_bare_name) {
+        let stem = name.strip_prefix(b":").unwrap_or(name);
+        let mut characters = stem.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+        if stem.is_empty() || !characters.all(quoting::fits_bare_name) {
             return Err(not_a_field(line));
         }
         (name.to_ascii_lowercase(), &line[end..])

@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::limits::MAX_LINE_LENGTH;
 use super::text::Text;
+use crate::limits::{Limit, Limits};
 use crate::story::Place;
 use crate::{Error, syntax};
 
@@ -12,6 +12,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) struct Lines<'a> {
     text: Text<'a>,
+    pub(super) limits: Limits,
     /// The current line, without its end.
     line: Vec<u8>,
     /// The number of lines taken from `text`.
@@ -21,9 +22,10 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(text: Text<'a>) -> Self {
+    pub(super) fn new(text: Text<'a>, limits: Limits) -> Self {
         Self {
             text,
+            limits,
             line: Vec::new(),
             count: 0,
             is_held: false,
@@ -66,14 +68,14 @@ impl<'a> Lines<'a> {
         let place = Place::Line(self.count + 1);
         self.line.clear();
         let length = (&mut self.text)
-            .take(MAX_LINE_LENGTH as u64 + 1)
+            .take(u64::from(self.limits.get(Limit::Line)) + 1)
             .read_until(b'\n', &mut self.line)
             .map_err(|error| Error::input(error).at(place))?;
         self.line.pop_if(|octet| *octet == b'\n');
-        if self.line.len() > MAX_LINE_LENGTH {
-            let cause = format!("longer than the limit of {} MiB", MAX_LINE_LENGTH >> 20);
-            return Err(Error::input(cause).at(place));
-        }
+        let checked = self
+            .limits
+            .check(Limit::Line, self.line.len(), "longer than");
+        checked.map_err(|error| error.at(place))?;
         if self.line.starts_with(BYTE_ORDER_MARK) {
             self.line.drain(..BYTE_ORDER_MARK.len());
         }

@@ -4,7 +4,6 @@ mod blocks;
 mod header_text;
 mod hex_lines;
 mod json;
-mod limits;
 mod lines;
 mod qif;
 mod text;
@@ -13,6 +12,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::limits::Limits;
 use crate::story::{Case, Settings, Story};
 use crate::{Error, syntax};
 use lines::Lines;
@@ -71,7 +71,7 @@ pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
     };
     File::open(path)
         .map_err(Error::input)
-        .and_then(|mut file| read(&mut file, Expect::Headers, &mut collect))
+        .and_then(|mut file| read(&mut file, Expect::Headers, Limits::default(), &mut collect))
         .map_err(|error| error.at(path.display()))?;
     Ok(stories)
 }
@@ -100,8 +100,13 @@ pub fn files_under(path: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Reads one input to its end or its first error. All that came before an error is delivered.
-pub(crate) fn read(source: &mut dyn Read, expect: Expect, sink: Sink<'_>) -> Result<(), Error> {
-    let mut lines = Lines::new(text::decode(source)?);
+pub(crate) fn read(
+    source: &mut dyn Read,
+    expect: Expect,
+    limits: Limits,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    let mut lines = Lines::new(text::decode(source)?, limits);
     let Some(first) = lines.skip_to_content()? else {
         return Ok(());
     };

@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod formats;
 mod har;
+mod limits;
 mod process;
 mod round_trip;
 mod support;

@@ -7,56 +7,51 @@ use std::collections::HashMap;
 use std::fmt;
 
 use hpack_kit::OwnedField;
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess};
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess};
 use url::Url;
 
-use super::parts::{Each, Octets};
+use super::meter;
+use super::parts::{self, Each, ITEM_COST, List, Octets, Scalar, object};
+use crate::Error;
 use crate::console::count;
 use crate::http2::{self, RequestLine};
+use crate::limits::list_size;
 use crate::story::{Case, Context, Place, Story};
 
-#[derive(Deserialize)]
-#[serde(expecting = "a HAR entry")]
-struct Entry {
-    request: Option<Request>,
-    response: Option<Response>,
-}
+/// What a story costs beside its origin: its places in the list and the map, and its first cases.
+const STORY_COST: usize = 4 * (size_of::<Story>() + size_of::<Case>());
 
-#[derive(Deserialize)]
-#[serde(expecting = "a HAR request")]
-struct Request {
-    method: Option<Octets>,
-    url: Option<Octets>,
-    headers: Option<Vec<Header>>,
-}
+/// Far above DNS's 253 octets, even with user information. Parsing an origin multiplies its size.
+const MAX_ORIGIN_LENGTH: usize = 64 << 10;
 
-#[derive(Deserialize)]
-#[serde(expecting = "a HAR response")]
-struct Response {
-    status: Option<Status>,
-    headers: Option<Vec<Header>>,
-}
+object!(Entry, "a HAR entry", {
+    request: Request,
+    response: Response,
+});
 
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "`status` must be a whole number")]
-enum Status {
-    Number(i64),
-    Text(String),
-}
+object!(Request, "a HAR request", {
+    method: Octets,
+    url: Octets,
+    headers: List<Header>,
+});
 
-#[derive(Deserialize)]
-#[serde(expecting = "a HAR header (an object with `name` and `value`)")]
-struct Header {
+object!(Response, "a HAR response", {
+    status: Scalar,
+    headers: List<Header>,
+});
+
+object!(Header, "a HAR header (an object with `name` and `value`)", {
     name: Octets,
-    value: Option<Octets>,
-}
+    value: Scalar,
+});
 
 /// The stories of the entries read so far, in order of first appearance.
 #[derive(Default)]
 pub(super) struct Archive {
     stories: Vec<Story>,
     positions: HashMap<(String, Context), usize>,
+    /// The memory that the stories take.
+    held: usize,
     not_http: u64,
     unanswered: u64,
     not_utf8: u64,
@@ -83,25 +78,48 @@ impl Archive {
         (self.stories, notes)
     }
 
-    fn add_entry(&mut self, position: usize, entry: Entry) {
-        let Some((origin, request)) = entry.request.and_then(Request::into_http2) else {
+    fn add_entry(&mut self, position: usize, entry: Entry) -> Result<(), Error> {
+        let (mut request, mut response) = (
+            entry.request.unwrap_or_default(),
+            entry.response.unwrap_or_default(),
+        );
+        let recorded = fields(request.headers.take())?;
+        let Some((origin, request)) = request.into_http2(&recorded)? else {
             self.not_http += 1;
-            return;
+            return Ok(());
         };
         self.add_block((origin.clone(), Context::Request), position, request);
-        match entry.response.and_then(Response::into_http2) {
-            Some(response) => self.add_block((origin, Context::Response), position, response),
+        match response.status() {
+            Some(status) => {
+                let list = http2::response(status, &fields(response.headers.take())?);
+                self.add_block((origin, Context::Response), position, list);
+            }
             None => self.unanswered += 1,
         }
+        Ok(())
     }
 
-    fn add_block(&mut self, key: (String, Context), entry: usize, fields: Vec<OwnedField>) {
+    /// Of each entry, only the header lists stay held.
+    fn read_entries<'de, A: MapAccess<'de>>(&mut self, log: &mut A) -> Result<(), A::Error> {
+        let others = meter::held().saturating_sub(self.held);
+        log.next_value_seed(Each::new(|position, entry| {
+            let added = self.add_entry(position, entry);
+            added.map_err(|error| error.at(Place::Entry(position)))?;
+            meter::release_to(others);
+            meter::hold(self.held)
+        }))
+    }
+
+    fn add_block(&mut self, key: (String, Context), entry: usize, mut fields: Vec<OwnedField>) {
+        fields.shrink_to_fit();
+        self.held += 2 * size_of::<Case>() + list_size(&fields) + fields.len() * ITEM_COST / 2;
         let is_not_utf8 = |field: &&OwnedField| str::from_utf8(field.value()).is_err();
         self.not_utf8 += fields.iter().filter(is_not_utf8).count() as u64;
         let start_story = |(origin, context): &(String, Context)| {
             let mut story = Story::default();
             story.settings.description = Some(origin.clone());
             story.settings.context = Some(*context);
+            self.held += STORY_COST + 2 * origin.len();
             self.stories.push(story);
             self.stories.len() - 1
         };
@@ -116,10 +134,18 @@ impl Archive {
 
 impl Request {
     /// Gives the origin and the header list, if this is an HTTP request.
-    fn into_http2(self) -> Option<(String, Vec<OwnedField>)> {
-        let (method, url) = (self.method?.0, self.url?.0);
-        let (origin, target) = split_url(url.trim_ascii())?;
-        let host = origin.host_str()?;
+    fn into_http2(
+        self,
+        recorded: &[OwnedField],
+    ) -> Result<Option<(String, Vec<OwnedField>)>, Error> {
+        let (Some(Octets(method)), Some(Octets(url))) = (self.method, self.url) else {
+            return Ok(None);
+        };
+        let Some((origin, target)) = split_url(url.trim_ascii()) else {
+            return Ok(None);
+        };
+        meter::limits().check_list(method.len() + target.len())?;
+        let host = origin.host_str().unwrap_or_default();
         // RFC 9113 §8.5: CONNECT names even a default port.
         let port = match method.as_slice() {
             b"CONNECT" => origin.port_or_known_default(),
@@ -131,19 +157,18 @@ impl Request {
             authority: &port.map_or(host.to_owned(), |port| format!("{host}:{port}")),
             target,
         };
-        let list = http2::request(&line, &fields(self.headers));
-        Some((origin.origin().ascii_serialization(), list))
+        let list = http2::request(&line, recorded);
+        Ok(Some((origin.origin().ascii_serialization(), list)))
     }
 }
 
 impl Response {
     /// Browsers record a blocked or failed request with a status of 0 or -1.
-    fn into_http2(self) -> Option<Vec<OwnedField>> {
-        let status = match self.status? {
-            Status::Number(number) => u16::try_from(number).ok()?,
-            Status::Text(text) => text.split_whitespace().next()?.parse().ok()?,
-        };
-        (status > 0).then(|| http2::response(status, &fields(self.headers)))
+    fn status(&self) -> Option<u16> {
+        let text = str::from_utf8(&self.status.as_ref()?.0).ok()?;
+        let number: f64 = text.split_whitespace().next()?.parse().ok()?;
+        let status = number as u16;
+        (status > 0 && f64::from(status) == number).then_some(status)
     }
 }
 
@@ -154,19 +179,25 @@ fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
     let authority = url.windows(3).position(|octets| octets == b"://")? + 3;
     let end = (authority..url.len()).find(|&index| matches!(url[index], b'/' | b'?'));
     let (origin, target) = url.split_at(end.unwrap_or(url.len()));
+    let origin = Some(origin).filter(|origin| origin.len() <= MAX_ORIGIN_LENGTH)?;
     let origin = Url::parse(&String::from_utf8_lossy(origin)).ok()?;
     matches!(origin.scheme(), "http" | "https").then_some((origin, target))
 }
 
 /// Firefox joins the values of a repeated header with newlines; this parts them again.
-fn fields(headers: Option<Vec<Header>>) -> Vec<OwnedField> {
-    let mut fields = Vec::new();
-    for Header { name, value } in headers.unwrap_or_default() {
-        let Octets(value) = value.unwrap_or_default();
-        let values = value.trim_ascii().split(|&octet| octet == b'\n');
-        fields.extend(values.map(|value| OwnedField::new(&name.0, value)));
+fn fields(headers: Option<List<Header>>) -> Result<Vec<OwnedField>, Error> {
+    let (mut fields, mut size, limits) = (Vec::new(), 0, meter::limits());
+    for Header { name, value } in headers.into_iter().flat_map(|list| list.0) {
+        let Octets(name) = name.ok_or_else(|| Error::input("a header has no `name`"))?;
+        let Scalar(value) = value.unwrap_or_default();
+        for value in value.trim_ascii().split(|&octet| octet == b'\n') {
+            let field = hpack_kit::Field::new(&name, &value);
+            size += field.size();
+            limits.check_list(size)?;
+            fields.push(field.into());
+        }
     }
-    fields
+    Ok(fields)
 }
 
 impl<'de> DeserializeSeed<'de> for &mut Archive {
@@ -186,12 +217,12 @@ impl<'de> de::Visitor<'de> for &mut Archive {
 
     fn visit_map<A: MapAccess<'de>>(self, mut log: A) -> Result<(), A::Error> {
         let mut outcome = Err(de::Error::missing_field("entries"));
-        while let Some(Octets(key)) = log.next_key()? {
+        while let Some(key) = parts::next_key(&mut log)? {
             if key == b"entries" {
-                log.next_value_seed(Each::new(|index, entry| self.add_entry(index, entry)))?;
+                self.read_entries(&mut log)?;
                 outcome = Ok(());
             } else {
-                log.next_value::<IgnoredAny>()?;
+                parts::skip_value(&mut log)?;
             }
         }
         outcome

@@ -1,26 +1,28 @@
 //! Reads a stream of JSON documents, each a story or a HAR.
 
-mod depth;
 mod har;
+mod meter;
 mod parts;
 mod story;
 
 use std::fmt;
 use std::io::BufReader;
 
-use serde::de::{self, Deserializer, IgnoredAny, MapAccess};
+use serde::de::{self, Deserializer, MapAccess};
 
 use super::{Event, Kind, Lines, Sink};
 use crate::Error;
 use crate::story::{Case, Settings, Story};
-use depth::DepthLimited;
 use har::Archive;
+use meter::Metered;
 
 /// Reads documents of the kind `only`, or of either kind.
 pub(super) fn read(lines: Lines<'_>, only: Option<Kind>, sink: Sink<'_>) -> Result<(), Error> {
-    let stream = BufReader::new(DepthLimited::new(lines.into_stream()));
+    let limits = lines.limits;
+    let stream = BufReader::new(Metered::new(BufReader::new(lines.into_stream()), limits));
     let mut parser = serde_json::Deserializer::from_reader(stream);
     loop {
+        meter::release_to(0);
         let mut document = Document {
             only,
             ..Document::default()
@@ -94,7 +96,7 @@ impl<'de> de::Visitor<'de> for &mut Document {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some(parts::Octets(key)) = map.next_key()? {
+        while let Some(key) = parts::next_key(&mut map)? {
             match key.as_slice() {
                 b"cases" if self.accepts(Kind::Story) => {
                     story::read_cases(&mut map, self.cases.get_or_insert_default())?;
@@ -107,7 +109,7 @@ impl<'de> de::Visitor<'de> for &mut Document {
                 b"context" => self.settings.context = map.next_value()?,
                 b"length_prefix" => self.settings.length_prefix = map.next_value()?,
                 b"deflate" => self.settings.deflate = map.next_value()?,
-                _ => drop(map.next_value::<IgnoredAny>()?),
+                _ => parts::skip_value(&mut map)?,
             }
         }
         if self.cases.is_none() && self.archive.is_none() {
