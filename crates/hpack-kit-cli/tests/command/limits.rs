@@ -59,7 +59,9 @@ fn one_entry_referred_to_without_end() {
         let story = json!({"format": format, "context": "request", "cases": [
             {"wire": wire, "header_table_size": 8192, "max_header_list_size": u32::MAX}]});
         // Draft 01 emits only what is left in its working set.
-        if format == "draft-01" && capped(&["decode"], &story.to_string()).status == 0 {
+        if format == "draft-01" {
+            let decoded = capped(&["decode"], &story.to_string());
+            assert_eq!((decoded.status, decoded.stdout.trim()), (0, field.as_str()));
             continue;
         }
         assert_block_refused(format, &["--table-size=8192"], &wire, "--max-list-size");
