@@ -1,5 +1,5 @@
 //! The inside of the `hpack-kit` command. It promises no Rust API: the public
-//! items exist for the project's own benchmarks.
+//! items exist for the project's own benchmarks and fuzz targets.
 //!
 //! Data flows one way: a reader ([`input`]) gives stories ([`story`]), a codec
 //! fills in their blocks or fields, and a writer prints them. Subcommands only
@@ -17,7 +17,7 @@ pub mod figure;
 mod http2;
 pub mod input;
 mod limits;
-mod output;
+pub mod output;
 mod quoting;
 pub mod story;
 mod syntax;

@@ -32,17 +32,22 @@ pub(crate) type Sink<'a> = &'a mut dyn FnMut(Event) -> Result<(), Error>;
 
 /// A form of input, each with its own reader.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub enum Kind {
+    /// `name: value` lines.
     Text,
+    /// Lines of a name, a tab and a value.
     Qif,
+    /// A block of hex on each line.
     Hex,
+    /// Stories in JSON.
     Story,
+    /// An HTTP archive.
     Har,
 }
 
 /// What the caller expects of an input.
 #[derive(Clone, Copy)]
-pub(crate) enum Expect {
+pub enum Expect {
     /// Header lists, in any form.
     Headers,
     /// Encoded blocks, in any form.
@@ -57,6 +62,18 @@ pub(crate) enum Expect {
 ///
 /// If the file cannot be read or is malformed.
 pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
+    File::open(path)
+        .map_err(Error::input)
+        .and_then(|mut file| collect_stories(&mut file, Expect::Headers))
+        .map_err(|error| error.at(path.display()))
+}
+
+/// Reads every story of one input.
+///
+/// # Errors
+///
+/// If the input cannot be read or is malformed.
+pub fn collect_stories(source: &mut dyn Read, expect: Expect) -> Result<Vec<Story>, Error> {
     let mut stories = Vec::<Story>::new();
     let mut collect = |event| {
         match (event, stories.last_mut()) {
@@ -69,10 +86,7 @@ pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
         }
         Ok(())
     };
-    File::open(path)
-        .map_err(Error::input)
-        .and_then(|mut file| read(&mut file, Expect::Headers, Limits::default(), &mut collect))
-        .map_err(|error| error.at(path.display()))?;
+    read(source, expect, Limits::default(), &mut collect)?;
     Ok(stories)
 }
 

@@ -8,7 +8,8 @@ use super::Writer;
 use crate::story::{Case, Settings};
 use crate::{quoting, syntax};
 
-pub(crate) struct HeaderText;
+/// `name: value` lines.
+pub struct HeaderText;
 
 impl Writer for HeaderText {
     fn begin_story(&self, out: &mut dyn Write, _: &Settings, index: u64) -> io::Result<()> {

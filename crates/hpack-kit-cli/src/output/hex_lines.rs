@@ -6,7 +6,8 @@ use super::Writer;
 use crate::story::{Case, Settings};
 use crate::syntax;
 
-pub(crate) struct HexLines;
+/// A line of hex for each block.
+pub struct HexLines;
 
 impl Writer for HexLines {
     fn begin_story(&self, out: &mut dyn Write, _: &Settings, index: u64) -> io::Result<()> {

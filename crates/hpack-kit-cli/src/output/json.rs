@@ -9,7 +9,8 @@ use super::Writer;
 use crate::quoting;
 use crate::story::{Case, Settings};
 
-pub(crate) struct Json;
+/// A line of JSON for each story.
+pub struct Json;
 
 impl Writer for Json {
     fn begin_story(&self, out: &mut dyn Write, settings: &Settings, _: u64) -> io::Result<()> {

@@ -10,15 +10,19 @@ use crate::Error;
 use crate::console::Console;
 use crate::story::{Case, Settings};
 
-pub(crate) use header_text::{HeaderText, field_line};
-pub(crate) use hex_lines::HexLines;
-pub(crate) use json::{Json, write_json};
+pub use header_text::HeaderText;
+pub(crate) use header_text::field_line;
+pub use hex_lines::HexLines;
+pub use json::Json;
+pub(crate) use json::write_json;
 
 /// A form of output.
-pub(crate) trait Writer {
+pub trait Writer {
+    /// `index` counts the stories from 0.
     fn begin_story(&self, out: &mut dyn Write, settings: &Settings, index: u64) -> io::Result<()>;
     /// `index` counts the cases of the story from 0.
     fn case(&self, out: &mut dyn Write, case: &Case, index: u64) -> io::Result<()>;
+    /// Follows the last case of a story.
     fn end_story(&self, _out: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
