@@ -1,0 +1,155 @@
+//! Fills `corpus/` with the project's own output on the files in `samples/`.
+
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+
+use hpack_kit::{Encoder, HuffmanMode, OwnedField};
+use hpack_kit_cli::input::{files_under, read_stories};
+use hpack_kit_cli::output::{HeaderText, HexLines, Json};
+use hpack_kit_cli::story::Story;
+use hpack_kit_fuzz::ancestors::Format;
+use hpack_kit_fuzz::script::{ALLOW_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
+use hpack_kit_fuzz::{lists, readers};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const BLOCKS_PER_SEED: usize = 4;
+/// Before the last block of a seed, the table changes to this size.
+const LAST_TABLE_SIZE: u32 = 200;
+const ANCESTORS: [(&str, Format); 4] = [
+    ("draft06", Format::Draft06),
+    ("draft03", Format::Draft03),
+    ("draft01", Format::Draft01),
+    ("headerdiff", Format::HeaderDiff),
+];
+
+fn main() -> Result<(), hpack_kit_cli::Error> {
+    for file in files_under(&Path::new(ROOT).join("../samples"))? {
+        for story in read_stories(&file)? {
+            for cases in story.cases.chunks(BLOCKS_PER_SEED) {
+                let mut lists: Vec<_> =
+                    cases.iter().flat_map(|case| case.headers.clone()).collect();
+                add_long_value(&mut lists[0]);
+                for (options, table_size) in (0..).zip([4096, 256, 65536, 4096, 0]) {
+                    seed_codecs(
+                        Setup {
+                            table_size,
+                            options,
+                        },
+                        &lists,
+                    );
+                }
+            }
+            seed_readers(story);
+        }
+    }
+    Ok(())
+}
+
+/// Strings of 128 coded octets or more have paths of their own.
+fn add_long_value(list: &mut Vec<OwnedField>) {
+    let values: Vec<_> = list.iter().map(OwnedField::value).collect();
+    list.push(OwnedField::new("x-all-values", values.concat()));
+}
+
+fn seed_codecs(setup: Setup, lists: &[Vec<OwnedField>]) {
+    let recipes = script(setup, lists, |list, _, out| out.extend(lists::recipe(list)));
+    let mut encoder = Encoder::with_table_size(setup.table_size);
+    if setup.options == 3 {
+        encoder.set_huffman_mode(HuffmanMode::Never);
+    }
+    let blocks = script(setup, lists, |list, new_size, out| {
+        new_size.inspect(|&size| encoder.set_allowed_table_size(size));
+        encoder.encode(list, out);
+    });
+    save("round_trip_rfc7541", &recipes);
+    save("decode_rfc7541", &blocks);
+    save("fragments", &blocks);
+    for (name, format) in ANCESTORS {
+        let mut encoder = format.encoder(setup);
+        let blocks = script(setup, lists, |list, new_size, out| {
+            new_size.inspect(|&size| _ = encoder.allow_table(size));
+            encoder
+                .write(list, out)
+                .expect("the samples are plain HTTP");
+        });
+        save(&format!("round_trip_{name}"), &recipes);
+        save(&format!("decode_{name}"), &blocks);
+    }
+}
+
+fn script(
+    setup: Setup,
+    lists: &[Vec<OwnedField>],
+    mut write: impl FnMut(&[OwnedField], Option<u32>, &mut Vec<u8>),
+) -> Vec<u8> {
+    let sized = |first: u8, size: u32| [&[first][..], &size.to_le_bytes()].concat();
+    let mut parts = vec![sized(setup.options, setup.table_size)];
+    for (position, list) in lists.iter().enumerate() {
+        let new_size = (position + 1 == BLOCKS_PER_SEED).then_some(LAST_TABLE_SIZE);
+        parts.extend(new_size.map(|size| sized(ALLOW_TABLE, size)));
+        match (position, setup.options) {
+            (0, 1) => parts.push(vec![DISCARD]),
+            (0, 2) => parts.push(sized(LIMIT_LIST, 700)),
+            _ => {}
+        }
+        let mut block = vec![b'0' + position as u8];
+        write(list, new_size, &mut block);
+        parts.push(block);
+    }
+    parts.join(SEPARATOR)
+}
+
+fn seed_readers(mut story: Story) {
+    story.cases.truncate(2);
+    let mut encoder = Encoder::new();
+    for case in &mut story.cases {
+        encoder.encode(case.headers.iter().flatten(), case.wire.insert(Vec::new()));
+        case.header_table_size = vec![4096];
+    }
+    let stories = [story];
+    let (text, json) = (
+        readers::write(&HeaderText, &stories),
+        readers::write(&Json, &stories),
+    );
+    save(
+        "readers",
+        format!("\x01{}", readers::write(&HexLines, &stories)).as_bytes(),
+    );
+    for form in [text.replace(": ", "\t"), har(&stories[0]), text, json] {
+        let utf16 = form.encode_utf16().flat_map(u16::to_le_bytes);
+        save("readers", &[0].into_iter().chain(utf16).collect::<Vec<_>>());
+        save("readers", format!("\0{form}").as_bytes());
+    }
+}
+
+/// The command writes no HAR, so this wraps a story's first list in one.
+fn har(story: &Story) -> String {
+    let header = |field: &OwnedField| {
+        let [name, value] = [field.name(), field.value()].map(String::from_utf8_lossy);
+        format!(r#"{{"name":{name:?},"value":{value:?}}}"#)
+    };
+    let headers: Vec<_> = story.cases[0]
+        .headers
+        .iter()
+        .flatten()
+        .map(header)
+        .collect();
+    let common = format!(
+        r#""httpVersion":"HTTP/1.1","headers":[{}]"#,
+        headers.join(",")
+    );
+    let request = format!(r#"{{"method":"GET","url":"https://example.com:8443/a?b",{common}}}"#);
+    let response = format!(r#"{{"status":200,"content":{{"text":"a"}},{common}}}"#);
+    let entry = format!(r#"{{"connection":"1","request":{request},"response":{response}}}"#);
+    format!(r#"{{"log":{{"entries":[{entry}]}}}}"#)
+}
+
+fn save(target: &str, seed: &[u8]) {
+    let mut hasher = DefaultHasher::new();
+    seed.hash(&mut hasher);
+    let folder = Path::new(ROOT).join("corpus").join(target);
+    fs::create_dir_all(&folder)
+        .and_then(|()| fs::write(folder.join(format!("seed-{:016x}", hasher.finish())), seed))
+        .expect("the corpus folder can be written");
+}

@@ -1,0 +1,5 @@
+#![no_main]
+
+use hpack_kit_fuzz::rfc7541;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| rfc7541::round_trip(input));

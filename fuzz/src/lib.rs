@@ -1,0 +1,8 @@
+//! What the fuzz targets do with an input. Each check panics if a result is wrong.
+
+pub mod ancestors;
+pub mod lists;
+mod model;
+pub mod readers;
+pub mod rfc7541;
+pub mod script;

@@ -1,0 +1,89 @@
+//! Any octets as header lists, rich in the repeats and shared prefixes that encoders look for.
+
+use hpack_kit::{AsField, Indexing, OwnedField};
+
+use crate::script::{take, take_octet};
+
+/// The size at which a connection's lists stop, to keep each run quick and within default limits.
+const BUDGET: usize = 128 * 1024;
+
+/// The fields of a connection so far.
+#[derive(Default)]
+pub(crate) struct Lists {
+    earlier: Vec<OwnedField>,
+    spent: usize,
+}
+
+impl Lists {
+    /// Each field is an octet for its kind and indexing, and then what that kind needs.
+    pub(crate) fn next(&mut self, mut recipe: &[u8]) -> Vec<OwnedField> {
+        let start = self.earlier.len();
+        while !recipe.is_empty() {
+            let kind = take_octet(&mut recipe);
+            let field = self.field(kind, &mut recipe);
+            self.spent += field.size();
+            if self.spent > BUDGET {
+                break;
+            }
+            self.earlier.push(field.with_indexing(indexing(kind)));
+        }
+        self.earlier[start..].to_vec()
+    }
+
+    fn field(&self, kind: u8, recipe: &mut &[u8]) -> OwnedField {
+        if kind & 7 == 0 || self.earlier.is_empty() {
+            return OwnedField::new(string(recipe), string(recipe));
+        }
+        let age = usize::from(take_octet(recipe)) % self.earlier.len();
+        let old = &self.earlier[self.earlier.len() - 1 - age];
+        let value = match kind & 7 {
+            1 => string(recipe).to_vec(),
+            2 => [
+                take(&mut old.value(), take_octet(recipe).into()),
+                string(recipe),
+            ]
+            .concat(),
+            3 => string(recipe).repeat(take_octet(recipe).into()),
+            4 => self.earlier.len().to_string().into_bytes(),
+            5 => return OwnedField::new(old.value(), old.name()),
+            _ => old.value().to_vec(),
+        };
+        OwnedField::new(old.name(), value)
+    }
+}
+
+fn string<'a>(recipe: &mut &'a [u8]) -> &'a [u8] {
+    let len = take_octet(recipe);
+    take(recipe, len.into())
+}
+
+fn indexing(kind: u8) -> Indexing {
+    match kind >> 5 {
+        4 => Indexing::Index,
+        5 => Indexing::DoNotIndex,
+        6 => Indexing::NameOnly,
+        7 => Indexing::NeverIndex,
+        _ => Indexing::Auto,
+    }
+}
+
+/// The recipe for `fields`, with each string cut at 255 octets.
+pub fn recipe(fields: &[OwnedField]) -> Vec<u8> {
+    let counted = |mut text| {
+        let text = take(&mut text, u8::MAX.into());
+        [&[text.len() as u8], text].concat()
+    };
+    let parts = fields
+        .iter()
+        .flat_map(|field| [vec![0], counted(field.name()), counted(field.value())]);
+    parts.flatten().collect()
+}
+
+pub(crate) fn size(fields: &[OwnedField]) -> u64 {
+    fields.iter().map(|field| field.size() as u64).sum()
+}
+
+/// The name and value alone.
+pub(crate) fn unmarked(field: impl AsField) -> OwnedField {
+    field.as_field().with_indexing(Indexing::Auto).into()
+}

@@ -1,0 +1,119 @@
+//! The checks of the command's readers and writers.
+
+use std::io::{self, Read};
+
+use hpack_kit::OwnedField;
+use hpack_kit_cli::input::{Expect, Kind, collect_stories};
+use hpack_kit_cli::output::{HeaderText, HexLines, Json, Writer};
+use hpack_kit_cli::story::{Case, Story};
+
+use crate::script::take_octet;
+
+/// An input's first octet picks one of these, and the length of each read.
+const EXPECTATIONS: [Expect; 7] = [
+    Expect::Headers,
+    Expect::Wire,
+    Expect::Exactly(Kind::Text),
+    Expect::Exactly(Kind::Qif),
+    Expect::Exactly(Kind::Hex),
+    Expect::Exactly(Kind::Story),
+    Expect::Exactly(Kind::Har),
+];
+
+/// A pipe that gives a few octets at a time.
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..len])
+    }
+}
+
+/// Any input reads the same however it arrives. What it holds is written as harmless text that
+/// reads back the same, and so is an error's message.
+pub fn read(mut input: &[u8]) {
+    let choice = usize::from(take_octet(&mut input));
+    let expect = EXPECTATIONS[choice % EXPECTATIONS.len()];
+    let read_len = 1 + choice / EXPECTATIONS.len();
+    let trickled = collect_stories(&mut Trickle(input, read_len), expect);
+    match collect_stories(&mut input, expect) {
+        Ok(stories) => {
+            assert_eq!(
+                project(&stories, content),
+                project(&trickled.unwrap(), content)
+            );
+            write_and_read_back(&stories);
+        }
+        Err(error) => {
+            let message = error.to_string();
+            assert!(!message.is_empty() && !message.contains(char::is_control));
+            assert_eq!(message, trickled.unwrap_err().to_string());
+        }
+    }
+}
+
+fn write_and_read_back(stories: &[Story]) {
+    let back = |writer: &dyn Writer, expect| {
+        let text = write(writer, stories);
+        assert!(!text.contains(|c: char| c.is_control() && c != '\n'));
+        collect_stories(&mut text.as_bytes(), expect).unwrap()
+    };
+    let fields = |case: &Case| case.headers.clone();
+    let wire = |case: &Case| Some(case.wire.clone().unwrap_or_default());
+    let (json, text) = (
+        back(&Json, Expect::Headers),
+        back(&HeaderText, Expect::Headers),
+    );
+    assert_eq!(project(&json, content), project(stories, content));
+    assert_eq!(project(&text, fields), project(stories, fields));
+    assert_eq!(
+        project(&back(&HexLines, Expect::Wire), wire),
+        project(stories, wire)
+    );
+}
+
+/// What the command prints for these stories.
+pub fn write(writer: &dyn Writer, stories: &[Story]) -> String {
+    let mut out = Vec::new();
+    for (index, story) in (0..).zip(stories.iter().filter(|story| !story.cases.is_empty())) {
+        writer
+            .begin_story(&mut out, &story.settings, index)
+            .unwrap();
+        for (index, case) in (0..).zip(&story.cases) {
+            writer.case(&mut out, case, index).unwrap();
+        }
+        writer.end_story(&mut out).unwrap();
+    }
+    String::from_utf8(out).unwrap()
+}
+
+/// What JSON keeps of a case.
+#[derive(Debug, PartialEq)]
+struct Content {
+    headers: Option<Vec<OwnedField>>,
+    wire: Option<Vec<u8>>,
+    table_sizes: Vec<u32>,
+    list_limit: Option<u32>,
+    never_indexed: Vec<usize>,
+    error: Option<String>,
+}
+
+fn content(case: &Case) -> Option<Content> {
+    let case = case.clone();
+    Some(Content {
+        headers: case.headers,
+        wire: case.wire,
+        table_sizes: case.header_table_size,
+        list_limit: case.max_header_list_size,
+        never_indexed: case.never_indexed.unwrap_or_default(),
+        error: case.error,
+    })
+}
+
+/// One part of each case that has it, by story. A story without any leaves no trace.
+fn project<T>(stories: &[Story], part: impl Fn(&Case) -> Option<T>) -> Vec<Vec<T>> {
+    let of_story = |story: &Story| story.cases.iter().filter_map(&part).collect::<Vec<_>>();
+    let parts = stories.iter().map(of_story);
+    parts.filter(|parts| !parts.is_empty()).collect()
+}
