@@ -24,6 +24,9 @@
 //! The codec carries octets. Whether a field is valid HTTP is the caller's question, and the
 //! answer never puts the table out of step.
 //!
+//! For tools, [`TolerantDecoder`] reads a connection that was joined midway, and
+//! [`Decoder::trace`] shows how a block is built.
+//!
 //! The [`integer`] and [`huffman`] modules hold the primitives that QPACK shares with HPACK.
 //!
 //! # Features
@@ -49,11 +52,12 @@ pub mod integer;
 mod table;
 mod wire;
 
-pub use decoder::Decoder;
+pub use decoder::{Decoder, PartialField, Step, StringLiteral, TolerantDecoder};
 pub use encoder::{Adaptive, BlockEncoder, Encoder, HuffmanMode, NameRules, Policy};
 pub use error::{DecodeError, ErrorKind};
 pub use field::{AsField, Field, Indexing, OwnedField};
 pub use table::TableView;
+pub use wire::Representation;
 
 /// The dynamic table size that an HTTP/2 connection starts with (RFC 9113 §6.5.2).
 pub const DEFAULT_TABLE_SIZE: u32 = 4096;

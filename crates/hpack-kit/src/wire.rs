@@ -5,10 +5,12 @@ pub(crate) const HUFFMAN_FLAG: u8 = 0x80;
 /// The prefix of a string's length (§5.2).
 pub(crate) const LENGTH_PREFIX_BITS: u8 = 7;
 
-/// A representation. Its discriminant is its leading bits, and an integer fills the rest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The kinds of representation in a block, by their leading bits. An integer fills the rest of the
+/// first octet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 #[repr(u8)]
-pub(crate) enum Form {
+pub enum Representation {
     /// `1xxxxxxx`: a field from a table (§6.1).
     Indexed = 0x80,
     /// `01xxxxxx`: a literal that joins the dynamic table (§6.2.1).
@@ -21,7 +23,7 @@ pub(crate) enum Form {
     WithoutIndexing = 0x00,
 }
 
-impl Form {
+impl Representation {
     #[inline]
     pub(crate) fn of(first_octet: u8) -> Self {
         match first_octet {
@@ -33,8 +35,9 @@ impl Form {
         }
     }
 
+    /// The bits of the first octet that belong to the integer.
     #[inline]
-    pub(crate) const fn prefix_bits(self) -> u8 {
+    pub const fn prefix_bits(self) -> u8 {
         match self {
             Self::Indexed => 7,
             Self::Incremental => 6,

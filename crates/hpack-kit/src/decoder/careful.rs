@@ -3,7 +3,7 @@
 use super::parser::Event;
 use super::{Decoder, Delivery, Sink};
 use crate::field::FIELD_OVERHEAD;
-use crate::wire::Form;
+use crate::wire::Representation;
 use crate::{DecodeError, ErrorKind, Field};
 
 impl Decoder {
@@ -17,30 +17,25 @@ impl Decoder {
         let end_offset = self.block.offset + input.len();
         let mut rest = &input[position..];
         while let Some(event) = self.parser.next(&mut rest, end_offset)? {
-            match event {
-                Event::SizeUpdate(size) => self.update_size(size)?,
-                Event::Indexed(index) => {
-                    self.check_no_update_is_owed()?;
-                    let field = self
-                        .table
-                        .at_index(index as usize)
-                        .ok_or_else(|| self.error(ErrorKind::BadIndex, index))?;
-                    if self.block.admit(
-                        field.size() as u64,
-                        self.max_list_size,
-                        self.parser.start(),
-                    ) {
-                        self.block.deliver(field, sink);
-                    }
-                }
-                Event::LiteralStart { form, name_index } => self.start_literal(form, name_index)?,
-                Event::LiteralEnd(form) => self.end_literal(form, sink),
-            }
+            self.apply(event, sink)?;
             if self.can_hurry() {
                 break;
             }
         }
         Ok(input.len() - rest.len())
+    }
+
+    #[inline]
+    pub(super) fn apply(&mut self, event: Event, sink: &mut dyn Sink) -> Result<(), DecodeError> {
+        match event {
+            Event::SizeUpdate(size) => self.update_size(size),
+            Event::Indexed(index) => self.read_index(index, sink),
+            Event::LiteralStart { form, name_index } => self.start_literal(form, name_index),
+            Event::LiteralEnd(form) => {
+                self.end_literal(form, sink);
+                Ok(())
+            }
+        }
     }
 
     #[cold]
@@ -88,7 +83,19 @@ impl Decoder {
         })
     }
 
-    fn start_literal(&mut self, form: Form, name_index: u32) -> Result<(), DecodeError> {
+    fn read_index(&mut self, index: u32, sink: &mut dyn Sink) -> Result<(), DecodeError> {
+        self.check_no_update_is_owed()?;
+        let Some(field) = self.table.at_index(index as usize) else {
+            return Err(self.error(ErrorKind::BadIndex, index));
+        };
+        let (size, start) = (field.size() as u64, self.parser.start());
+        if self.block.admit(size, self.max_list_size, start) {
+            self.block.deliver(field, sink);
+        }
+        Ok(())
+    }
+
+    fn start_literal(&mut self, form: Representation, name_index: u32) -> Result<(), DecodeError> {
         self.check_no_update_is_owed()?;
         let name = match name_index {
             0 => &[],
@@ -100,7 +107,7 @@ impl Decoder {
             }
         };
         let deliverable = self.block.room(self.max_list_size);
-        let storable = if form == Form::Incremental {
+        let storable = if form == Representation::Incremental {
             self.table.max_size() as usize
         } else {
             0
@@ -117,7 +124,7 @@ impl Decoder {
         Ok(())
     }
 
-    fn end_literal(&mut self, form: Form, sink: &mut dyn Sink) {
+    fn end_literal(&mut self, form: Representation, sink: &mut dyn Sink) {
         let (literal, start) = (self.parser.literal(), self.parser.start());
         if self
             .block
@@ -129,7 +136,7 @@ impl Decoder {
                 None => self.block.delivery = Delivery::OverLimit(start),
             }
         }
-        if form == Form::Incremental {
+        if form == Representation::Incremental {
             match literal {
                 Some(field) => self.table.insert(field.name(), field.value()),
                 None => self.table.clear(), // §4.4
@@ -153,11 +160,16 @@ impl super::Block {
     }
 
     /// Counts a field toward the list, and says whether to deliver it.
-    fn admit(&mut self, size: u64, max_list_size: u32, offset: usize) -> bool {
+    pub(super) fn admit(&mut self, size: u64, max_list_size: u32, offset: usize) -> bool {
         self.list_size = self.list_size.saturating_add(size);
         if self.delivery == Delivery::On && self.list_size > max_list_size.into() {
             self.delivery = Delivery::OverLimit(offset);
         }
+        self.is_delivering()
+    }
+
+    #[inline]
+    pub(super) fn is_delivering(&self) -> bool {
         self.delivery == Delivery::On
     }
 

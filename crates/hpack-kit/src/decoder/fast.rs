@@ -9,7 +9,7 @@ use super::{Decoder, Delivery, Sink};
 use crate::huffman::{LONGEST_INPUT, RFC_7541};
 use crate::table::fixed::{self, PaddedName};
 use crate::table::{FIRST_DYNAMIC_INDEX, Span, Table};
-use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, Indexing, integer};
 
 /// A literal that needs more room than this is left to the careful path and its heap buffer.
@@ -38,7 +38,7 @@ impl Decoder {
         let room_before = self.block.room(self.max_list_size);
         let mut room = room_before;
         while let Some(&first) = input.get(position) {
-            let read = if first >= Form::Indexed as u8 {
+            let read = if first >= Representation::Indexed as u8 {
                 read_indexed(&self.table, input, position, room, sink)
             } else if let Some(read) =
                 read_usual_literal(&mut self.table, input, position, room, sink)
@@ -70,7 +70,7 @@ fn read_indexed(
     room: usize,
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
-    let (index, end) = read_integer(input, position, Form::Indexed.prefix_bits())?;
+    let (index, end) = read_integer(input, position, Representation::Indexed.prefix_bits())?;
     Some((end, deliver(table.at_index(index)?, room, sink)?))
 }
 
@@ -100,7 +100,7 @@ fn read_usual_literal(
     let end = RFC_7541.decode_from(input, start * 8, name_len, spare)?;
     let (name, value) = spare.get(..end)?.split_at_checked(name_len)?;
     let delivered = deliver(Field::from_octets(name, value), room, sink)?;
-    if first >= Form::Incremental as u8 {
+    if first >= Representation::Incremental as u8 {
         table.commit(name_len, end);
     }
     Some((input.len(), delivered))
@@ -187,7 +187,7 @@ fn read_long_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(
 
 #[derive(Clone, Copy)]
 struct Literal<'a> {
-    form: Form,
+    form: Representation,
     name_index: usize,
     /// Of use only when `name_index` is 0.
     spelled_name: Text<'a>,
@@ -197,8 +197,8 @@ struct Literal<'a> {
 impl<'a> Literal<'a> {
     #[inline(always)]
     fn parse(input: &'a [u8], position: usize) -> Option<Self> {
-        let form = Form::of(*input.get(position)?);
-        if form == Form::SizeUpdate {
+        let form = Representation::of(*input.get(position)?);
+        if form == Representation::SizeUpdate {
             return None;
         }
         let (name_index, position) = read_integer(input, position, form.prefix_bits())?;
@@ -218,7 +218,7 @@ impl<'a> Literal<'a> {
 
     #[inline(always)]
     fn is_incremental(&self) -> bool {
-        self.form == Form::Incremental
+        self.form == Representation::Incremental
     }
 
     #[inline(always)]
@@ -243,7 +243,7 @@ impl<'a> Literal<'a> {
         };
         let (name, rest) = out.split_at_mut_checked(name_len)?;
         let value_len = self.value.decode_into(rest)?;
-        let is_never_indexed = self.form == Form::NeverIndexed;
+        let is_never_indexed = self.form == Representation::NeverIndexed;
         let indexing = if is_never_indexed {
             Indexing::NeverIndex
         } else {

@@ -4,7 +4,10 @@
 mod careful;
 mod fast;
 mod parser;
+mod partial;
 mod scratch;
+mod tolerant;
+mod trace;
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -15,6 +18,9 @@ use crate::{
     DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, DecodeError, ErrorKind, Field, OwnedField, TableView,
 };
 use parser::Parser;
+pub use partial::PartialField;
+pub use tolerant::TolerantDecoder;
+pub use trace::{Step, StringLiteral};
 
 /// Far above any real block, yet read in well under a second.
 const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
@@ -263,26 +269,36 @@ impl Decoder {
 
     #[inline]
     fn feed(&mut self, fragment: &[u8], mut sink: impl Sink) -> Result<(), DecodeError> {
+        self.guarded(fragment, |decoder, input| {
+            // If the block is not in the cache, its two ends are now fetched together.
+            core::hint::black_box(input.last().copied());
+            let mut position = 0;
+            loop {
+                if decoder.can_hurry() {
+                    position = decoder.read_fast(input, position, &mut sink);
+                }
+                if position == input.len() {
+                    return Ok(());
+                }
+                position = decoder.read_carefully(input, position, &mut sink)?;
+            }
+        })
+    }
+
+    /// Has `read` take a fragment, under the cap on a block, and makes any error final.
+    #[inline(always)]
+    fn guarded(
+        &mut self,
+        fragment: &[u8],
+        read: impl FnOnce(&mut Self, &[u8]) -> Result<(), DecodeError>,
+    ) -> Result<(), DecodeError> {
         if core::mem::replace(&mut self.is_unusable, true) {
             return Err(DecodeError::FAILED);
         }
         // What is within the cap is read first, so that the result does not depend on the cuts.
         let within_cap = (self.max_block_size() as usize).saturating_sub(self.block.offset);
         let input = &fragment[..fragment.len().min(within_cap)];
-        // If the block is not in the cache, its two ends are now fetched together.
-        core::hint::black_box(input.last().copied());
-        let mut position = 0;
-        loop {
-            if self.can_hurry() {
-                position = self.read_fast(input, position, &mut sink);
-            }
-            if position == input.len() {
-                break;
-            }
-            position = self
-                .read_carefully(input, position, &mut sink)
-                .map_err(|e| self.fail(e))?;
-        }
+        read(self, input).map_err(|error| self.fail(error))?;
         self.block.offset += input.len();
         if input.len() < fragment.len() {
             return Err(self.fail(self.block_too_large(self.block.offset)));
@@ -293,7 +309,7 @@ impl Decoder {
 
     #[inline]
     fn can_hurry(&self) -> bool {
-        self.parser.is_idle() & self.owed_update.is_none() & (self.block.delivery == Delivery::On)
+        self.parser.is_idle() & self.owed_update.is_none() & self.block.is_delivering()
     }
 
     #[inline]

@@ -1,23 +1,25 @@
 //! The syntax of a block (RFC 7541 §5 and §6), read from input that may stop at any octet. It
 //! knows nothing of tables, and looks at each octet once.
 
+use super::StringLiteral;
 use super::scratch::Scratch;
 use crate::field::FIELD_OVERHEAD;
 use crate::huffman::{HuffmanError, RFC_7541, Stream};
 use crate::integer::{self, IntegerError};
-use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{DecodeError, ErrorKind, Field, Indexing};
 
+#[derive(Clone, Copy)]
 pub(super) enum Event {
     Indexed(u32),
     SizeUpdate(u32),
     /// Answer it with [`Parser::start_literal`]. A name index of 0 means that the name follows.
     LiteralStart {
-        form: Form,
+        form: Representation,
         name_index: u32,
     },
     /// [`Parser::literal`] has the name and value.
-    LiteralEnd(Form),
+    LiteralEnd(Representation),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,14 +40,16 @@ enum Stage {
 #[derive(Clone)]
 pub(super) struct Parser {
     stage: Stage,
-    form: Form,
+    form: Representation,
+    /// The integer that opened it.
+    number: u32,
     /// The offset in the block of the current representation.
     start: usize,
     /// The octets so far of an unfinished integer.
     integer: [u8; integer::MAX_LEN],
     integer_len: u8,
-    /// The offset of the current string's first octet after its length.
-    string_start: usize,
+    /// The name and the value, once their lengths have been read.
+    strings: [Option<StringLiteral>; 2],
     string_left: u32,
     huffman: Option<Stream>,
     name_len: usize,
@@ -56,11 +60,12 @@ impl Parser {
     pub(super) const fn new() -> Self {
         Self {
             stage: Stage::Idle,
-            form: Form::Indexed,
+            form: Representation::Indexed,
+            number: 0,
             start: 0,
             integer: [0; integer::MAX_LEN],
             integer_len: 0,
-            string_start: 0,
+            strings: [None, None],
             string_left: 0,
             huffman: None,
             name_len: 0,
@@ -77,6 +82,16 @@ impl Parser {
     /// The offset of the representation that is under way or has just ended.
     pub(super) fn start(&self) -> usize {
         self.start
+    }
+
+    /// The form of that representation, and the integer that opened it.
+    pub(super) fn opening(&self) -> (Representation, u32) {
+        (self.form, self.number)
+    }
+
+    /// Where its name and value are spelled out.
+    pub(super) fn strings(&self) -> [Option<StringLiteral>; 2] {
+        self.strings.clone()
     }
 
     /// The least number of octets that could finish the representation under way.
@@ -104,7 +119,7 @@ impl Parser {
     /// The literal that has just ended, if it was kept.
     pub(super) fn literal(&self) -> Option<Field<'_>> {
         let (name, value) = self.scratch.octets()?.split_at(self.name_len);
-        let indexing = if self.form == Form::NeverIndexed {
+        let indexing = if self.form == Representation::NeverIndexed {
             Indexing::NeverIndex
         } else {
             Indexing::Auto
@@ -129,7 +144,7 @@ impl Parser {
                     let Some(&first) = input.first() else {
                         return Ok(None);
                     };
-                    self.form = Form::of(first);
+                    self.form = Representation::of(first);
                     self.start = end_offset - input.len();
                     self.stage = Stage::Opening;
                 }
@@ -143,15 +158,24 @@ impl Parser {
                         return Ok(None);
                     };
                     self.huffman = (self.integer[0] & HUFFMAN_FLAG != 0).then(Stream::default);
-                    self.string_start = end_offset - input.len();
+                    let start = end_offset - input.len();
+                    let (octets, is_huffman) = (
+                        start..start.saturating_add(len as usize),
+                        self.huffman.is_some(),
+                    );
+                    self.strings[part as usize] = Some(StringLiteral { octets, is_huffman });
                     self.string_left = len;
                     self.stage = Stage::Octets(part);
                 }
                 Stage::Octets(part) => {
-                    self.read_string(input, end_offset).map_err(|error| {
-                        let offset = self.string_start + error.offset();
-                        DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
-                    })?;
+                    let start = self.strings[part as usize]
+                        .as_ref()
+                        .map_or(0, |string| string.octets.start);
+                    self.read_string(input, end_offset - input.len() == start)
+                        .map_err(|error| {
+                            let offset = start + error.offset();
+                            DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
+                        })?;
                     if self.string_left > 0 {
                         return Ok(None);
                     }
@@ -167,10 +191,10 @@ impl Parser {
     }
 
     fn open(&mut self, number: u32) -> Event {
-        self.stage = Stage::Idle;
+        (self.stage, self.number, self.strings) = (Stage::Idle, number, [None, None]);
         match self.form {
-            Form::Indexed => Event::Indexed(number),
-            Form::SizeUpdate => Event::SizeUpdate(number),
+            Representation::Indexed => Event::Indexed(number),
+            Representation::SizeUpdate => Event::SizeUpdate(number),
             form => {
                 self.stage = Stage::Length(if number == 0 { Part::Name } else { Part::Value });
                 Event::LiteralStart {
@@ -203,8 +227,7 @@ impl Parser {
         Ok(None)
     }
 
-    fn read_string(&mut self, input: &mut &[u8], end_offset: usize) -> Result<(), HuffmanError> {
-        let is_first_piece = end_offset - input.len() == self.string_start;
+    fn read_string(&mut self, input: &mut &[u8], is_first_piece: bool) -> Result<(), HuffmanError> {
         let piece;
         (piece, *input) = input.split_at(input.len().min(self.string_left as usize));
         self.string_left -= piece.len() as u32;

@@ -11,7 +11,7 @@ use super::octets::{same_name, same_value};
 use super::static_name::StaticName;
 use super::{HuffmanMode, write};
 use crate::table::{FIRST_DYNAMIC_INDEX, Table, fixed};
-use crate::wire::Form;
+use crate::wire::Representation;
 use crate::{Field, Indexing};
 
 /// The encoding context of §2.2, and what the encoder has learnt of its connection.
@@ -97,7 +97,7 @@ impl Context {
         if indexing == Indexing::NeverIndex || (is_secret && indexing == Indexing::Auto) {
             let name_index = self.find_name(name_key, name);
             return write::literal(
-                Form::NeverIndexed,
+                Representation::NeverIndexed,
                 name_index,
                 field,
                 self.huffman_mode,
@@ -135,7 +135,7 @@ impl Context {
         };
         let Some(class) = admitted else {
             return write::literal(
-                Form::WithoutIndexing,
+                Representation::WithoutIndexing,
                 name_index,
                 field,
                 self.huffman_mode,
@@ -143,7 +143,13 @@ impl Context {
             );
         };
         self.insert(field, key, name_index, class, hint);
-        write::literal(Form::Incremental, name_index, field, self.huffman_mode, out);
+        write::literal(
+            Representation::Incremental,
+            name_index,
+            field,
+            self.huffman_mode,
+            out,
+        );
     }
 
     #[inline(always)]

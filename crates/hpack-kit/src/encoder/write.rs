@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::huffman::{self, ENCODE_SLACK, RFC_7541};
-use crate::wire::{Form, HUFFMAN_FLAG, LENGTH_PREFIX_BITS};
+use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, integer};
 
 /// When an encoder applies the Huffman code to a name or value (RFC 7541 §5.2).
@@ -21,17 +21,17 @@ pub enum HuffmanMode {
 
 #[inline]
 pub(super) fn indexed(index: usize, out: &mut Vec<u8>) {
-    opening(Form::Indexed, index, out);
+    opening(Representation::Indexed, index, out);
 }
 
 pub(super) fn size_update(size: u32, out: &mut Vec<u8>) {
-    opening(Form::SizeUpdate, size as usize, out);
+    opening(Representation::SizeUpdate, size as usize, out);
 }
 
 /// Writes a literal. A `name_index` of 0 spells the name out.
 #[inline(always)]
 pub(super) fn literal(
-    form: Form,
+    form: Representation,
     name_index: usize,
     field: Field<'_>,
     mode: HuffmanMode,
@@ -52,7 +52,7 @@ pub(super) fn literal(
 }
 
 #[inline]
-fn opening(form: Form, number: usize, out: &mut Vec<u8>) {
+fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
     integer::encode(number as u64, form.prefix_bits(), form as u8, out);
 }
 

@@ -12,4 +12,5 @@ mod round_trip;
 mod size_updates;
 mod support;
 mod tables;
+mod tolerant;
 mod unwanted_blocks;
