@@ -33,6 +33,7 @@ pub(crate) fn name(octets: &[u8]) -> Cow<'_, str> {
         let opens_other_syntax =
             |first: &u8| *first == syntax::COMMENT || syntax::JSON_OPENERS.contains(first);
         !stem.is_empty()
+            && text != syntax::UNKNOWN
             && stem.chars().all(fits)
             && !octets.first().is_some_and(opens_other_syntax)
     })

@@ -17,3 +17,6 @@ pub(crate) fn name_end(line: &[u8]) -> Option<usize> {
     let colon = line.iter().skip(1).position(|&octet| octet == b':')?;
     Some(colon + 1)
 }
+
+/// Stands for a name or value from before the point at which decoding joined a connection.
+pub(crate) const UNKNOWN: &str = "?";

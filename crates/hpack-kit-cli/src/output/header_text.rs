@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use hpack_kit::OwnedField;
+use hpack_kit::{AsField, OwnedField, PartialField};
 
 use super::Writer;
 use crate::story::{Case, Settings};
@@ -34,6 +34,18 @@ impl Writer for HeaderText {
 }
 
 pub(crate) fn field_line(field: &OwnedField) -> String {
-    let (name, value) = (quoting::name(field.name()), quoting::value(field.value()));
+    partial_field_line(field.as_field().into())
+}
+
+/// What is unknown is a bare `?`. A real `?` is quoted wherever it could be taken for one.
+pub(crate) fn partial_field_line(field: PartialField<'_>) -> String {
+    let name = field.name().map_or(syntax::UNKNOWN.into(), quoting::name);
+    let value = match field.value().map(quoting::value) {
+        None => syntax::UNKNOWN.into(),
+        Some(value) if value == syntax::UNKNOWN && field.name().is_none() => {
+            format!("$'{value}'").into()
+        }
+        Some(value) => value,
+    };
     format!("{name}: {value}")
 }

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use hpack_kit::OwnedField;
+use hpack_kit::{AsField, OwnedField, PartialField};
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::Writer;
@@ -66,18 +67,28 @@ impl<'a> JsonCase<'a> {
             },
             max_header_list_size: case.max_header_list_size,
             wire: case.wire.as_ref().map(hex::encode),
-            headers: headers.map(|fields| fields.iter().map(JsonField).collect()),
+            headers: headers.map(|fields| fields.iter().map(JsonField::from).collect()),
             never_indexed: case.never_indexed.as_deref().unwrap_or_default(),
             error: case.error.as_deref(),
         }
     }
 }
 
-struct JsonField<'a>(&'a OwnedField);
+/// A field as a story's `headers` has it, or with an `unknown_index` in place of its name.
+pub(crate) struct JsonField<'a>(pub(crate) PartialField<'a>);
+
+impl<'a> From<&'a OwnedField> for JsonField<'a> {
+    fn from(field: &'a OwnedField) -> Self {
+        Self(field.as_field().into())
+    }
+}
 
 impl Serialize for JsonField<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (name, value) = (self.0.name(), self.0.value());
+        let Some(field) = self.0.known() else {
+            return serialize_unknown(self.0, serializer);
+        };
+        let (name, value) = (field.name(), field.value());
         match (str::from_utf8(name), str::from_utf8(value)) {
             (Ok(name), Ok(value)) => serializer.collect_map([(name, value)]),
             _ => serializer.collect_map([
@@ -86,6 +97,21 @@ impl Serialize for JsonField<'_> {
             ]),
         }
     }
+}
+
+fn serialize_unknown<S: Serializer>(
+    field: PartialField<'_>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let mut map = serializer.serialize_map(None)?;
+    map.serialize_entry("unknown_index", &field.unknown_index())?;
+    if let Some(value) = field.value() {
+        match str::from_utf8(value) {
+            Ok(text) => map.serialize_entry("value", text)?,
+            Err(_) => map.serialize_entry("value_hex", &hex::encode(value))?,
+        }
+    }
+    map.end()
 }
 
 pub(crate) fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {

@@ -15,6 +15,8 @@ pub(crate) use header_text::field_line;
 pub use hex_lines::HexLines;
 pub use json::Json;
 pub(crate) use json::write_json;
+#[allow(unused_imports)]
+pub(crate) use {header_text::partial_field_line, json::JsonField};
 
 /// A form of output.
 pub trait Writer {
