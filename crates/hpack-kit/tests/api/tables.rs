@@ -97,3 +97,16 @@ fn debug_output_lists_the_entries() {
     assert!(!decoder.table().is_empty());
     assert!(format!("{decoder:?}").contains("x-value"));
 }
+
+#[test]
+fn every_name_index_of_a_long_table_leads_to_its_own_entry() {
+    let names: Vec<_> = (0..300).map(|n| format!("x-{n}")).collect();
+    let pairs: Vec<_> = names.iter().map(|name| (name.as_str(), "")).collect();
+    let (_, mut decoder) = after_indexing(16384, &pairs);
+    for (index, &pair) in (62..).zip(pairs.iter().rev()) {
+        let mut block = Vec::new();
+        hpack_kit::integer::encode(index, 4, 0, &mut block);
+        block.push(0);
+        assert_eq!(decoder.decode_to_vec(&block), Ok(owned(&[pair])));
+    }
+}
