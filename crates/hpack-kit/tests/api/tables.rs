@@ -110,3 +110,12 @@ fn every_name_index_of_a_long_table_leads_to_its_own_entry() {
         assert_eq!(decoder.decode_to_vec(&block), Ok(owned(&[pair])));
     }
 }
+
+#[test]
+fn a_table_holds_as_many_empty_entries_as_its_size_allows() {
+    for count in [1, 7, 128] {
+        let mut decoder = Decoder::with_table_size(32 * count);
+        decoder.decode(&b"\x40\0\0".repeat(500), |_| ()).unwrap();
+        assert_eq!(decoder.table().len(), count as usize);
+    }
+}
