@@ -141,7 +141,11 @@ impl Admission {
             // An indexing literal has a longer prefix, which saves most name indices an octet.
             saving + u64::from((15..63).contains(&name_index)) * CODED_OCTET >= size * self.price
         };
-        if size * 4 <= u64::from(max_size) * 3 && (self.price == 0 || pays()) {
+        // A field that takes most of the table pushes out nearly all else. It is tried while there
+        // is little to lose, or once it has come again, but not straight after it was evicted.
+        let fits = size * 4 <= u64::from(max_size) * 3
+            || (size <= max_size.into() && (self.price == 0 || was_turned_away));
+        if fits && (self.price == 0 || pays()) {
             return Some(class);
         }
         self.history

@@ -99,3 +99,20 @@ fn wrong_guesses_cost_the_same_however_much_of_the_secret_they_share() {
         }
     }
 }
+
+#[test]
+fn a_repeated_field_that_takes_most_of_the_table_is_indexed_early_or_late() {
+    let cookie = [("cookie", "c".repeat(3500))];
+    for (fresh_fields, literals) in [(0, 1), (200, 2)] {
+        let (mut encoder, mut wire) = (hpack_kit::Encoder::new(), Vec::new());
+        for n in 0..fresh_fields {
+            encoder.encode([(format!("x-{n}"), "value")], &mut wire);
+        }
+        for _ in 0..literals {
+            encoder.encode(&cookie, &mut wire);
+        }
+        wire.clear();
+        encoder.encode(&cookie, &mut wire);
+        assert_eq!(wire, [0xbe]);
+    }
+}
