@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::codec::{Format, Tuning};
+use crate::command::inspect;
 use crate::figure::svg_path;
 use crate::input::{Expect, Kind};
 use crate::limits::{self, Limit, Limits};
@@ -17,6 +18,7 @@ Examples:
   hpack-kit compare page.har         set the five formats side by side
   hpack-kit encode page.har          compress a page load and show the saving
   hpack-kit decode 828684            show the fields of a block
+  hpack-kit inspect grpc.pcap        show the headers in a packet capture
   hpack-kit verify stories/          check recorded stories
 
 Exit status: 0 for success, 1 for bad data, 2 for bad usage.";
@@ -73,6 +75,9 @@ pub(crate) enum Command {
     /// Turn header blocks back into `name: value` lines
     #[command(after_help = DECODE_EXAMPLES)]
     Decode(Decode),
+    /// Show the header blocks in a capture of cleartext HTTP/2 or gRPC
+    #[command(after_help = inspect::EXAMPLES)]
+    Inspect(inspect::Inspect),
     /// Check that the blocks of stories decode to what the stories say
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Verify),
@@ -142,7 +147,7 @@ pub(crate) struct Compare {
 /// The input of the subcommands that encode.
 #[derive(Args)]
 pub(crate) struct HeaderLists {
-    /// Header text, QIF, stories or HARs; none, or `-`, is standard input
+    /// Header text, QIF, stories, HARs or captures; none, or `-`, is standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// The kind of input [default: told from its content]
@@ -176,7 +181,8 @@ pub(crate) struct Overrides {
 
 impl Overrides {
     pub(crate) fn limits(&self) -> Limits {
-        Limits::new(&self.limits.changes)
+        self.limits
+            .limits()
             .allowing(Limit::Table, self.table_size)
             .allowing(Limit::List, self.max_list_size)
     }
@@ -186,6 +192,12 @@ impl Overrides {
 pub(crate) struct LimitChanges {
     #[arg(long = "limit", value_name = "NAME=N", value_parser = limits::parse, help = limits::HELP)]
     changes: Vec<(Limit, u32)>,
+}
+
+impl LimitChanges {
+    pub(crate) fn limits(&self) -> Limits {
+        Limits::new(&self.changes)
+    }
 }
 
 /// What both ends of an older format must agree on, since the wire does not say.

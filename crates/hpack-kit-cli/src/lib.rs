@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod args;
+pub mod capture;
 mod codec;
 mod command;
 mod comparison;

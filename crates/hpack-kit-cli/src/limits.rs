@@ -8,7 +8,8 @@ use crate::Error;
 const MIB: u32 = 1 << 20;
 
 pub(crate) const HELP: &str = "Change a limit; N may end in K, M or G. NAME is line, list, table, \
-    json, string, depth, block, inflated, names, name-octets or entries";
+    json, string, depth, packet, reorder, connections, capture, block, \
+    inflated, names, name-octets or entries";
 
 /// The defaults leave the command within 512 MiB. The last five are the decoders' own.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -19,6 +20,10 @@ pub(crate) enum Limit {
     Json,
     String,
     Depth,
+    Packet,
+    Reorder,
+    Connections,
+    Capture,
     Block,
     Inflated,
     Names,
@@ -85,6 +90,11 @@ impl Limits {
             Limit::String => 48 * MIB,
             // Chrome's HARs nest once per asynchronous call.
             Limit::Depth => 1000,
+            Limit::Packet => 16 * MIB,
+            // More than Linux lets a receive window grow to by default.
+            Limit::Reorder => 8 * MIB,
+            Limit::Connections => 16 * 1024,
+            Limit::Capture => 96 * MIB,
             // The decoders enforce the rest.
             _ => u32::MAX,
         })

@@ -4,6 +4,7 @@ mod compare;
 mod decode;
 mod difference;
 mod encode;
+pub(crate) mod inspect;
 mod pipeline;
 mod source;
 mod verify;
@@ -24,6 +25,7 @@ pub fn run() -> ExitCode {
     let outcome = match Arguments::read().map(|arguments| arguments.command) {
         Ok(Command::Encode(args)) => encode::run(&args, &console),
         Ok(Command::Decode(args)) => decode::run(&args, &console),
+        Ok(Command::Inspect(args)) => inspect::run(&args, &console),
         Ok(Command::Verify(args)) => verify::run(&args, &console),
         Ok(Command::Compare(args)) => compare::run(&args, &console),
         Err(help) if !help.use_stderr() => help.print().map_err(Error::Output),

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use crate::limits::Limits;
 use crate::story::{Case, Settings, Story};
-use crate::{Error, syntax};
+use crate::{Error, capture, syntax};
 use lines::Lines;
 
 /// What a reader finds, in order.
@@ -120,7 +120,13 @@ pub(crate) fn read(
     limits: Limits,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
-    let mut lines = Lines::new(text::decode(source)?, limits);
+    let (is_capture, mut source) = capture::sniff(source)?;
+    match expect {
+        Expect::Headers if is_capture => return capture::read_stories(&mut source, limits, sink),
+        Expect::Wire if is_capture => return Err(Error::input(capture::USE_INSPECT)),
+        _ => {}
+    }
+    let mut lines = Lines::new(text::decode(&mut source)?, limits);
     let Some(first) = lines.skip_to_content()? else {
         return Ok(());
     };

@@ -1,5 +1,6 @@
 //! The writers: stories as text, hex or JSON, block by block.
 
+pub(crate) mod captured;
 mod header_text;
 mod hex_lines;
 mod json;
@@ -15,7 +16,6 @@ pub(crate) use header_text::field_line;
 pub use hex_lines::HexLines;
 pub use json::Json;
 pub(crate) use json::write_json;
-#[allow(unused_imports)]
 pub(crate) use {header_text::partial_field_line, json::JsonField};
 
 /// A form of output.
