@@ -32,6 +32,8 @@ mod error;
 pub mod headerdiff;
 mod reader;
 mod settings;
+mod trace;
 
 pub use error::{DecodeError, EncodeError, ErrorKind};
 pub use settings::{Direction, LengthPrefix};
+pub use trace::{Representation, Step, StringLiteral};

@@ -27,6 +27,10 @@ impl<'a> Reader<'a> {
         self.block.get(self.offset).copied()
     }
 
+    pub(crate) fn block(&self) -> &'a [u8] {
+        self.block
+    }
+
     #[inline]
     pub(crate) fn start(&self) -> usize {
         self.start

@@ -6,6 +6,7 @@ mod lookup;
 mod methods;
 mod policy;
 mod references;
+mod steps;
 mod table;
 pub(crate) mod wire_2013;
 

@@ -26,6 +26,7 @@ use crate::differential::{
     Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
 };
 use crate::reader::Reader;
+use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
 use working_set::WorkingSet;
 
@@ -86,6 +87,22 @@ impl Decoder {
     pub fn decode(
         &mut self,
         block: &[u8],
+        on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.read::<false>(block, &mut |_| (), on_field)
+    }
+
+    trace_method!();
+
+    /// The indices of the entries in the reference set, in order.
+    pub fn reference_set(&self) -> Vec<usize> {
+        self.table.reference_set()
+    }
+
+    fn read<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<(), DecodeError> {
         let Self {
@@ -99,7 +116,15 @@ impl Decoder {
             let mut reader = Reader::new(block);
             while let Some(first) = reader.next_representation() {
                 let offset = reader.start();
-                match wire_2013::read(first, &mut reader, table.len(), *prefix, utf8)? {
+                let representation =
+                    wire_2013::read(first, &mut reader, table.len(), *prefix, utf8)?;
+                if IS_TRACED
+                    && let Some(step) =
+                        table.step_2013(&reader, &representation, |index| working_set.member(index))
+                {
+                    on_step(step);
+                }
+                match representation {
                     Representation::Indexed(index) if working_set.remove(index as usize) => {}
                     Representation::Indexed(index) if index as usize >= table.len() => {
                         return Err(reader.error(ErrorKind::BadIndex, index));

@@ -61,6 +61,17 @@ impl WorkingSet {
         });
     }
 
+    /// The first field that has this index.
+    pub(super) fn member(&self, index: usize) -> Option<Field<'_>> {
+        let since = self.by_index.get(index)?.since;
+        if since <= self.before_block {
+            return None;
+        }
+        let found = self.items.binary_search_by_key(&since, |item| item.number);
+        let item = &self.items[found.ok()?];
+        Some(Field::new(&*item.name, &*item.value))
+    }
+
     /// Removes every item with this index, and says whether there was one.
     #[inline]
     pub(super) fn remove(&mut self, index: usize) -> bool {

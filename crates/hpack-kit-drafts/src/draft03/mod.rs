@@ -32,6 +32,7 @@ use crate::differential::{
     Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
 };
 use crate::reader::Reader;
+use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
 
 /// Encodes the header sets of one direction of a connection.
@@ -92,6 +93,22 @@ impl Decoder {
     pub fn decode(
         &mut self,
         block: &[u8],
+        on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.read::<false>(block, &mut |_| (), on_field)
+    }
+
+    trace_method!();
+
+    /// The indices of the entries in the reference set, in order.
+    pub fn reference_set(&self) -> Vec<usize> {
+        self.table.reference_set()
+    }
+
+    fn read<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<(), DecodeError> {
         let Self {
@@ -103,7 +120,15 @@ impl Decoder {
             let mut reader = Reader::new(block);
             while let Some(first) = reader.next_representation() {
                 let offset = reader.start();
-                match wire_2013::read(first, &mut reader, table.len(), *prefix, header_name)? {
+                let representation =
+                    wire_2013::read(first, &mut reader, table.len(), *prefix, header_name)?;
+                if IS_TRACED
+                    && let Some(step) =
+                        table.step_2013(&reader, &representation, |index| table.member(index))
+                {
+                    on_step(step);
+                }
+                match representation {
                     Representation::Indexed(index) if index as usize >= table.len() => {
                         return Err(reader.error(ErrorKind::BadIndex, index));
                     }

@@ -5,9 +5,10 @@ use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 use super::appendices::{HUFFMAN, STATIC_TABLE};
 use super::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INDEXED, WITHOUT_INDEXING};
 use crate::delivery::{Delivery, Guard};
-use crate::differential::{Entry, Mark, Table, Text, decoder_methods, table_methods};
+use crate::differential::{Entry, Mark, Storage, Table, Text, decoder_methods, table_methods};
 use crate::reader::Reader;
-use crate::{DecodeError, ErrorKind};
+use crate::trace::{OnStep, trace_method};
+use crate::{DecodeError, ErrorKind, Representation, Step, StringLiteral};
 
 /// A larger buffer for strings is given back after its block.
 const KEPT_BUFFER: usize = 16 * 1024;
@@ -72,10 +73,29 @@ impl Decoder {
     pub fn decode(
         &mut self,
         block: &[u8],
+        on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.read::<false>(block, &mut |_| (), on_field)
+    }
+
+    trace_method!();
+
+    /// The indices of the entries in the reference set, in order.
+    pub fn reference_set(&self) -> Vec<usize> {
+        let table = &self.context.table;
+        let positions = table.reference_set().into_iter().rev();
+        positions.map(|position| table.len() - position).collect()
+    }
+
+    fn read<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<(), DecodeError> {
         self.guard.decode(block, &mut on_field, |delivery| {
-            self.context.read_block(block, delivery)
+            self.context
+                .read_block::<IS_TRACED>(block, on_step, delivery)
         })
     }
 }
@@ -87,12 +107,22 @@ impl Default for Decoder {
 }
 
 impl Context {
-    fn read_block(&mut self, block: &[u8], delivery: &mut Delivery<'_>) -> Result<(), DecodeError> {
+    fn read_block<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
+        delivery: &mut Delivery<'_>,
+    ) -> Result<(), DecodeError> {
         let mut reader = Reader::new(block);
         while let Some(first) = reader.next_representation() {
             match first {
-                INDEXED.. => self.read_indexed(&mut reader, delivery),
-                _ => self.read_literal(first < WITHOUT_INDEXING, &mut reader, delivery),
+                INDEXED.. => self.read_indexed::<IS_TRACED>(&mut reader, on_step, delivery),
+                _ => self.read_literal::<IS_TRACED>(
+                    first < WITHOUT_INDEXING,
+                    &mut reader,
+                    on_step,
+                    delivery,
+                ),
             }?;
         }
         self.table.emit_carried(delivery, block.len());
@@ -104,18 +134,42 @@ impl Context {
         Ok(())
     }
 
-    fn read_indexed(
+    fn read_indexed<const IS_TRACED: bool>(
         &mut self,
         reader: &mut Reader<'_>,
+        on_step: &mut OnStep<'_>,
         delivery: &mut Delivery<'_>,
     ) -> Result<(), DecodeError> {
         let index = reader.integer(7)?;
         match self.locate(index, reader)? {
-            None => return self.read_context_update(reader),
+            None => {
+                let len = self.table.len();
+                let (kind, number) = self.read_context_update(reader)?;
+                if IS_TRACED {
+                    on_step(Step {
+                        evicted: len - self.table.len(),
+                        ..Step::new(reader, kind, 7, number)
+                    });
+                }
+            }
             Some(Place::HeaderTable(position)) => {
+                if IS_TRACED
+                    && let Some(step) =
+                        self.table
+                            .index_step(reader, index, position, self.table.member(position))
+                {
+                    on_step(step);
+                }
                 self.table.toggle(position, delivery, reader.start())
             }
             Some(Place::StaticTable(&(name, value))) => {
+                if IS_TRACED {
+                    let step = Step::new(reader, Representation::Indexed, 7, index);
+                    on_step(
+                        self.table
+                            .describe(step, Field::new(name, value), Storage::Append),
+                    );
+                }
                 self.table.emit_and_store(
                     Entry::new(name.into(), value.into()),
                     None,
@@ -127,12 +181,16 @@ impl Context {
         Ok(())
     }
 
-    /// §4.4.
-    fn read_context_update(&mut self, reader: &mut Reader<'_>) -> Result<(), DecodeError> {
+    /// §4.4. Returns the kind of update, and any size.
+    fn read_context_update(
+        &mut self,
+        reader: &mut Reader<'_>,
+    ) -> Result<(Representation, u32), DecodeError> {
         match reader.peek()? {
             EMPTY_REFERENCE_SET => {
                 reader.octets(1)?;
                 self.table.sweep(|_, entry| entry.mark = Mark::Absent);
+                Ok((Representation::EmptyReferenceSet, 0))
             }
             ..EMPTY_REFERENCE_SET => {
                 let size = reader.integer(7)?;
@@ -140,25 +198,25 @@ impl Context {
                     return Err(reader.error(ErrorKind::SizeUpdateTooLarge, size));
                 }
                 self.table.set_max_size(size);
+                Ok((Representation::SizeUpdate, size))
             }
-            other => {
-                return Err(DecodeError::new(
-                    ErrorKind::BadContextUpdate,
-                    reader.offset(),
-                    other,
-                ));
-            }
+            other => Err(DecodeError::new(
+                ErrorKind::BadContextUpdate,
+                reader.offset(),
+                other,
+            )),
         }
-        Ok(())
     }
 
-    fn read_literal(
+    fn read_literal<const IS_TRACED: bool>(
         &mut self,
         is_stored: bool,
         reader: &mut Reader<'_>,
+        on_step: &mut OnStep<'_>,
         delivery: &mut Delivery<'_>,
     ) -> Result<(), DecodeError> {
-        let known_name = match self.locate(reader.integer(6)?, reader)? {
+        let index = reader.integer(6)?;
+        let known_name = match self.locate(index, reader)? {
             Some(Place::HeaderTable(position)) => {
                 self.table.get(position).map(|entry| entry.name.clone())
             }
@@ -166,11 +224,26 @@ impl Context {
             None => None,
         };
         let [name_buffer, value_buffer] = &mut self.strings;
+        let (mut name_literal, mut value_literal) = (None, None);
         let name = match &known_name {
             Some(name) => name,
-            None => read_string(reader, name_buffer)?,
+            None => read_string::<IS_TRACED>(reader, name_buffer, &mut name_literal)?,
         };
-        let field = Field::new(name, read_string(reader, value_buffer)?);
+        let value = read_string::<IS_TRACED>(reader, value_buffer, &mut value_literal)?;
+        let field = Field::new(name, value);
+        if IS_TRACED {
+            let (kind, storage) = if is_stored {
+                (Representation::Incremental, Storage::Append)
+            } else {
+                (Representation::WithoutIndexing, Storage::Nowhere)
+            };
+            let step = Step {
+                name: name_literal,
+                value: value_literal,
+                ..Step::new(reader, kind, 6, index)
+            };
+            on_step(self.table.describe(step, field, storage));
+        }
         if is_stored && self.table.can_hold(field) {
             let name = known_name.clone().unwrap_or_else(|| Text::copy(name));
             let entry = Entry::new(name, Text::copy(field.value()));
@@ -201,12 +274,16 @@ impl Context {
 }
 
 /// §4.1.2.
-fn read_string<'a: 'b, 'b>(
+fn read_string<'a: 'b, 'b, const IS_TRACED: bool>(
     reader: &mut Reader<'a>,
     buffer: &'b mut Vec<u8>,
+    literal: &mut Option<StringLiteral>,
 ) -> Result<&'b [u8], DecodeError> {
     let is_huffman = reader.peek()? & HUFFMAN_FLAG != 0;
     let octets = reader.string(7)?;
+    if IS_TRACED {
+        *literal = Some(StringLiteral::within(reader, octets, is_huffman));
+    }
     if !is_huffman {
         return Ok(octets);
     }

@@ -12,7 +12,8 @@ use super::{
 };
 use crate::delivery::{Delivery, Guard};
 use crate::reader::Reader;
-use crate::{DecodeError, Direction, ErrorKind};
+use crate::trace::{OnStep, trace_method};
+use crate::{DecodeError, Direction, ErrorKind, Step};
 
 /// Decodes the blocks of one direction of one connection, in order.
 pub struct Decoder {
@@ -93,6 +94,17 @@ impl Decoder {
     pub fn decode(
         &mut self,
         block: &[u8],
+        on_field: impl FnMut(Field<'_>),
+    ) -> Result<(), DecodeError> {
+        self.read::<false>(block, &mut |_| (), on_field)
+    }
+
+    trace_method!();
+
+    fn read<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<(), DecodeError> {
         let from_list = self.guard.max_list_size.saturating_mul(4);
@@ -101,10 +113,14 @@ impl Decoder {
             .unwrap_or(from_list.max(DEFAULT_MAX_INFLATED_SIZE));
         self.guard
             .decode(block, &mut on_field, |delivery| match &mut self.inflater {
-                Some(inflater) => self
+                Some(inflater) => self.context.read_block::<IS_TRACED>(
+                    &inflater.inflate(block, cap)?,
+                    on_step,
+                    delivery,
+                ),
+                None => self
                     .context
-                    .read_block(&inflater.inflate(block, cap)?, delivery),
-                None => self.context.read_block(block, delivery),
+                    .read_block::<IS_TRACED>(block, on_step, delivery),
             })
     }
 
@@ -147,15 +163,28 @@ struct Context {
 }
 
 impl Context {
-    fn read_block(&mut self, block: &[u8], delivery: &mut Delivery<'_>) -> Result<(), DecodeError> {
+    fn read_block<const IS_TRACED: bool>(
+        &mut self,
+        block: &[u8],
+        on_step: &mut OnStep<'_>,
+        delivery: &mut Delivery<'_>,
+    ) -> Result<(), DecodeError> {
         let mut reader = Reader::new(block);
         let count = reader.octets(COUNT_LEN as u32)?;
         let count = count
             .iter()
             .fold(0, |high, &low| high << 8 | u32::from(low));
+        if IS_TRACED {
+            on_step(Step::new(&reader, crate::Representation::Count, 8, count));
+        }
         for _ in 0..count {
             let representation = Representation::read(&mut reader)?;
-            self.apply(representation, delivery, reader.start())
+            let observe = |field: Option<Field<'_>>| {
+                if IS_TRACED {
+                    on_step(representation.step(&reader, field));
+                }
+            };
+            self.apply(representation, delivery, reader.start(), observe)
                 .map_err(|(kind, value)| reader.error(kind, value))?;
         }
         match reader.next_representation() {
@@ -173,6 +202,7 @@ impl Context {
         representation: Representation<'_>,
         delivery: &mut Delivery<'_>,
         offset: usize,
+        observe: impl FnOnce(Option<Field<'_>>),
     ) -> Result<(), Fault> {
         let field = match representation {
             Representation::Indexed(slot) => {
@@ -209,16 +239,18 @@ impl Context {
                 if update == Update::None && size > delivery.room() {
                     // Nobody will see this value, and a few octets can ask for a long copy.
                     delivery.skip(size, offset);
+                    observe(None);
                     return Ok(());
                 }
                 self.join(reference, prefix_len, suffix, update)
             }
         };
+        observe(Some(field));
         delivery.emit(field, offset);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn join(
         &mut self,
         reference: usize,
@@ -254,7 +286,7 @@ impl Context {
             .ok_or((ErrorKind::BadIndex, slot as u64))
     }
 
-    #[inline]
+    #[inline(always)]
     fn resolve(&mut self, name: Name<'_>) -> Result<usize, Fault> {
         let names = &mut self.table.names;
         let (count, octets) = names.added();

@@ -1,9 +1,9 @@
 //! The eight representations (§4.2 to §4.4), read and written without looking at any table.
 
-use hpack_kit::integer;
+use hpack_kit::{Field, integer};
 
 use crate::reader::Reader;
-use crate::{DecodeError, ErrorKind};
+use crate::{DecodeError, ErrorKind, Step, StringLiteral};
 
 /// The octets of the count that starts a block.
 pub(super) const COUNT_LEN: usize = 4;
@@ -73,7 +73,7 @@ impl Update {
 }
 
 impl<'a> Representation<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(reader: &mut Reader<'a>) -> Result<Self, DecodeError> {
         reader.next_representation();
         let first = reader.peek()?;
@@ -97,6 +97,52 @@ impl<'a> Representation<'a> {
             update: Update::read(first, || Ok(reader.integer(0)? as usize))?,
             value: reader.string(0)?,
         })
+    }
+
+    /// Describes this representation, which `reader` has just read.
+    pub(super) fn step(self, reader: &Reader<'a>, field: Option<Field<'a>>) -> Step<'a> {
+        use crate::Representation as Kind;
+        let spelled = |string| Some(StringLiteral::within(reader, string, false));
+        let opening = |update: Update, index: usize, value| {
+            let (kind, replaced) = match update {
+                Update::None => (Kind::WithoutIndexing, None),
+                Update::Append => (Kind::Incremental, None),
+                Update::Substitute(slot) => (Kind::Substitution, Some(slot)),
+            };
+            Step {
+                value: spelled(value),
+                field,
+                is_stored: update != Update::None,
+                replaced,
+                ..Step::new(reader, kind, update.layout().1, index as u32)
+            }
+        };
+        match self {
+            Self::Indexed(slot) => Step {
+                field,
+                ..Step::new(reader, Kind::Indexed, 6, slot as u32)
+            },
+            Self::Literal {
+                name,
+                value,
+                update,
+            } => match name {
+                Name::Known(index) => opening(update, index, value),
+                Name::New(name) => Step {
+                    name: spelled(name),
+                    ..opening(update, 0, value)
+                },
+            },
+            Self::Delta {
+                reference,
+                prefix_len,
+                suffix,
+                update,
+            } => Step {
+                shared_prefix: Some(prefix_len),
+                ..opening(update, reference, suffix)
+            },
+        }
     }
 
     #[inline]
