@@ -19,6 +19,7 @@ Examples:
   hpack-kit encode page.har          compress a page load and show the saving
   hpack-kit decode 828684            show the fields of a block
   hpack-kit inspect grpc.pcap        show the headers in a packet capture
+  hpack-kit explain 828684           show what each octet means
   hpack-kit verify stories/          check recorded stories
 
 Exit status: 0 for success, 1 for bad data, 2 for bad usage.";
@@ -34,6 +35,12 @@ Examples:
   hpack-kit decode 828684
   hpack-kit decode 4001610131 be     two blocks of one connection
   hpack-kit decode --json blocks.hex";
+
+const EXPLAIN_EXAMPLES: &str = "\
+Examples:
+  hpack-kit explain 824085f2b26c190b821c64 82be
+  hpack-kit explain --midway be7e0178
+  hpack-kit encode --json --format draft-03 page.har | hpack-kit explain";
 
 const VERIFY_EXAMPLES: &str = "\
 Examples:
@@ -78,6 +85,10 @@ pub(crate) enum Command {
     /// Show the header blocks in a capture of cleartext HTTP/2 or gRPC
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(inspect::Inspect),
+    /// Show what each octet of a block means, and what it does to the table
+    #[command(after_help = EXPLAIN_EXAMPLES)]
+    #[command(mut_arg("json", |json| json.help("Print a JSON object per block")))]
+    Explain(Decode),
     /// Check that the blocks of stories decode to what the stories say
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Verify),
@@ -107,6 +118,9 @@ pub(crate) struct Decode {
     /// The kind of input [default: told from its content]
     #[arg(long, value_name = "KIND")]
     pub(crate) input: Option<WireKind>,
+    /// Earlier blocks are missing: show what is unknown as `?`, and go on after a bad block
+    #[arg(long)]
+    pub(crate) midway: bool,
     /// Print a story per line, with `wire` and `headers`
     #[arg(long)]
     pub(crate) json: bool,

@@ -53,6 +53,13 @@ impl Console {
             .map_err(Error::Output)
     }
 
+    /// Whether results may be coloured.
+    pub(crate) fn has_colour(&self) -> bool {
+        self.stdout_is_terminal
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    }
+
     /// Writes a line to standard error.
     pub(crate) fn say(&self, message: impl Display) {
         self.hide_progress();

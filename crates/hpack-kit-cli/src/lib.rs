@@ -14,6 +14,7 @@ mod command;
 mod comparison;
 mod console;
 mod error;
+mod explanation;
 pub mod figure;
 mod http2;
 pub mod input;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use clap::ValueEnum;
-use hpack_kit::{Indexing, OwnedField};
+use hpack_kit::{Indexing, OwnedField, PartialField};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -52,6 +52,8 @@ pub enum Context {
 pub struct Case {
     /// The fields.
     pub headers: Option<Vec<OwnedField>>,
+    /// The fields, in place of `headers`, where some may be unknown.
+    pub partial_headers: Option<Vec<OwnedPartialField>>,
     /// The encoded block.
     pub wire: Option<Vec<u8>>,
     /// Table size settings acknowledged before this block, in order. The very
@@ -85,6 +87,24 @@ impl Case {
             }
         }
         Ok(fields)
+    }
+}
+
+/// A copy of a [`PartialField`].
+#[derive(Clone, Debug)]
+pub struct OwnedPartialField {
+    pub(crate) name: Option<Box<[u8]>>,
+    pub(crate) value: Option<Box<[u8]>>,
+    pub(crate) unknown_index: Option<u32>,
+}
+
+impl From<PartialField<'_>> for OwnedPartialField {
+    fn from(field: PartialField<'_>) -> Self {
+        Self {
+            name: field.name().map(Box::from),
+            value: field.value().map(Box::from),
+            unknown_index: field.unknown_index(),
+        }
     }
 }
 

@@ -39,6 +39,17 @@ pub struct StringLiteral {
 }
 
 /// One representation, as a decoder's `trace` read it.
+///
+/// ```
+/// use hpack_kit_drafts::{Representation, draft06};
+///
+/// let mut steps = Vec::new();
+/// let mut decoder = draft06::Decoder::new();
+/// decoder.trace(&[0x82, 0x81], |step| steps.push((step.representation, step.is_stored)), |_| {})?;
+/// assert_eq!(steps, [(Representation::Indexed, true), (Representation::Removal, false)]);
+/// assert!(decoder.reference_set().is_empty());
+/// # Ok::<(), hpack_kit_drafts::DecodeError>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step<'a> {

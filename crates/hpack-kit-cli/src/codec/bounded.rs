@@ -1,8 +1,8 @@
 //! Holds a decoder to the command's limits, whatever sizes a story asks for.
 
-use hpack_kit::OwnedField;
+use hpack_kit::{OwnedField, PartialField};
 
-use super::{Decoder, Format, Refusal, Setup};
+use super::{Decoder, Format, Refusal, Setup, Step};
 use crate::limits::Limit;
 use crate::story::Table;
 
@@ -40,6 +40,8 @@ impl Bounded {
                 kind: "table-too-large",
                 message: error.to_string(),
                 is_fatal: true,
+                offset: None,
+                suggests_midway: false,
             })
     }
 
@@ -76,6 +78,25 @@ impl Decoder for Bounded {
         self.check_table()?;
         let outcome = self.decoder.decode(block);
         outcome.map_err(|refusal| self.advise(refusal))
+    }
+
+    fn trace(
+        &mut self,
+        block: &[u8],
+        on_step: &mut dyn FnMut(Step<'_>),
+        on_field: &mut dyn FnMut(PartialField<'_>),
+    ) -> Result<(), Refusal> {
+        self.check_table()?;
+        let outcome = self.decoder.trace(block, on_step, on_field);
+        outcome.map_err(|refusal| self.advise(refusal))
+    }
+
+    fn entries(&self) -> Box<dyn Iterator<Item = PartialField<'_>> + '_> {
+        self.decoder.entries()
+    }
+
+    fn reference_set(&self) -> Option<Vec<usize>> {
+        self.decoder.reference_set()
     }
 
     fn table(&self) -> Table {

@@ -1,15 +1,15 @@
 //! The four ancestors behind the codec interface.
 
-use hpack_kit::OwnedField;
+use hpack_kit::{OwnedField, PartialField};
 use hpack_kit_drafts::{DecodeError, ErrorKind, draft01, draft03, draft06, headerdiff};
 
-use super::{Decoder, Encoder, Refusal};
+use super::{Decoder, Encoder, Refusal, Step};
 use crate::Error;
 use crate::story::Table;
 
 /// The four have the same methods, but for a change of table size.
 macro_rules! adapt {
-    ($format:ident, $resize:expr) => {
+    ($format:ident, $resize:expr, $reference_set:expr) => {
         impl Encoder for $format::Encoder {
             fn set_allowed_table_size(&mut self, size: u32) {
                 $resize(self, size);
@@ -37,6 +37,25 @@ macro_rules! adapt {
                 Ok(fields)
             }
 
+            fn trace(
+                &mut self,
+                block: &[u8],
+                on_step: &mut dyn FnMut(Step<'_>),
+                on_field: &mut dyn FnMut(PartialField<'_>),
+            ) -> Result<(), Refusal> {
+                let on_step = |step: hpack_kit_drafts::Step<'_>| on_step(step.into());
+                Self::trace(self, block, on_step, |field| on_field(field.into()))?;
+                Ok(())
+            }
+
+            fn entries(&self) -> Box<dyn Iterator<Item = PartialField<'_>> + '_> {
+                Box::new(Self::table(self).map(PartialField::from))
+            }
+
+            fn reference_set(&self) -> Option<Vec<usize>> {
+                $reference_set(self)
+            }
+
             fn table_size(&self) -> u64 {
                 Self::table_size(self)
             }
@@ -51,10 +70,16 @@ macro_rules! adapt {
     };
 }
 
-adapt!(draft06, Self::set_allowed_table_size);
-adapt!(draft03, Self::set_allowed_table_size);
-adapt!(draft01, Self::set_allowed_table_size);
-adapt!(headerdiff, |_, _| ());
+adapt!(draft06, Self::set_allowed_table_size, |end| Some(
+    Self::reference_set(end)
+));
+adapt!(draft03, Self::set_allowed_table_size, |end| Some(
+    Self::reference_set(end)
+));
+adapt!(draft01, Self::set_allowed_table_size, |end| Some(
+    Self::reference_set(end)
+));
+adapt!(headerdiff, |_, _| (), |_| None);
 
 impl From<DecodeError> for Refusal {
     fn from(error: DecodeError) -> Self {
@@ -83,6 +108,8 @@ impl From<DecodeError> for Refusal {
             kind,
             message: error.to_string(),
             is_fatal: error.is_fatal(),
+            offset: Some(error.offset()),
+            suggests_midway: false,
         }
     }
 }

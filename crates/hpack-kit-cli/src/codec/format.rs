@@ -54,6 +54,20 @@ impl Format {
         }
     }
 
+    /// The index of the first entry of the table that blocks change.
+    pub(crate) fn first_index(self) -> usize {
+        match self {
+            Self::Rfc7541 => 62,
+            Self::Draft06 => 1,
+            Self::Draft03 | Self::Draft01 | Self::HeaderDiff => 0,
+        }
+    }
+
+    /// Whether a new entry takes the first index, and not the last.
+    pub(crate) fn is_newest_first(self) -> bool {
+        matches!(self, Self::Rfc7541 | Self::Draft06)
+    }
+
     /// Whether a block decodes to a list, and not to a multiset.
     pub(crate) fn keeps_order(self) -> bool {
         matches!(self, Self::Rfc7541 | Self::HeaderDiff)

@@ -4,13 +4,15 @@ mod bounded;
 mod context;
 mod drafts;
 mod format;
+mod midway;
 mod rfc7541;
 mod setup;
+mod step;
 mod tuning;
 
 use std::fmt;
 
-use hpack_kit::OwnedField;
+use hpack_kit::{OwnedField, PartialField};
 
 use crate::Error;
 use crate::story::{Case, Table};
@@ -18,6 +20,7 @@ use crate::story::{Case, Table};
 pub(crate) use context::{context_of_block, context_of_fields};
 pub(crate) use format::Format;
 pub(crate) use setup::Setup;
+pub(crate) use step::{Kind, Step};
 pub(crate) use tuning::{Rules, Tuning};
 
 /// The sending end of one story.
@@ -40,6 +43,19 @@ pub(crate) trait Decoder {
     fn set_allowed_table_size(&mut self, size: u32);
     fn set_max_list_size(&mut self, size: u32);
     fn decode(&mut self, block: &[u8]) -> Result<Vec<OwnedField>, Refusal>;
+    /// Decodes, and tells of each representation as well as each field.
+    fn trace(
+        &mut self,
+        block: &[u8],
+        on_step: &mut dyn FnMut(Step<'_>),
+        on_field: &mut dyn FnMut(PartialField<'_>),
+    ) -> Result<(), Refusal>;
+    /// The table, in index order.
+    fn entries(&self) -> Box<dyn Iterator<Item = PartialField<'_>> + '_>;
+    /// The indices of the reference set, if the format has one.
+    fn reference_set(&self) -> Option<Vec<usize>> {
+        None
+    }
     fn table(&self) -> Table;
     fn table_size(&self) -> u64;
 }
@@ -52,6 +68,10 @@ pub(crate) struct Refusal {
     pub(crate) message: String,
     /// Whether the story ends here.
     pub(crate) is_fatal: bool,
+    /// The offending octet, if the fault is in the block.
+    pub(crate) offset: Option<usize>,
+    /// Whether the block refers to a dynamic entry, as one from the middle of a connection would.
+    pub(crate) suggests_midway: bool,
 }
 
 impl fmt::Display for Refusal {

@@ -1,8 +1,8 @@
 //! RFC 7541 behind the codec interface.
 
-use hpack_kit::{DecodeError, ErrorKind, OwnedField};
+use hpack_kit::{DecodeError, ErrorKind, OwnedField, PartialField};
 
-use super::{Decoder, Encoder, Refusal};
+use super::{Decoder, Encoder, Refusal, Step};
 use crate::Error;
 use crate::story::Table;
 
@@ -47,6 +47,23 @@ impl Decoder for hpack_kit::Decoder {
         self.decode_to_vec(block).map_err(Refusal::from)
     }
 
+    fn trace(
+        &mut self,
+        block: &[u8],
+        on_step: &mut dyn FnMut(Step<'_>),
+        on_field: &mut dyn FnMut(PartialField<'_>),
+    ) -> Result<(), Refusal> {
+        let mut entries = Self::table(self).len();
+        Ok(Self::trace(self, block, |step| {
+            step.field.into_iter().for_each(&mut *on_field);
+            on_step(Step::of_rfc7541(step, block, &mut entries));
+        })?)
+    }
+
+    fn entries(&self) -> Box<dyn Iterator<Item = PartialField<'_>> + '_> {
+        Box::new(Self::table(self).iter().map(PartialField::from))
+    }
+
     fn table_size(&self) -> u64 {
         Self::table(self).size().into()
     }
@@ -78,6 +95,8 @@ impl From<DecodeError> for Refusal {
             kind,
             message: error.to_string(),
             is_fatal: error.is_fatal(),
+            offset: Some(error.offset()),
+            suggests_midway: error.kind() == ErrorKind::BadIndex && error.value() != Some(0),
         }
     }
 }

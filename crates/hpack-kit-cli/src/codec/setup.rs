@@ -4,6 +4,7 @@ use hpack_kit::DEFAULT_TABLE_SIZE;
 use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06, headerdiff};
 
 use super::bounded::Bounded;
+use super::midway::Midway;
 use super::{Decoder, Encoder, Format, Tuning, context_of_fields};
 use crate::Error;
 use crate::limits::{Limit, Limits};
@@ -98,6 +99,17 @@ impl Setup {
 
     pub(crate) fn decoder(self) -> Box<dyn Decoder> {
         Box::new(Bounded::new(self.unbounded_decoder(), self))
+    }
+
+    /// A decoder that can start anywhere in a connection, and goes on after any error.
+    pub(crate) fn tolerant_decoder(self) -> Result<Box<dyn Decoder>, String> {
+        if self.format != Format::Rfc7541 {
+            let format = self.format.name();
+            return Err(format!(
+                "--midway applies to rfc7541 only, and this is {format}"
+            ));
+        }
+        Ok(Box::new(Bounded::new(Box::new(Midway::new(self)), self)))
     }
 
     /// For blocks that the command has just encoded, from input that was within its limits.

@@ -4,6 +4,7 @@ mod compare;
 mod decode;
 mod difference;
 mod encode;
+mod explain;
 pub(crate) mod inspect;
 mod pipeline;
 mod source;
@@ -26,6 +27,7 @@ pub fn run() -> ExitCode {
         Ok(Command::Encode(args)) => encode::run(&args, &console),
         Ok(Command::Decode(args)) => decode::run(&args, &console),
         Ok(Command::Inspect(args)) => inspect::run(&args, &console),
+        Ok(Command::Explain(args)) => explain::run(&args, &console),
         Ok(Command::Verify(args)) => verify::run(&args, &console),
         Ok(Command::Compare(args)) => compare::run(&args, &console),
         Err(help) if !help.use_stderr() => help.print().map_err(Error::Output),

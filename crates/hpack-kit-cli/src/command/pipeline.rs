@@ -43,8 +43,8 @@ pub(super) struct Cursor<'a> {
     pub(super) settings: Settings,
     pub(super) format: Format,
     /// Both count from 1.
-    story: u64,
-    block: u64,
+    pub(super) story: u64,
+    pub(super) block: u64,
     place: Option<Place>,
 }
 

@@ -1,11 +1,12 @@
 //! Writes `name: value` lines that read back to the same octets.
 
+use std::fmt;
 use std::io::{self, Write};
 
 use hpack_kit::{AsField, OwnedField, PartialField};
 
 use super::Writer;
-use crate::story::{Case, Settings};
+use crate::story::{Case, OwnedPartialField, Settings};
 use crate::{quoting, syntax};
 
 /// `name: value` lines.
@@ -23,10 +24,11 @@ impl Writer for HeaderText {
         if index > 0 {
             writeln!(out)?;
         }
-        match case.headers.as_deref() {
-            None => writeln!(out, "{} refused", char::from(syntax::COMMENT)),
-            Some([]) => writeln!(out, "{}", syntax::EMPTY_BLOCK),
-            Some(fields) => fields
+        match (case.headers.as_deref(), case.partial_headers.as_deref()) {
+            (None, None) => writeln!(out, "{} refused", char::from(syntax::COMMENT)),
+            (Some([]), _) | (_, Some([])) => writeln!(out, "{}", syntax::EMPTY_BLOCK),
+            (None, Some(fields)) => fields.iter().try_for_each(|field| writeln!(out, "{field}")),
+            (Some(fields), _) => fields
                 .iter()
                 .try_for_each(|field| writeln!(out, "{}", field_line(field))),
         }
@@ -37,15 +39,23 @@ pub(crate) fn field_line(field: &OwnedField) -> String {
     partial_field_line(field.as_field().into())
 }
 
-/// What is unknown is a bare `?`. A real `?` is quoted wherever it could be taken for one.
 pub(crate) fn partial_field_line(field: PartialField<'_>) -> String {
-    let name = field.name().map_or(syntax::UNKNOWN.into(), quoting::name);
-    let value = match field.value().map(quoting::value) {
+    line(field.name(), field.value())
+}
+
+impl fmt::Display for OwnedPartialField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&line(self.name.as_deref(), self.value.as_deref()))
+    }
+}
+
+/// What is unknown is a bare `?`. A real `?` is quoted wherever it could be taken for one.
+fn line(name: Option<&[u8]>, value: Option<&[u8]>) -> String {
+    let value = match value.map(quoting::value) {
         None => syntax::UNKNOWN.into(),
-        Some(value) if value == syntax::UNKNOWN && field.name().is_none() => {
-            format!("$'{value}'").into()
-        }
+        Some(value) if value == syntax::UNKNOWN && name.is_none() => format!("$'{value}'").into(),
         Some(value) => value,
     };
+    let name = name.map_or(syntax::UNKNOWN.into(), quoting::name);
     format!("{name}: {value}")
 }

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::Writer;
 use crate::quoting;
-use crate::story::{Case, Settings};
+use crate::story::{Case, OwnedPartialField, Settings};
 
 /// A line of JSON for each story.
 pub struct Json;
@@ -49,6 +49,8 @@ struct JsonCase<'a> {
     wire: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     headers: Option<Vec<JsonField<'a>>>,
+    #[serde(rename = "headers", skip_serializing_if = "Option::is_none")]
+    partial_headers: Option<&'a [OwnedPartialField]>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     never_indexed: &'a [usize],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,6 +70,7 @@ impl<'a> JsonCase<'a> {
             max_header_list_size: case.max_header_list_size,
             wire: case.wire.as_ref().map(hex::encode),
             headers: headers.map(|fields| fields.iter().map(JsonField::from).collect()),
+            partial_headers: case.partial_headers.as_deref(),
             never_indexed: case.never_indexed.as_deref().unwrap_or_default(),
             error: case.error.as_deref(),
         }
@@ -85,27 +88,41 @@ impl<'a> From<&'a OwnedField> for JsonField<'a> {
 
 impl Serialize for JsonField<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Some(field) = self.0.known() else {
-            return serialize_unknown(self.0, serializer);
-        };
-        let (name, value) = (field.name(), field.value());
-        match (str::from_utf8(name), str::from_utf8(value)) {
+        let field = self.0;
+        serialize_field(
+            field.name(),
+            field.value(),
+            field.unknown_index(),
+            serializer,
+        )
+    }
+}
+
+impl Serialize for OwnedPartialField {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (name, value) = (self.name.as_deref(), self.value.as_deref());
+        serialize_field(name, value, self.unknown_index, serializer)
+    }
+}
+
+fn serialize_field<S: Serializer>(
+    name: Option<&[u8]>,
+    value: Option<&[u8]>,
+    unknown_index: Option<u32>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    if let (Some(name), Some(value)) = (name, value) {
+        return match (str::from_utf8(name), str::from_utf8(value)) {
             (Ok(name), Ok(value)) => serializer.collect_map([(name, value)]),
             _ => serializer.collect_map([
                 ("name_hex", hex::encode(name)),
                 ("value_hex", hex::encode(value)),
             ]),
-        }
+        };
     }
-}
-
-fn serialize_unknown<S: Serializer>(
-    field: PartialField<'_>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(None)?;
-    map.serialize_entry("unknown_index", &field.unknown_index())?;
-    if let Some(value) = field.value() {
+    map.serialize_entry("unknown_index", &unknown_index)?;
+    if let Some(value) = value {
         match str::from_utf8(value) {
             Ok(text) => map.serialize_entry("value", text)?,
             Err(_) => map.serialize_entry("value_hex", &hex::encode(value))?,

@@ -3,6 +3,7 @@
 mod compare;
 mod decode;
 mod encode;
+mod explain;
 mod formats;
 mod har;
 mod limits;

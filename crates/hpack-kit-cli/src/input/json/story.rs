@@ -53,6 +53,7 @@ impl JsonCase {
     fn into_case(self, position: usize) -> Result<Case, Error> {
         meter::hold(self.error.as_ref().map_or(0, String::len))?;
         Ok(Case {
+            partial_headers: None,
             headers: self.headers.map(fields),
             wire: self.wire.map(|wire| wire.0),
             header_table_size: self.header_table_size.unwrap_or_default().0,
