@@ -10,7 +10,7 @@ use hpack_kit_cli::story::{Case, Story};
 use crate::script::take_octet;
 
 /// An input's first octet picks one of these, and the length of each read.
-const EXPECTATIONS: [Expect; 7] = [
+const EXPECTATIONS: [Expect; 11] = [
     Expect::Headers,
     Expect::Wire,
     Expect::Exactly(Kind::Text),
@@ -18,6 +18,10 @@ const EXPECTATIONS: [Expect; 7] = [
     Expect::Exactly(Kind::Hex),
     Expect::Exactly(Kind::Story),
     Expect::Exactly(Kind::Har),
+    Expect::Exactly(Kind::Http),
+    Expect::Exactly(Kind::Curl),
+    Expect::Exactly(Kind::Devtools),
+    Expect::Exactly(Kind::Dump),
 ];
 
 /// A pipe that gives a few octets at a time.
@@ -68,7 +72,7 @@ fn write_and_read_back(stories: &[Story]) {
     assert_eq!(project(&json, content), project(stories, content));
     assert_eq!(project(&text, fields), project(stories, fields));
     assert_eq!(
-        project(&back(&HexLines, Expect::Wire), wire),
+        project(&back(&HexLines, Expect::Exactly(Kind::Hex)), wire),
         project(stories, wire)
     );
 }

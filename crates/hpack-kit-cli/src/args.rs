@@ -161,7 +161,7 @@ pub(crate) struct Compare {
 /// The input of the subcommands that encode.
 #[derive(Args)]
 pub(crate) struct HeaderLists {
-    /// Header text, QIF, stories, HARs or captures; none, or `-`, is standard input
+    /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or captures; none, or `-`, is standard input
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// The kind of input [default: told from its content]
@@ -233,6 +233,9 @@ pub(crate) struct Dialect {
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum HeadersKind {
     Text,
+    Http,
+    Curl,
+    Devtools,
     Qif,
     Story,
     Har,
@@ -241,6 +244,7 @@ pub(crate) enum HeadersKind {
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum WireKind {
     Hex,
+    Dump,
     Story,
 }
 
@@ -248,6 +252,9 @@ impl From<HeadersKind> for Expect {
     fn from(kind: HeadersKind) -> Self {
         Self::Exactly(match kind {
             HeadersKind::Text => Kind::Text,
+            HeadersKind::Http => Kind::Http,
+            HeadersKind::Curl => Kind::Curl,
+            HeadersKind::Devtools => Kind::Devtools,
             HeadersKind::Qif => Kind::Qif,
             HeadersKind::Story => Kind::Story,
             HeadersKind::Har => Kind::Har,
@@ -259,6 +266,7 @@ impl From<WireKind> for Expect {
     fn from(kind: WireKind) -> Self {
         Self::Exactly(match kind {
             WireKind::Hex => Kind::Hex,
+            WireKind::Dump => Kind::Dump,
             WireKind::Story => Kind::Story,
         })
     }

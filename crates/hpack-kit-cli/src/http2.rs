@@ -63,7 +63,7 @@ fn path(line: &RequestLine<'_>) -> Vec<u8> {
 }
 
 /// Lowercases names, trims values and drops what HTTP/2 does not carry.
-fn normalize(recorded: &[OwnedField]) -> Vec<OwnedField> {
+pub(crate) fn normalize(recorded: &[OwnedField]) -> Vec<OwnedField> {
     let lowercase = |field: &OwnedField| field.name().trim_ascii().to_ascii_lowercase();
     let names: HashSet<_> = recorded.iter().map(lowercase).collect();
     let hop_by_hop: HashSet<Vec<u8>> = recorded

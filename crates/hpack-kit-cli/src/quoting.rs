@@ -112,7 +112,7 @@ pub(crate) fn unquote(text: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
     }
 }
 
-fn unescape(after_backslash: &[u8]) -> Option<(u8, &[u8])> {
+pub(crate) fn unescape(after_backslash: &[u8]) -> Option<(u8, &[u8])> {
     match after_backslash {
         [b't', rest @ ..] => Some((b'\t', rest)),
         [b'n', rest @ ..] => Some((b'\n', rest)),

@@ -58,11 +58,7 @@ fn sources(inputs: &[PathBuf]) -> Vec<Source> {
 
 /// Mistyped hex counts too, so that it is reported as such and not as a missing file.
 fn is_meant_as_hex(argument: &Path) -> bool {
-    let text = argument.as_os_str().as_encoded_bytes().trim_ascii();
-    let is_hex = |octet: &u8| octet.is_ascii_hexdigit() || octet.is_ascii_whitespace();
-    let is_nearly_hex = text.first().is_some_and(u8::is_ascii_digit)
-        && !text.iter().any(|octet| b"./\\".contains(octet));
-    (text.iter().all(is_hex) || is_nearly_hex) && !argument.is_file()
+    crate::input::looks_like_hex(argument.as_os_str().as_encoded_bytes()) && !argument.is_file()
 }
 
 pub(super) fn decoder_for(args: &args::Decode, setup: Setup) -> Result<Box<dyn Decoder>, String> {

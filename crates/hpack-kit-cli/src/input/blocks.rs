@@ -1,4 +1,4 @@
-//! What header text and QIF share: a field per line, and a blank line between blocks.
+//! What header text and its kin share: a list of fields, and a blank line between blocks.
 
 use hpack_kit::OwnedField;
 
@@ -49,17 +49,27 @@ impl Block {
 }
 
 pub(super) fn read(
-    mut lines: Lines<'_>,
+    lines: Lines<'_>,
     parse: fn(&[u8]) -> Result<Line, Error>,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    read_spanning(lines, |line, _| parse(line), sink)
+}
+
+/// For a form whose `parse` may take further lines.
+pub(super) fn read_spanning(
+    mut lines: Lines<'_>,
+    mut parse: impl FnMut(&[u8], &mut Lines<'_>) -> Result<Line, Error>,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
     sink(Event::Story(Settings::default()))?;
     let mut block = Block::default();
     let limits = lines.limits;
     let mut is_utf8 = true;
-    while let Some((place, line)) = lines.next()? {
-        let meaning = parse(line).map_err(|error| error.at(place))?;
-        if is_utf8 && str::from_utf8(line).is_err() {
+    let mut line = Vec::new();
+    while let Some(place) = lines.next_into(&mut line)? {
+        let meaning = parse(&line, &mut lines).map_err(|error| error.at(place))?;
+        if is_utf8 && (str::from_utf8(&line).is_err() || str::from_utf8(lines.current()).is_err()) {
             is_utf8 = false;
             let note = format!("{place} is not UTF-8; its octets are taken as they are");
             sink(Event::Note(note))?;

@@ -3,7 +3,7 @@
 use hpack_kit::OwnedField;
 
 use super::blocks::{self, Line};
-use super::{Lines, Sink};
+use super::{Lines, Sink, http};
 use crate::{Error, quoting, syntax};
 
 pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
@@ -11,19 +11,29 @@ pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
 }
 
 fn parse(line: &[u8]) -> Result<Line, Error> {
-    Ok(match line.trim_ascii() {
-        [] => Line::Blank,
-        mark if mark == syntax::EMPTY_BLOCK.as_bytes() => Line::EmptyBlock,
-        mark if mark == syntax::STORY_BREAK.as_bytes() => Line::StoryBreak,
-        field => {
-            let (name, rest) = split_name(field)?;
-            Line::Field(OwnedField::new(name, value(rest.trim_ascii_start())?))
-        }
-    })
+    let line = line.trim_ascii();
+    if let Some(mark) = mark(line) {
+        return Ok(mark);
+    }
+    let (name, rest) = split_name(line)?;
+    Ok(Line::Field(OwnedField::new(
+        name,
+        value(rest.trim_ascii_start())?,
+    )))
+}
+
+/// The meaning of a trimmed line that is no field.
+pub(super) fn mark(line: &[u8]) -> Option<Line> {
+    match line {
+        [] => Some(Line::Blank),
+        _ if line == syntax::EMPTY_BLOCK.as_bytes() => Some(Line::EmptyBlock),
+        _ if line == syntax::STORY_BREAK.as_bytes() => Some(Line::StoryBreak),
+        _ => None,
+    }
 }
 
 /// Gives the name, and what follows its colon.
-fn split_name(line: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
+pub(super) fn split_name(line: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
     let (name, rest) = if quoting::is_quoted(line) {
         quoting::unquote(line)?
     } else {
@@ -56,6 +66,10 @@ fn value(text: &[u8]) -> Result<Vec<u8>, Error> {
 fn not_a_field(line: &[u8]) -> Error {
     let hint = if line.iter().all(u8::is_ascii_hexdigit) {
         "; for hex, use `hpack-kit decode`"
+    } else if http::messages::starts(line) {
+        "; HTTP/1.1 messages cannot follow header text in one input"
+    } else if http::curl::starts(line) {
+        "; for the output of `curl -v`, give `--input curl`"
     } else {
         ""
     };

@@ -1,5 +1,6 @@
 //! Numbered lines of bounded length, without comments.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
 use super::text::Text;
@@ -10,6 +11,10 @@ use crate::{Error, syntax};
 /// Files joined with `cat` have one at the start of each part.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
+/// How far to look ahead, in octets: for a second token, and for further lines.
+const MAX_INDENT: usize = 256;
+const MAX_AHEAD: usize = 1 << 20;
+
 pub(super) struct Lines<'a> {
     text: Text<'a>,
     pub(super) limits: Limits,
@@ -17,8 +22,8 @@ pub(super) struct Lines<'a> {
     line: Vec<u8>,
     /// The number of lines taken from `text`.
     count: u64,
-    /// Whether `line` was only peeked at, and is still to be given out.
-    is_held: bool,
+    /// Lines that were only peeked at, and are still to be given out.
+    ahead: VecDeque<Vec<u8>>,
 }
 
 impl<'a> Lines<'a> {
@@ -28,7 +33,7 @@ impl<'a> Lines<'a> {
             limits,
             line: Vec::new(),
             count: 0,
-            is_held: false,
+            ahead: VecDeque::new(),
         }
     }
 
@@ -44,23 +49,66 @@ impl<'a> Lines<'a> {
         }
     }
 
-    pub(super) fn peek(&mut self) -> Result<Option<&[u8]>, Error> {
-        self.is_held = self.next()?.is_some();
-        Ok(self.is_held.then_some(&self.line))
-    }
-
-    pub(super) fn next(&mut self) -> Result<Option<(Place, &[u8])>, Error> {
-        while std::mem::take(&mut self.is_held) || self.advance()? {
-            if self.line.trim_ascii_start().first() != Some(&syntax::COMMENT) {
-                return Ok(Some((Place::Line(self.count), &self.line)));
+    /// The first octet that is no space, after the one that `skip_to_content` showed.
+    pub(super) fn second_octet(&mut self) -> Result<Option<u8>, Error> {
+        for position in 1..MAX_INDENT {
+            match self.text.peek_at(position).map_err(Error::input)? {
+                Some(octet) if octet.is_ascii_whitespace() => {}
+                second => return Ok(second),
             }
         }
         Ok(None)
     }
 
+    /// Shows a line that is yet to come, comment or not. It looks only so far ahead.
+    pub(super) fn peek_at(&mut self, index: usize) -> Result<Option<&[u8]>, Error> {
+        while self.ahead.len() <= index
+            && self.ahead.iter().map(Vec::len).sum::<usize>() < MAX_AHEAD
+            && self.advance()?
+        {
+            self.ahead.push_back(std::mem::take(&mut self.line));
+        }
+        Ok(self.ahead.get(index).map(Vec::as_slice))
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<(Place, &[u8])>, Error> {
+        while let Some((place, line)) = self.next_raw()? {
+            if line.trim_ascii_start().first() != Some(&syntax::COMMENT) {
+                return Ok(Some((place, &self.line)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// As `next`, but hands the line over, and leaves the current one empty.
+    pub(super) fn next_into(&mut self, line: &mut Vec<u8>) -> Result<Option<Place>, Error> {
+        let place = self.next()?.map(|(place, _)| place);
+        std::mem::swap(line, &mut self.line);
+        self.line.clear();
+        Ok(place)
+    }
+
+    /// The next line, even if it looks like a comment.
+    pub(super) fn next_raw(&mut self) -> Result<Option<(Place, &[u8])>, Error> {
+        if let Some(line) = self.ahead.pop_front() {
+            self.line = line;
+        } else if !self.advance()? {
+            return Ok(None);
+        }
+        let place = Place::Line(self.count - self.ahead.len() as u64);
+        Ok(Some((place, &self.line)))
+    }
+
+    pub(super) fn current(&self) -> &[u8] {
+        &self.line
+    }
+
     /// The rest as a stream, with skipped lines left blank so that line numbers hold.
     pub(super) fn into_stream(self) -> impl Read {
-        debug_assert!(!self.is_held, "a line that was peeked at would be lost");
+        debug_assert!(
+            self.ahead.is_empty(),
+            "a line that was peeked at would be lost"
+        );
         io::repeat(b'\n').take(self.count).chain(self.text)
     }
 

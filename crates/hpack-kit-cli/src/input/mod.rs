@@ -1,10 +1,13 @@
 //! The readers: any input as a stream of stories.
 
 mod blocks;
+mod devtools;
 mod header_text;
-mod hex_lines;
+mod hex_text;
+mod http;
 mod json;
 mod lines;
+mod mistakes;
 mod qif;
 mod text;
 
@@ -15,6 +18,8 @@ use std::path::{Path, PathBuf};
 use crate::limits::Limits;
 use crate::story::{Case, Settings, Story};
 use crate::{Error, capture, syntax};
+use hex_text::Form;
+pub(crate) use hex_text::looks_like_hex;
 use lines::Lines;
 
 /// What a reader finds, in order.
@@ -37,8 +42,16 @@ pub enum Kind {
     Text,
     /// Lines of a name, a tab and a value.
     Qif,
-    /// A block of hex on each line.
+    /// HTTP/1.1 messages.
+    Http,
+    /// The output of `curl -v`.
+    Curl,
+    /// Names and values on alternate lines.
+    Devtools,
+    /// Hex with no offsets: digits, arrays or string literals.
     Hex,
+    /// Hex dumps with offsets.
+    Dump,
     /// Stories in JSON.
     Story,
     /// An HTTP archive.
@@ -132,16 +145,51 @@ pub(crate) fn read(
     };
     let kind = match expect {
         Expect::Exactly(kind) => kind,
+        Expect::Wire if opens_array(first, &mut lines)? => {
+            return hex_text::read(lines, Form::Unknown, sink);
+        }
         // Stories and HARs differ only in their keys, which may come in any order.
         _ if syntax::JSON_OPENERS.contains(&first) => return json::read(lines, None, sink),
-        Expect::Wire => Kind::Hex,
-        Expect::Headers if lines.peek()?.is_some_and(qif::is_field) => Kind::Qif,
-        Expect::Headers => Kind::Text,
+        Expect::Wire => return hex_text::read(lines, Form::Unknown, sink),
+        Expect::Headers => kind_of_headers(&mut lines)?,
     };
     match kind {
         Kind::Text => header_text::read(lines, sink),
         Kind::Qif => qif::read(lines, sink),
-        Kind::Hex => hex_lines::read(lines, sink),
+        Kind::Http => http::messages::read(lines, sink),
+        Kind::Curl => http::curl::read(lines, sink),
+        Kind::Devtools => devtools::read(lines, sink),
+        Kind::Hex => hex_text::read(lines, Form::Hex, sink),
+        Kind::Dump => hex_text::read(lines, Form::Dump, sink),
         Kind::Story | Kind::Har => json::read(lines, Some(kind), sink),
     }
+}
+
+/// Whether a bracket opens an array of octets in source code, and not JSON.
+fn opens_array(first: u8, lines: &mut Lines<'_>) -> Result<bool, Error> {
+    if !syntax::JSON_OPENERS.contains(&first) {
+        return Ok(false);
+    }
+    let second = lines.second_octet()?;
+    Ok(matches!(second, Some(b'0'..=b'9' | b'/' | b'b' | b'\'')))
+}
+
+fn kind_of_headers(lines: &mut Lines<'_>) -> Result<Kind, Error> {
+    let first = lines.peek_at(0)?.unwrap_or_default();
+    Ok(if http::curl::starts(first) {
+        Kind::Curl
+    } else if qif::is_field(first) {
+        Kind::Qif
+    } else if http::messages::starts(first) {
+        Kind::Http
+    } else if devtools::is_next(lines)? {
+        Kind::Devtools
+    } else {
+        Kind::Text
+    })
+}
+
+/// Where `part` first stands in `text`.
+fn find(text: &[u8], part: &[u8]) -> Option<usize> {
+    text.windows(part.len()).position(|window| window == part)
 }

@@ -43,6 +43,9 @@ pub(super) fn decode(source: &mut dyn Read) -> Result<Text<'_>, Error> {
     if let Some((_, advice)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(Error::input(advice));
     }
+    if let Some(advice) = super::mistakes::instead_of_text(&head) {
+        return Err(Error::input(advice));
+    }
     // Every form of input starts with ASCII, so a zero gives unmarked UTF-16 away.
     let (encoding, mark_length) = Encoding::for_bom(&head).unwrap_or(match head[..] {
         [1..=127, 0, ..] => (UTF_16LE, 0),
@@ -70,6 +73,16 @@ fn read_head(source: &mut impl BufRead) -> io::Result<Vec<u8>> {
 }
 
 impl Text<'_> {
+    /// Shows an octet a short way ahead.
+    pub(super) fn peek_at(&mut self, position: usize) -> io::Result<Option<u8>> {
+        while self.chunk.len() <= self.consumed + position && matches!(self.state, State::More) {
+            let unread = self.chunk.split_off(self.consumed);
+            self.next_chunk()?;
+            self.chunk.splice(..0, unread);
+        }
+        Ok(self.chunk.get(self.consumed + position).copied())
+    }
+
     fn next_chunk(&mut self) -> io::Result<()> {
         let raw = self.source.fill_buf()?;
         if raw.is_empty() {

@@ -77,7 +77,7 @@ fn a_stray_octet_is_kept_and_noted() {
 fn a_bad_line_is_named_after_the_blocks_before_it() {
     for (line, cause) in [
         ("no colon", "expected `name: value`, found `no colon`"),
-        ("GET http://a/ HTTP/1.1", "expected `name: value`"),
+        ("GET http://a/", "expected `name: value`"),
         ("8284", "expected `name: value`, found `8284`; for hex"),
         ("a: $'open", "$'...' lacks its closing quote"),
         (r"a: $'\q'", "bad escape"),

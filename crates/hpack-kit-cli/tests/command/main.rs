@@ -7,6 +7,8 @@ mod explain;
 mod formats;
 mod har;
 mod limits;
+mod pasted_headers;
+mod pasted_hex;
 mod process;
 mod round_trip;
 mod support;

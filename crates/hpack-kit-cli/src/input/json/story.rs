@@ -9,7 +9,7 @@ use serde::de::{self, Deserializer, MapAccess};
 use super::meter;
 use super::parts::{Each, ITEM_COST, List, Octets, object};
 use crate::Error;
-use crate::input::hex_lines;
+use crate::input::hex_text;
 use crate::story::{Case, Place, Table};
 
 /// Reads the value of the key `cases`.
@@ -117,7 +117,7 @@ impl TryFrom<Octets> for Wire {
     type Error = Error;
 
     fn try_from(digits: Octets) -> Result<Self, Error> {
-        let octets = hex_lines::parse(&digits.0);
+        let octets = hex_text::digits::parse(&digits.0);
         octets.map(Self).map_err(|error| error.at("`wire`"))
     }
 }
@@ -150,7 +150,7 @@ impl<'de> de::Visitor<'de> for FieldVisitor {
             pairs.push((key, value));
         }
         pairs.sort();
-        let unhex = |digits| hex_lines::parse(digits).map_err(de::Error::custom);
+        let unhex = |digits| hex_text::digits::parse(digits).map_err(de::Error::custom);
         match pairs.as_slice() {
             [(name, value)] if str::from_utf8(name).and(str::from_utf8(value)).is_err() => Err(
                 de::Error::custom("a field that is not UTF-8 needs `name_hex` and `value_hex`"),

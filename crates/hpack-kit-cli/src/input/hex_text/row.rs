@@ -1,0 +1,105 @@
+//! Parts a dump's row into its octets and its text column, which may itself look like hex.
+
+use crate::{Error, quoting};
+
+/// Above the 256 octets of `xxd`'s widest row, with their text.
+const MAX_LENGTH: usize = 1100;
+
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) octets: Vec<u8>,
+    /// The octets in each group of digits.
+    pub(super) group_length: usize,
+    pub(super) has_text: bool,
+}
+
+/// Each word, with the position at which it starts.
+pub(super) fn words(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+    let positioned = text.split(u8::is_ascii_whitespace).scan(0, |next, word| {
+        let start = std::mem::replace(next, *next + word.len() + 1);
+        Some((start, word))
+    });
+    positioned.filter(|(_, word)| !word.is_empty())
+}
+
+/// Reads what follows a row's offset. `expects_text` says whether the row before had text.
+pub(super) fn read(row: &[u8], expects_text: bool) -> Result<Columns, Error> {
+    if row.len() > MAX_LENGTH {
+        return Err(Error::input("too long for a row of a dump"));
+    }
+    let is_all_hex = words(row).all(|(_, word)| hex::decode(word).is_ok());
+    let mut columns = Columns::default();
+    let mut end = 0;
+    for (start, word) in words(row) {
+        let (gap, text) = (start - end, &row[start..]);
+        let group = hex::decode(word).ok();
+        let length = columns.octets.len();
+        if length > 0 {
+            let may_be_text = gap > 1 || expects_text || !is_all_hex;
+            columns.has_text = may_be_text && shows(text, &columns.octets);
+            if columns.has_text {
+                return Ok(columns);
+            }
+            let fits = group.as_ref().is_some_and(|group| {
+                group.len() <= columns.group_length && length.is_multiple_of(columns.group_length)
+            });
+            let is_middle = gap == 2 && columns.group_length == 1 && length.is_multiple_of(4);
+            if gap > 1 && !(fits && is_middle) {
+                return with_other_text(columns, text);
+            }
+            if !fits {
+                return Err(not_octets(word));
+            }
+        }
+        let group = group.ok_or_else(|| not_octets(word))?;
+        columns.group_length = columns.group_length.max(group.len());
+        columns.octets.extend(group);
+        end = start + word.len();
+    }
+    Ok(columns)
+}
+
+/// Text that does not show the octets may be edited, or a sign that they are not as they seem.
+fn with_other_text(mut columns: Columns, text: &[u8]) -> Result<Columns, Error> {
+    let groups = columns.octets.chunks(columns.group_length);
+    let swapped: Vec<u8> = groups
+        .flat_map(|group| group.iter().rev())
+        .copied()
+        .collect();
+    let starts_as_hex = words(text)
+        .take(1)
+        .any(|(_, word)| hex::decode(word).is_ok());
+    if columns.group_length > 2 || starts_as_hex || shows(text, &swapped) {
+        return Err(Error::input(format!(
+            "the text column {} does not match the row's octets; \
+             the row is damaged, or swapped as by `xxd -e`",
+            quoting::excerpt(text)
+        )));
+    }
+    columns.has_text = true;
+    Ok(columns)
+}
+
+fn not_octets(word: &[u8]) -> Error {
+    let found = quoting::excerpt(word);
+    Error::input(format!("expected a dump's octets in hex, found {found}"))
+}
+
+/// Whether `text` is these octets as a text column has them. Tools differ on spaces.
+fn shows(text: &[u8], octets: &[u8]) -> bool {
+    let unframed = match text {
+        [b'|', inner @ .., b'|'] | [b'>', inner @ .., b'<'] => inner,
+        _ => text,
+    };
+    let matches = |text: &[u8], space: char| {
+        let shown = octets.iter().map(|&octet| match octet {
+            b' ' => space,
+            b'!'..=b'~' => char::from(octet),
+            _ => '.',
+        });
+        let text = String::from_utf8_lossy(text);
+        let found = text.chars().map(|c| if c.is_ascii() { c } else { '.' });
+        found.filter(|&c| c != ' ').eq(shown.filter(|&c| c != ' '))
+    };
+    matches(text, ' ') || matches(text, '.') || matches(unframed, ' ')
+}
