@@ -10,7 +10,7 @@ use crate::limits::{Limit, Limits};
 
 const PCAPNG: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
 /// Those of pcap have microseconds or nanoseconds, in either byte order.
-pub(super) const MAGICS: [[u8; 4]; 5] = [
+pub(crate) const MAGICS: [[u8; 4]; 5] = [
     PCAPNG,
     [0xa1, 0xb2, 0xc3, 0xd4],
     [0xd4, 0xc3, 0xb2, 0xa1],

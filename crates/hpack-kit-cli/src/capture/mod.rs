@@ -30,6 +30,8 @@ pub use report::{Block, Event, Opener, Side};
 pub(crate) use stories::read as read_stories;
 pub(crate) use summary::Summary;
 
+pub(crate) use container::MAGICS;
+
 pub(crate) const USE_INSPECT: &str = "this is a packet capture, which `hpack-kit inspect` reads";
 
 /// Takes the events of a capture. An error stops the reading.

@@ -1,18 +1,10 @@
 //! Captures and HTTP/2 frames, given where text or a header block was expected.
 
+use crate::capture::{MAGICS, USE_INSPECT};
+
 pub(super) const PREFACE_LINE: &[u8] = b"PRI * HTTP/2.0";
 pub(super) const PREFACE_ADVICE: &str =
     "this is the preface of an HTTP/2 connection; give its raw bytes to `hpack-kit inspect`";
-const CAPTURE_ADVICE: &str = "this is a packet capture; use `hpack-kit inspect`";
-
-/// pcap in both byte orders and both precisions, and pcapng.
-const CAPTURE_MAGICS: [&[u8]; 5] = [
-    b"\xd4\xc3\xb2\xa1",
-    b"\xa1\xb2\xc3\xd4",
-    b"\x4d\x3c\xb2\xa1",
-    b"\xa1\xb2\x3c\x4d",
-    b"\n\r\r\n",
-];
 
 // RFC 9113 §4.1 and §6.
 const FRAME_HEADER_LENGTH: usize = 9;
@@ -28,7 +20,7 @@ pub(super) fn instead_of_text(head: &[u8]) -> Option<&'static str> {
         [0, 0, _, HEADERS | SETTINGS] | [0, _, _, HEADERS] => {
             Some("this looks like raw HTTP/2 frames; use `hpack-kit inspect`")
         }
-        _ => CAPTURE_MAGICS.contains(&head).then_some(CAPTURE_ADVICE),
+        _ => has_capture_magic(head).then_some(USE_INSPECT),
     }
 }
 
@@ -37,9 +29,9 @@ pub(super) fn instead_of_block(octets: &[u8]) -> Option<&'static str> {
     let is_capture = matches!(
         octets.get(4..),
         Some([2, 0, 4, 0, ..] | [0, 2, 0, 4, ..] | [_, _, _, _, 0x4d, 0x3c, 0x2b, 0x1a, ..])
-    ) && CAPTURE_MAGICS.contains(&&octets[..4]);
+    ) && has_capture_magic(octets);
     if is_capture {
-        Some(CAPTURE_ADVICE)
+        Some(USE_INSPECT)
     } else if octets.starts_with(PREFACE_LINE) {
         Some(PREFACE_ADVICE)
     } else {
@@ -72,4 +64,8 @@ fn is_whole_frames(mut octets: &[u8]) -> bool {
         }
     }
     is_telling && octets.is_empty()
+}
+
+fn has_capture_magic(octets: &[u8]) -> bool {
+    MAGICS.iter().any(|magic| octets.starts_with(magic))
 }

@@ -171,7 +171,8 @@ fn opens_array(first: u8, lines: &mut Lines<'_>) -> Result<bool, Error> {
         return Ok(false);
     }
     let second = lines.second_octet()?;
-    Ok(matches!(second, Some(b'0'..=b'9' | b'/' | b'b' | b'\'')))
+    let is_nested = first == b'{' && second == Some(b'{');
+    Ok(is_nested || matches!(second, Some(b'0'..=b'9' | b'/' | b'b' | b'\'')))
 }
 
 fn kind_of_headers(lines: &mut Lines<'_>) -> Result<Kind, Error> {

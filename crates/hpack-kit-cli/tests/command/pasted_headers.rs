@@ -142,8 +142,8 @@ fn doubtful_headers_are_refused_with_their_cause() {
             "host:\nlocalhost:80",
             "`--input text` or `--input devtools`",
         ),
-        ("a:\n1\nb:\nc:\n2", "line 2: expected `name: value`"),
-        ("a\n1\nb", "line 3: no value follows `b`"),
+        ("a:\n1\nb:\nc:\n2", "line 5: expected a name"),
+        ("x\n1\ny", "line 3: no value follows `y`"),
         (
             "GET / HTTP/1.1\n\nHost: a",
             "line 3: this looks like a field",
