@@ -19,6 +19,7 @@ pub(crate) enum Text {
 }
 
 impl Text {
+    #[inline]
     pub(crate) fn copy(octets: &[u8]) -> Self {
         Self::Shared(octets.into())
     }
@@ -152,6 +153,7 @@ impl<T> Table<T> {
 
     /// How many of the oldest entries must go for `size` more octets to fit `max_size`. The entry
     /// at `replaced` is credited once, whether or not it is among them.
+    #[inline(always)]
     pub(super) fn evictions(&self, size: u64, replaced: Option<usize>, max_size: u32) -> usize {
         let mut total = self.size + size - replaced.map_or(0, |slot| self.entries[slot].size());
         let mut count = 0;
