@@ -6,6 +6,7 @@ mod encode;
 mod explain;
 mod formats;
 mod har;
+mod inspect;
 mod limits;
 mod pasted_headers;
 mod pasted_hex;
