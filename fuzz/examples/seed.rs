@@ -10,7 +10,7 @@ use hpack_kit_cli::output::{HeaderText, HexLines, Json};
 use hpack_kit_cli::story::Story;
 use hpack_kit_fuzz::ancestors::Format;
 use hpack_kit_fuzz::script::{ALLOW_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
-use hpack_kit_fuzz::{lists, readers};
+use hpack_kit_fuzz::{captures, lists, readers};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
@@ -25,6 +25,15 @@ const ANCESTORS: [(&str, Format); 4] = [
 
 fn main() -> Result<(), hpack_kit_cli::Error> {
     for file in files_under(&Path::new(ROOT).join("../samples"))? {
+        if file
+            .extension()
+            .is_some_and(|extension| extension == "pcap")
+        {
+            save(
+                "capture_file",
+                &fs::read(&file).expect("the sample can be read"),
+            );
+        }
         for story in read_stories(&file)? {
             for cases in story.cases.chunks(BLOCKS_PER_SEED) {
                 let mut lists: Vec<_> =
@@ -42,6 +51,13 @@ fn main() -> Result<(), hpack_kit_cli::Error> {
             }
             seed_readers(story);
         }
+    }
+    save("capture_file", &captures::direction());
+    for capture in [captures::pcap, captures::pcapng] {
+        save(
+            "capture_file",
+            &capture(&captures::packets(&[0, 90, 3, 40, 0, 200]).0),
+        );
     }
     Ok(())
 }

@@ -25,7 +25,7 @@ const EXPECTATIONS: [Expect; 11] = [
 ];
 
 /// A pipe that gives a few octets at a time.
-struct Trickle<'a>(&'a [u8], usize);
+pub(crate) struct Trickle<'a>(pub(crate) &'a [u8], pub(crate) usize);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -1,7 +1,8 @@
 //! Finds a frame boundary in a stream that was joined at an unknown place.
 //!
-//! Every plausible frame header is a candidate. One is believed when plausible frames follow from
-//! it, enough of them or up to the very end of a segment, and their header blocks decode.
+//! A candidate is a plausible frame header that starts a segment or a header block. It is believed
+//! when plausible frames follow from it, enough of them or up to the very end of a segment, and
+//! their blocks decode.
 
 use hpack_kit::{PartialField, TolerantDecoder};
 
@@ -11,6 +12,8 @@ use super::frame::{CONTINUATION, END_HEADERS, HEADER_LENGTH, Header};
 const WINDOW: usize = 256 * 1024;
 const MAX_CANDIDATES: usize = 64;
 const CONVINCING_FRAMES: usize = 4;
+/// Neighbouring frames mostly have streams that differ by less.
+const NEAR_STREAMS: u32 = 256;
 /// The default limit on a frame's payload, which most senders keep to.
 const USUAL_LENGTH: usize = 16 * 1024;
 /// Octets of blocks that may be tried for each one received, which keeps the search linear.
@@ -86,10 +89,13 @@ impl Search {
             let start = self.scanned;
             let header = Header::parse(&self.buffer[start..])?;
             self.scanned += 1;
-            if header.is_plausible() && header.length < WINDOW {
+            let starts_segment = self.segment_start == Some(start);
+            // Binary data passes for other frames too easily, and passing over them loses nothing.
+            let is_eligible = starts_segment || opens_block(header);
+            if is_eligible && header.is_plausible() && header.length < WINDOW {
                 return Some(Candidate {
                     start,
-                    starts_segment: self.segment_start == Some(start),
+                    starts_segment,
                 });
             }
         }
@@ -127,28 +133,19 @@ impl Search {
             frames.push((header, payload));
             rest = next;
         }
-        let blocks = || frames.iter().filter(|(header, _)| opens_block(*header));
-        // Each of these is a coincidence that chance seldom brings about.
-        let evidence = frames.len()
-            + blocks().count()
-            + usize::from(candidate.starts_segment)
-            + usize::from(edge != Edge::Arbitrary && rest.is_empty())
-            + usize::from(rest.len() >= HEADER_LENGTH && frames.len() < CONVINCING_FRAMES);
-        if evidence
-            < if edge == Edge::Arbitrary {
-                CONVINCING_FRAMES
-            } else {
-                3
-            }
-        {
-            let is_stale = self.buffer.len() - candidate.start > WINDOW;
+        if !leads_to_its_block(&frames) {
+            return Verdict::Refuted;
+        }
+        if !is_convincing(&frames, rest, candidate, edge) {
+            let is_stale =
+                frames.len() == CONVINCING_FRAMES || self.buffer.len() - candidate.start > WINDOW;
             return if is_stale {
                 Verdict::Refuted
             } else {
                 Verdict::Open
             };
         }
-        for &(header, payload) in blocks() {
+        for &(header, payload) in frames.iter().filter(|(header, _)| opens_block(*header)) {
             match self.effort_left.checked_sub(payload.len()) {
                 Some(left) => self.effort_left = left,
                 None => return Verdict::Open,
@@ -177,6 +174,47 @@ impl Search {
     }
 }
 
+/// A false frame may end on a true boundary by chance, and hide the blocks that it spans. Its
+/// stream then has nothing to do with theirs. A block is a candidate itself, so doubt loses none.
+fn leads_to_its_block(frames: &[(Header, &[u8])]) -> bool {
+    let Some(first_block) = frames.iter().position(|(header, _)| opens_block(*header)) else {
+        return true;
+    };
+    let block_stream = frames[first_block].0.stream();
+    let mut streams = frames[..first_block]
+        .iter()
+        .map(|(header, _)| header.stream());
+    streams.all(|stream| {
+        stream == 0
+            || (stream % 2 == block_stream % 2 && stream.abs_diff(block_stream) < NEAR_STREAMS)
+    })
+}
+
+/// `rest` is what follows the whole frames.
+fn is_convincing(
+    frames: &[(Header, &[u8])],
+    rest: &[u8],
+    candidate: Candidate,
+    edge: Edge,
+) -> bool {
+    let ends_segment = edge != Edge::Arbitrary && rest.is_empty();
+    let blocks = frames
+        .iter()
+        .filter(|(header, _)| opens_block(*header))
+        .count();
+    if blocks == 0 {
+        return ends_segment && frames.len() > 1;
+    }
+    // Each of these is a coincidence that chance seldom brings about.
+    let signs = [
+        candidate.starts_segment,
+        ends_segment,
+        rest.len() >= HEADER_LENGTH,
+    ];
+    let evidence = frames.len() + blocks + signs.into_iter().filter(|&sign| sign).count();
+    evidence >= CONVINCING_FRAMES - usize::from(edge != Edge::Arbitrary)
+}
+
 fn opens_block(header: Header) -> bool {
     header.carries_block() && header.kind != CONTINUATION
 }
@@ -194,16 +232,31 @@ fn holds_fields(header: Header, payload: &[u8]) -> bool {
     let Some(fragment) = header.fragment(payload) else {
         return false;
     };
-    let is_name = |name: &[u8]| !name.is_empty() && name.iter().all(u8::is_ascii_graphic);
     let (mut has_fields, mut are_sound) = (false, true);
     let check = |field: PartialField<'_>| {
         has_fields = true;
-        are_sound &= field.name().is_none_or(is_name);
+        are_sound &= is_sound(field);
     };
     let mut decoder = TolerantDecoder::new();
     if header.has(END_HEADERS) {
         decoder.decode(fragment.octets, check).is_ok() && has_fields && are_sound
     } else {
         decoder.decode_fragment(fragment.octets, check).is_ok() && are_sound
+    }
+}
+
+fn is_sound(field: PartialField<'_>) -> bool {
+    let Some(field) = field.known() else {
+        return true;
+    };
+    let (name, value) = (field.name(), field.value());
+    let is_text = value
+        .iter()
+        .all(|&octet| octet == b'\t' || !octet.is_ascii_control());
+    match name {
+        [] => false,
+        [b':', ..] if value.is_empty() => false,
+        // gRPC may send such a value as raw octets.
+        _ => name.iter().all(u8::is_ascii_graphic) && (is_text || name.ends_with(b"-bin")),
     }
 }

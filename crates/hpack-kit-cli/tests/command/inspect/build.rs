@@ -138,7 +138,7 @@ pub(super) fn requests(random: &mut fastrand::Rng) -> (Vec<u8>, Vec<Value>, Vec<
         let fields = [(":method", "POST"), (":path", &path), ("x-tenant", &tenant)];
         let mut block = Vec::new();
         encoder.encode(
-            &fields.map(|(name, value)| OwnedField::new(name, value)),
+            fields.map(|(name, value)| OwnedField::new(name, value)),
             &mut block,
         );
         // Small numbers look most like frame headers.

@@ -1,0 +1,180 @@
+//! The checks of `inspect`'s parsers.
+
+use std::collections::HashSet;
+
+use hpack_kit::{Encoder, OwnedField};
+use hpack_kit_cli::capture::{Event, Side, collect_events};
+
+use crate::readers::Trickle;
+
+const REQUESTS: u32 = 24;
+/// Sequence numbers wrap early in the connection.
+const SYN_SEQUENCE: u32 = u32::MAX - 200;
+const RAW_IP: u32 = 101;
+const SYN: u8 = 2;
+
+/// Any input ends without a panic, and a capture reads the same however it arrives.
+pub fn file(input: &[u8]) {
+    let (events, outcome) = collect_events(&mut &input[..]);
+    if let Err(error) = outcome {
+        assert!(!error.to_string().contains(char::is_control));
+    }
+    let mut closed = HashSet::new();
+    let mut has_packets = false;
+    for event in &events {
+        match event {
+            Event::Block(block) => {
+                assert!(!closed.contains(&block.connection));
+                has_packets |= block.route.is_some();
+            }
+            Event::Closed(connection) => assert!(closed.insert(*connection)),
+            Event::Note(text) | Event::Fault(text) => assert!(!text.contains(char::is_control)),
+        }
+    }
+    let (trickled, _) = collect_events(&mut Trickle(input, 1 + input.len() % 7));
+    // In raw input, a search may settle sooner or later with the size of reads.
+    assert!(!has_packets || events == trickled);
+}
+
+/// The input says what befalls each segment of a known connection. Nothing shown may be wrong.
+pub fn segments(input: &[u8]) {
+    let (packets, is_complete) = packets(input);
+    let (events, outcome) = collect_events(&mut &pcap(&packets)[..]);
+    outcome.unwrap();
+    let mut streams = Vec::new();
+    for event in events {
+        assert!(!matches!(event, Event::Fault(_)), "{event:?}");
+        let Event::Block(block) = event else { continue };
+        let sent = request(block.stream);
+        assert_eq!((block.from, block.fields.len()), (Side::Client, sent.len()));
+        for (seen, sent) in block.fields.iter().zip(&sent) {
+            assert!(seen.known().map_or(!is_complete, |seen| seen == sent));
+        }
+        streams.push(block.stream);
+    }
+    assert!(streams.is_sorted_by(|earlier, later| earlier < later));
+    assert!(!is_complete || streams.len() == REQUESTS as usize);
+}
+
+fn request(stream: u32) -> [OwnedField; 3] {
+    [
+        OwnedField::new(":method", "POST"),
+        OwnedField::new("x-tenant", (stream % 5).to_string()),
+        OwnedField::new("x-shard", (stream % 7).to_string()),
+    ]
+}
+
+/// All that the client sends.
+pub fn direction() -> Vec<u8> {
+    let mut octets = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n".to_vec();
+    let mut frame = |kind: u8, flags: u8, stream: u32, payload: &[u8]| {
+        octets.extend(&(payload.len() as u32).to_be_bytes()[1..]);
+        octets.extend([&[kind, flags][..], &stream.to_be_bytes(), payload].concat());
+    };
+    frame(4, 0, 0, b"");
+    let mut encoder = Encoder::new();
+    for stream in (1..2 * REQUESTS).step_by(2) {
+        let mut block = Vec::new();
+        encoder.encode(&request(stream), &mut block);
+        if stream % 3 == 0 {
+            frame(1, 0, stream, &block[..2]);
+            frame(9, 4, stream, &block[2..]);
+        } else {
+            frame(1, 4, stream, &block);
+        }
+        frame(0, 1, stream, &vec![b'x'; stream as usize]);
+    }
+    octets
+}
+
+/// Each pair of octets gives a segment's fate and length. Also tells whether all was captured.
+pub fn packets(script: &[u8]) -> (Vec<Vec<u8>>, bool) {
+    let octets = direction();
+    let mut packets = vec![packet(SYN_SEQUENCE, SYN, b"")];
+    let (mut sent, mut is_complete) = (0, true);
+    let segment = |start: usize, length: usize| {
+        let payload = &octets[start..octets.len().min(start + length)];
+        packet(SYN_SEQUENCE.wrapping_add(1 + start as u32), 0, payload)
+    };
+    for step in script.chunks_exact(2) {
+        let (fate, amount, length) = (step[0] % 6, usize::from(step[0] / 6), usize::from(step[1]));
+        let mut next = segment(sent, length);
+        is_complete &= fate < 4;
+        match fate {
+            0 => packets.push(next),
+            1 => packets.extend([segment(sent.saturating_sub(amount), length), next]),
+            2 => packets.extend([next.clone(), next]),
+            3 => packets.insert(packets.len().saturating_sub(amount).max(1), next),
+            4 => {
+                next.truncate(40 + amount);
+                packets.push(next);
+            }
+            _ => {}
+        }
+        sent = octets.len().min(sent + length);
+    }
+    packets.push(segment(sent, octets.len()));
+    (packets, is_complete)
+}
+
+fn packet(sequence: u32, flags: u8, payload: &[u8]) -> Vec<u8> {
+    let [high, low] = (40 + payload.len() as u16).to_be_bytes();
+    let ip = [
+        0x45, 0, high, low, 0, 0, 0, 0, 64, 6, 0, 0, 192, 0, 2, 2, 192, 0, 2, 1,
+    ];
+    let rest = [0, 0, 0, 0, 0x50, flags, 0xff, 0xff, 0, 0, 0, 0];
+    [
+        &ip[..],
+        &[0x9c, 0x40, 0, 80],
+        &sequence.to_be_bytes(),
+        &rest,
+        payload,
+    ]
+    .concat()
+}
+
+fn words(values: &[u32]) -> Vec<u8> {
+    values.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+/// The packets as a pcap file.
+pub fn pcap(packets: &[Vec<u8>]) -> Vec<u8> {
+    let mut file = words(&[0xa1b2_c3d4, 0x0004_0002, 0, 0, 65535, RAW_IP]);
+    for packet in packets {
+        let length = packet.len() as u32;
+        file.extend([&words(&[0, 0, length, length]), &packet[..]].concat());
+    }
+    file
+}
+
+/// The packets as a pcapng file, in simple packet blocks.
+pub fn pcapng(packets: &[Vec<u8>]) -> Vec<u8> {
+    let mut file = words(&[
+        0x0a0d_0d0a,
+        28,
+        0x1a2b_3c4d,
+        1,
+        0,
+        0,
+        28,
+        1,
+        20,
+        RAW_IP,
+        0,
+        20,
+    ]);
+    for packet in packets {
+        let mut data = packet.clone();
+        data.resize(packet.len().next_multiple_of(4), 0);
+        let length = 16 + data.len() as u32;
+        file.extend(
+            [
+                words(&[3, length, packet.len() as u32]),
+                data,
+                words(&[length]),
+            ]
+            .concat(),
+        );
+    }
+    file
+}
