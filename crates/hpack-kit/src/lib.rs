@@ -33,6 +33,7 @@
 //!
 //! - `pair-table` (default): Huffman-encodes two octets per lookup. Turn it off to save 256 KiB of
 //!   read-only data. The output is the same.
+//! - `http`: the module `http`, for the requests, responses and header maps of the `http` crate.
 //!
 //! [RFC 7541]: https://www.rfc-editor.org/rfc/rfc7541
 
@@ -47,6 +48,8 @@ mod decoder;
 mod encoder;
 mod error;
 mod field;
+#[cfg(feature = "http")]
+pub mod http;
 pub mod huffman;
 pub mod integer;
 mod table;

@@ -4,6 +4,8 @@ mod adaptive;
 mod appendix_c;
 mod errors;
 mod fragments;
+#[cfg(feature = "http")]
+mod http_types;
 mod huge;
 mod indexing;
 mod model;

@@ -1,0 +1,58 @@
+//! Why a message could not be encoded or decoded.
+
+use alloc::boxed::Box;
+use core::fmt;
+
+use crate::DecodeError;
+
+/// Why a message was refused. Each variant about a field holds its name, and never its value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MessageError {
+    /// The block itself was refused.
+    Decode(DecodeError),
+    /// A name is not a lowercase token.
+    BadName(Box<[u8]>),
+    /// A value is not valid for its name.
+    BadValue(Box<[u8]>),
+    /// A field is specific to an HTTP/1 connection, or is a pseudo-header field that is unknown,
+    /// repeated, late or of another kind of message.
+    UnexpectedField(Box<[u8]>),
+    /// A pseudo-header field that the message needs is missing.
+    MissingField(&'static str),
+    /// There are more fields than a `HeaderMap` holds.
+    TooManyFields,
+}
+
+impl MessageError {
+    /// Whether the connection must end. If not, only this message is lost: reset its stream.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Self::Decode(error) if error.is_fatal())
+    }
+}
+
+impl From<DecodeError> for MessageError {
+    fn from(error: DecodeError) -> Self {
+        Self::Decode(error)
+    }
+}
+
+impl fmt::Display for MessageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST_NAME_SHOWN: usize = 64;
+        let (name, fault) = match self {
+            Self::Decode(error) => return error.fmt(f),
+            Self::TooManyFields => {
+                return f.write_str("the message has more fields than a HeaderMap holds");
+            }
+            Self::BadName(name) => (&name[..], "has an invalid name"),
+            Self::BadValue(name) => (&name[..], "has an invalid value"),
+            Self::UnexpectedField(name) => (&name[..], "is not allowed here"),
+            Self::MissingField(name) => (name.as_bytes(), "is missing"),
+        };
+        let shown = &name[..name.len().min(LONGEST_NAME_SHOWN)];
+        write!(f, "the field \"{}\" {fault}", shown.escape_ascii())
+    }
+}
+
+impl core::error::Error for MessageError {}
