@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::codec::{Format, Tuning};
 use crate::command::inspect;
+use crate::command::manual;
 use crate::figure::svg_path;
 use crate::input::{Expect, Kind};
 use crate::limits::{self, Limit, Limits};
@@ -95,6 +96,15 @@ pub(crate) enum Command {
     /// Compress header lists in every format, and show where the octets go
     #[command(after_help = COMPARE_EXAMPLES)]
     Compare(Compare),
+    /// Print the script that completes this command in a shell
+    #[command(after_help = manual::COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = manual::MAN_EXAMPLES)]
+    Man,
 }
 
 #[derive(Args)]

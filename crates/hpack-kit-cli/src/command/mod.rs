@@ -6,6 +6,7 @@ mod difference;
 mod encode;
 mod explain;
 pub(crate) mod inspect;
+pub(crate) mod manual;
 mod pipeline;
 mod source;
 mod verify;
@@ -30,6 +31,8 @@ pub fn run() -> ExitCode {
         Ok(Command::Explain(args)) => explain::run(&args, &console),
         Ok(Command::Verify(args)) => verify::run(&args, &console),
         Ok(Command::Compare(args)) => compare::run(&args, &console),
+        Ok(Command::Completions { shell }) => manual::completions(shell),
+        Ok(Command::Man) => manual::man(),
         Err(help) if !help.use_stderr() => help.print().map_err(Error::Output),
         Err(usage) => {
             // clap would repeat an argument with its control characters.

@@ -39,6 +39,11 @@ pub(super) fn split_name(line: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
     } else {
         let end = syntax::name_end(line).ok_or_else(|| not_a_field(line))?;
         let name = line[..end].trim_ascii_end();
+        if name == b"?" {
+            return Err(Error::input(
+                "`?` stands for a name that is unknown; for a field named so, write `$'?'`",
+            ));
+        }
         let stem = name.strip_prefix(b":").unwrap_or(name);
         let mut characters = stem.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
         if stem.is_empty() || !characters.all(quoting::fits_bare_name) {

@@ -95,3 +95,25 @@ fn a_block_is_printed_before_the_input_ends() {
         assert_eq!(start.unwrap(), expected.as_bytes());
     }
 }
+
+#[test]
+fn completions_and_the_man_page_cover_every_subcommand() {
+    let (script, page) = (ok(&["completions", "bash"], ""), ok(&["man"], ""));
+    for name in [
+        "encode", "decode", "explain", "inspect", "verify", "compare",
+    ] {
+        assert!(script.contains(name) && page.contains(&format!(".SH {}", name.to_uppercase())));
+    }
+    assert!(script.contains("--table-size") && page.contains(r"\-\-table\-size"));
+    assert_eq!(run(&["completions", "nosuch"], "").status, 2);
+}
+
+#[test]
+fn an_unknown_field_is_never_encoded_as_if_it_were_known() {
+    for form in [
+        &["decode", "--midway", "be"][..],
+        &["decode", "--midway", "--json", "be"],
+    ] {
+        run(&["encode"], ok(form, "")).assert_bad_data("is unknown");
+    }
+}

@@ -145,8 +145,14 @@ impl<'de> de::Visitor<'de> for FieldVisitor {
         let mut pairs = Vec::new();
         // A third pair is already wrong.
         while pairs.len() < 3
-            && let Some((Octets(key), Octets(value))) = map.next_entry()?
+            && let Some(Octets(key)) = map.next_key()?
         {
+            let Octets(value) = map.next_value().map_err(|error| match &key[..] {
+                b"unknown_index" => {
+                    de::Error::custom("a field is unknown, since its connection was joined midway")
+                }
+                _ => error,
+            })?;
             pairs.push((key, value));
         }
         pairs.sort();
