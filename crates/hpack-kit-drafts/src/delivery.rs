@@ -74,6 +74,33 @@ impl Guard {
     }
 }
 
+/// The limits of a decoder that has a `guard`.
+macro_rules! decoder_methods {
+    ($type:ident) => {
+        impl $type {
+            /// Sets the largest header list to deliver, as
+            /// [`hpack_kit::Decoder::set_max_list_size`] does. A block past it still updates the
+            /// table.
+            pub fn set_max_list_size(&mut self, size: u32) {
+                self.guard.max_list_size = size;
+            }
+
+            /// Sets the hard cap on a block's octets. The default is 16 MiB, or four times the
+            /// list limit if that is more.
+            pub fn set_max_block_size(&mut self, size: u32) {
+                self.guard.set_max_block_size(size);
+            }
+
+            /// The fatal error that ended this decoder, if there was one.
+            pub fn failure(&self) -> Option<$crate::DecodeError> {
+                self.guard.failure()
+            }
+        }
+    };
+}
+
+pub(crate) use decoder_methods;
+
 /// Hands fields to the caller until the list passes its limit, and counts them after that.
 pub(crate) struct Delivery<'a> {
     on_field: &'a mut dyn FnMut(Field<'_>),

@@ -10,6 +10,9 @@
 //! | [`draft03`] | Each block edits a reference set, and emits as it goes |
 //! | [`draft06`] | A static table and a Huffman code |
 //!
+//! Unlike those of [`hpack_kit`], these decoders take whole blocks only, and these encoders take
+//! a slice and may refuse it. A table's size is counted as each format counts it.
+//!
 //! ```
 //! use hpack_kit::OwnedField;
 //! use hpack_kit_drafts::draft06::{Decoder, Encoder};

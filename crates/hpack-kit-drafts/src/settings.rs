@@ -1,6 +1,8 @@
 //! What both ends must agree on, since the wire does not say.
 
 /// Which way the blocks travel. It picks the initial table in drafts 01 and 03 and in HeaderDiff.
+///
+/// Stories call it `context`, and the `hpack-kit` command `--context`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
     /// From client to server.

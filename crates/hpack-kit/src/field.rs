@@ -10,8 +10,8 @@ pub(crate) const FIELD_OVERHEAD: usize = 32;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Indexing {
-    /// The encoder's [policy](crate::Policy) decides. By default it never indexes `authorization`, `proxy-authorization` or a cookie
-    /// under 20 octets.
+    /// The encoder's [policy](crate::Policy) decides. By default it never indexes `authorization`,
+    /// `proxy-authorization` or a cookie under 20 octets.
     #[default]
     Auto,
     /// Add the field to the table, unless a table holds it already.

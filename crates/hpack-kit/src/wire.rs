@@ -6,7 +6,7 @@ pub(crate) const HUFFMAN_FLAG: u8 = 0x80;
 pub(crate) const LENGTH_PREFIX_BITS: u8 = 7;
 
 /// The kinds of representation in a block, by their leading bits. An integer fills the rest of the
-/// first octet.
+/// first octet, and `as u8` gives that octet with an integer of 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[repr(u8)]

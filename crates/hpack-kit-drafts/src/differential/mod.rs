@@ -11,7 +11,7 @@ mod table;
 pub(crate) mod wire_2013;
 
 pub(crate) use encoder::{Dialect, Differ, Literal, Storage};
-pub(crate) use methods::{decoder_methods, table_methods};
+pub(crate) use methods::table_methods;
 pub(crate) use references::Mark;
 pub(crate) use table::{Entry, Table, Text};
 

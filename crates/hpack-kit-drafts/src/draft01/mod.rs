@@ -20,11 +20,9 @@ mod working_set;
 
 use hpack_kit::{AsField, Field};
 
-use crate::delivery::Guard;
+use crate::delivery::{Guard, decoder_methods};
 use crate::differential::wire_2013::{self, Representation, settings_2013, utf8};
-use crate::differential::{
-    Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
-};
+use crate::differential::{Dialect, Differ, Literal, Storage, Table, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -94,7 +92,7 @@ impl Decoder {
 
     trace_method!();
 
-    /// The indices of the entries in the reference set, in order.
+    /// The indices of the entries that start the next block's working set, in order.
     pub fn reference_set(&self) -> Vec<usize> {
         self.table.reference_set()
     }

@@ -26,11 +26,9 @@ mod initial;
 
 use hpack_kit::{AsField, Field, OwnedField};
 
-use crate::delivery::Guard;
+use crate::delivery::{Guard, decoder_methods};
 use crate::differential::wire_2013::{self, Representation, settings_2013};
-use crate::differential::{
-    Dialect, Differ, Literal, Storage, Table, decoder_methods, table_methods,
-};
+use crate::differential::{Dialect, Differ, Literal, Storage, Table, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};

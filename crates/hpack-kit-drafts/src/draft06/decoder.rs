@@ -4,8 +4,8 @@ use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 
 use super::appendices::{HUFFMAN, STATIC_TABLE};
 use super::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INDEXED, WITHOUT_INDEXING};
-use crate::delivery::{Delivery, Guard};
-use crate::differential::{Entry, Mark, Storage, Table, Text, decoder_methods, table_methods};
+use crate::delivery::{Delivery, Guard, decoder_methods};
+use crate::differential::{Entry, Mark, Storage, Table, Text, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, ErrorKind, Representation, Step, StringLiteral};

@@ -55,7 +55,7 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// None so far: this draft carries any octets.
+    /// Never: this draft carries any octets. The signature is that of the other three encoders.
     pub fn encode(
         &mut self,
         fields: &[impl AsField],

@@ -10,7 +10,7 @@ use super::wire::{COUNT_LEN, Name, Representation, Update};
 use super::{
     DEFAULT_MAX_ENTRIES, DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES,
 };
-use crate::delivery::{Delivery, Guard};
+use crate::delivery::{Delivery, Guard, decoder_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, Direction, ErrorKind, Step};
@@ -22,6 +22,8 @@ pub struct Decoder {
     inflater: Option<Inflater>,
     max_inflated_size: Option<u32>,
 }
+
+decoder_methods!(Decoder);
 
 impl Decoder {
     /// Makes a decoder whose table holds 4,096 octets of values.
@@ -51,18 +53,6 @@ impl Decoder {
     pub fn with_deflate(mut self) -> Self {
         self.inflater.get_or_insert_with(Inflater::new);
         self
-    }
-
-    /// Sets the largest list that is delivered, counting each name and value and 32 octets more.
-    /// The default is 256 KiB.
-    pub fn set_max_list_size(&mut self, size: u32) {
-        self.guard.max_list_size = size;
-    }
-
-    /// Caps the octets of a block on the wire. The default is 16 MiB, or 4 times the list limit if
-    /// that is more.
-    pub fn set_max_block_size(&mut self, size: u32) {
-        self.guard.set_max_block_size(size);
     }
 
     /// Caps how many names the connection may add to the name table.
@@ -122,11 +112,6 @@ impl Decoder {
                     .context
                     .read_block::<IS_TRACED>(block, on_step, delivery),
             })
-    }
-
-    /// The error that made this decoder unusable, if there was one.
-    pub fn failure(&self) -> Option<DecodeError> {
-        self.guard.failure()
     }
 
     /// The header table, in index order.

@@ -252,7 +252,7 @@ impl Decoder {
             .then(|| self.failure.unwrap_or(DecodeError::FAILED))
     }
 
-    /// The dynamic table.
+    /// The dynamic table, as the blocks so far have left it.
     pub fn table(&self) -> TableView<'_> {
         TableView::new(&self.table)
     }

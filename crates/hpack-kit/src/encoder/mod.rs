@@ -81,6 +81,7 @@ impl Encoder {
 
 impl<P: Policy> Encoder<P> {
     /// Returns the same encoder under another [`Policy`].
+    #[must_use]
     pub fn with_policy<Q: Policy>(self, policy: Q) -> Encoder<Q> {
         Encoder {
             context: self.context,

@@ -11,6 +11,8 @@ use super::order::Order;
 use crate::headerdiff::table::Table;
 
 /// Where the prefix of a delta may end. See [what each reveals](super::super#what-block-sizes-reveal).
+///
+/// The `hpack-kit` command calls it `--delta-prefix`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DeltaMode {
