@@ -270,8 +270,6 @@ impl Decoder {
     #[inline]
     fn feed(&mut self, fragment: &[u8], mut sink: impl Sink) -> Result<(), DecodeError> {
         self.guarded(fragment, |decoder, input| {
-            // If the block is not in the cache, its two ends are now fetched together.
-            core::hint::black_box(input.last().copied());
             let mut position = 0;
             loop {
                 if decoder.can_hurry() {

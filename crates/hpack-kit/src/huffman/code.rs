@@ -8,9 +8,8 @@ pub(super) const EOS: u16 = 256;
 const SYMBOLS: usize = 257;
 pub(super) const LONGEST_CODE: usize = 30;
 
-/// The bits that one decoding step looks at: two of the 7-bit codes that fill base64 text. Four
-/// steps must fit the 57 bits that a load at any bit gives.
-pub(super) const STEP_BITS: u32 = 14;
+/// The bits that one decoding step looks at.
+pub(super) const STEP_BITS: u32 = 13;
 const STEPS: usize = 1 << STEP_BITS;
 
 /// What one decoding step consumes and yields: a bit count, under a symbol count in the top two
@@ -53,7 +52,7 @@ pub struct Code {
 
 impl Code {
     /// Builds the code in which symbol `i` has `lengths[i]` bits, and symbol 256 is EOS. Keep the
-    /// result in a `static`: it is some 52 KiB, and is then built at compile time.
+    /// result in a `static`: it is some 27 KiB, and is then built at compile time.
     ///
     /// # Panics
     ///

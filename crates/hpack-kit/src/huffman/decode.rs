@@ -1,17 +1,17 @@
 //! Decoding a string that is all there.
 //!
 //! ```text
-//! round: four times, look up STEP_BITS bits, write two symbols, advance by what they really were;
-//!        if the last step made no progress, decode one long code
-//!
-//! while eight octets are left: load them, and take a round
-//! load the rest, with ones past its end; take rounds until only ones are left
-//! what is left of the string must be under 8 bits
+//! window = the next 57 or more bits, with ones past the end of the string
+//! loop:
+//!     four times: look up STEP_BITS bits, write two symbols, advance by what they really were
+//!     refill the window
+//!     if the window is all ones: stop; what is left must be under 8 bits
+//!     if the last step made no progress: decode one long code
 //! ```
 //!
 //! Ones are the start of a long code, on which a step makes no progress. So the steps need no
-//! branch, even at the end of a string. The window is kept inverted, which makes the zeros that a
-//! shift brings in those ones.
+//! branch and the tail of a string no code of its own. The window is kept inverted, which makes
+//! the zeros that a shift brings in those ones.
 //!
 //! Each step waits for the one before. A long string is therefore read at two places at once, the
 //! second of them a guess: see [`Code::decode_halves`].
@@ -22,6 +22,8 @@ use super::code::{LONGEST_CODE, STEP_BITS, Step};
 use super::{Code, HuffmanError, Stream};
 
 const STEPS_PER_ROUND: usize = 4;
+/// The bits of a window that are sure to be valid.
+const WINDOW_BITS: usize = 56;
 /// The output that a round may touch, as far as the compiler can tell without bounds checks.
 const ROUND_OUTPUT: usize = 4 * STEPS_PER_ROUND;
 /// From this many coded octets on, reading at two places repays joining them.
@@ -126,22 +128,24 @@ impl Code {
         written: usize,
         out: &mut [u8],
     ) -> Option<usize> {
-        let last_word = !u64::from_be_bytes(*input.last_chunk()?);
+        if input.len() < 8 {
+            return None;
+        }
         let mut cursor = Cursor { bit, written };
-        while let Some(mut window) = inner_window_at(input, cursor.bit) {
-            if self.round(&mut cursor, &mut window, out)? {
-                let window = window_at(input, cursor.bit);
+        let mut window = window_at(input, bit);
+        loop {
+            // Loading ahead keeps the load out of the chain from step to step.
+            let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
+            let is_stalled = self.round(&mut cursor, &mut window, out)?;
+            window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);
+            if window == 0 {
+                return ((input.len() * 8).wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
+            }
+            if is_stalled {
                 self.single_symbol(&mut cursor, window, out)?;
+                window = window_at(input, cursor.bit);
             }
         }
-        let left = (input.len() * 8).checked_sub(cursor.bit)?;
-        let mut window = last_word << 1 << (63 - left % 64);
-        while window != 0 {
-            if self.round(&mut cursor, &mut window, out)? && window != 0 {
-                window <<= self.single_symbol(&mut cursor, window, out)?;
-            }
-        }
-        ((input.len() * 8).wrapping_sub(cursor.bit) < 8).then_some(cursor.written)
     }
 
     /// Decodes most of a long string, and returns the bit and the output position to go on from.
@@ -222,9 +226,9 @@ impl Code {
         Some(step.0 == 0)
     }
 
-    /// Decodes one code, unless it is EOS, and returns its length.
+    /// Decodes one code, unless it is EOS.
     #[inline(always)]
-    fn single_symbol(&self, cursor: &mut Cursor, window: u64, out: &mut [u8]) -> Option<u32> {
+    fn single_symbol(&self, cursor: &mut Cursor, window: u64, out: &mut [u8]) -> Option<()> {
         let key = (window >> (64 - STEP_BITS)) as usize;
         let (symbol, len) = if self.steps[key].symbols() > 0 {
             let symbol = self.pairs[key][0];
@@ -235,6 +239,6 @@ impl Code {
         *out.get_mut(cursor.written)? = u8::try_from(symbol).ok()?;
         cursor.bit += len as usize;
         cursor.written += 1;
-        Some(len)
+        Some(())
     }
 }
