@@ -75,7 +75,7 @@ pub fn direction() -> Vec<u8> {
     let mut encoder = Encoder::new();
     for stream in (1..2 * REQUESTS).step_by(2) {
         let mut block = Vec::new();
-        encoder.encode(&request(stream), &mut block);
+        encoder.encode(request(stream), &mut block);
         if stream % 3 == 0 {
             frame(1, 0, stream, &block[..2]);
             frame(9, 4, stream, &block[2..]);
