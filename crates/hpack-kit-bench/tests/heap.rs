@@ -1,13 +1,19 @@
-//! The heap reading, alone in its process because it sees every thread.
-
-#![cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
+//! The heap reading. It sees every thread, and the test harness has one that allocates, so this
+//! test runs without the harness.
 
 use std::hint::black_box;
 
 use hpack_kit_bench::heap::held_by;
 
-#[test]
-fn it_counts_what_is_kept_with_its_overhead_and_nothing_that_was_freed() {
+/// It counts what is kept with its overhead, and nothing that was freed.
+fn main() {
+    if !cfg!(all(
+        target_os = "linux",
+        target_env = "gnu",
+        target_pointer_width = "64"
+    )) {
+        return;
+    }
     // A chunk has a word before it, and may be larger than asked by less than a chunk.
     for (length, chunk) in [(1, 32), (100, 112), (5000, 5008)] {
         let held = held_by(|| {
