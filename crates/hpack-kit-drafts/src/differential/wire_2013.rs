@@ -12,6 +12,7 @@
 use hpack_kit::{Field, integer};
 
 use super::{Entry, Literal, Storage, Table, Text};
+use crate::delivery::Delivery;
 use crate::reader::Reader;
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
 
@@ -79,6 +80,31 @@ impl<'a> Name<'a> {
             Self::At(position) => table.entries[position].name.clone(),
         };
         Entry::new(name, Text::copy(value))
+    }
+}
+
+impl Table {
+    /// Returns the entry for a literal that is to be stored. Any other is emitted at once, and one
+    /// that asked for a place but is too large empties the table.
+    #[inline]
+    pub(crate) fn emit_unless_stored(
+        &mut self,
+        name: &Name<'_>,
+        value: &[u8],
+        storage: Storage,
+        delivery: &mut Delivery<'_>,
+        offset: usize,
+    ) -> Option<Entry> {
+        let field = Field::new(name.octets(self), value);
+        let wants_place = storage != Storage::Nowhere;
+        if wants_place && self.can_hold(field) {
+            return Some(name.entry(value, self));
+        }
+        delivery.emit(field, offset);
+        if wants_place {
+            self.clear();
+        }
+        None
     }
 }
 

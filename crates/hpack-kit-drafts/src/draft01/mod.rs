@@ -22,7 +22,7 @@ use hpack_kit::{AsField, Field};
 
 use crate::delivery::{Guard, decoder_methods};
 use crate::differential::wire_2013::{self, Representation, settings_2013, utf8};
-use crate::differential::{Dialect, Differ, Literal, Storage, Table, table_methods};
+use crate::differential::{Dialect, Differ, Literal, Table, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -134,23 +134,12 @@ impl Decoder {
                     Representation::Literal {
                         name,
                         value,
-                        storage: Storage::Nowhere,
-                    } => {
-                        delivery.emit(Field::new(name.octets(table), value), offset);
-                    }
-                    Representation::Literal { name, value, .. }
-                        if !table.can_hold(Field::new(name.octets(table), value)) =>
-                    {
-                        delivery.emit(Field::new(name.octets(table), value), offset);
-                        table.clear();
-                    }
-                    Representation::Literal {
-                        name,
-                        value,
                         storage,
                     } => {
-                        let entry = name.entry(value, table);
-                        if let Some(position) = table.store(entry, storage.replaced()) {
+                        if let Some(entry) =
+                            table.emit_unless_stored(&name, value, storage, delivery, offset)
+                            && let Some(position) = table.store(entry, storage.replaced())
+                        {
                             working_set.add(table, position, offset);
                         }
                     }

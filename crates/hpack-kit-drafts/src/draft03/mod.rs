@@ -28,7 +28,7 @@ use hpack_kit::{AsField, Field, OwnedField};
 
 use crate::delivery::{Guard, decoder_methods};
 use crate::differential::wire_2013::{self, Representation, settings_2013};
-use crate::differential::{Dialect, Differ, Literal, Storage, Table, table_methods};
+use crate::differential::{Dialect, Differ, Literal, Table, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -136,27 +136,13 @@ impl Decoder {
                     Representation::Literal {
                         name,
                         value,
-                        storage: Storage::Nowhere,
-                    } => {
-                        delivery.emit(Field::new(name.octets(table), value), offset);
-                    }
-                    Representation::Literal { name, value, .. }
-                        if !table.can_hold(Field::new(name.octets(table), value)) =>
-                    {
-                        delivery.emit(Field::new(name.octets(table), value), offset);
-                        table.clear();
-                    }
-                    Representation::Literal {
-                        name,
-                        value,
                         storage,
                     } => {
-                        table.emit_and_store(
-                            name.entry(value, table),
-                            storage.replaced(),
-                            delivery,
-                            offset,
-                        );
+                        if let Some(entry) =
+                            table.emit_unless_stored(&name, value, storage, delivery, offset)
+                        {
+                            table.emit_and_store(entry, storage.replaced(), delivery, offset);
+                        }
                     }
                 }
             }
