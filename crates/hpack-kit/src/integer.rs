@@ -80,6 +80,24 @@ fn encode_groups(mut rest: u64, first: Option<u8>, out: &mut Vec<u8>) {
     out.push(rest as u8);
 }
 
+/// Like [`encode`], into exactly [`encoded_len`] octets, with a prefix of one bit or more.
+#[inline]
+pub(crate) fn fill(value: u64, prefix_bits: u8, flags: u8, out: &mut [u8]) {
+    let mask = prefix_mask(prefix_bits);
+    match out {
+        [] => {}
+        [only] => *only = flags | value as u8,
+        [first, groups @ .., last] => {
+            *first = flags | mask;
+            let mut rest = value - u64::from(mask);
+            for group in groups {
+                (*group, rest) = (rest as u8 | MORE, rest >> GROUP_BITS);
+            }
+            *last = rest as u8;
+        }
+    }
+}
+
 /// The number of octets that [`encode`] writes.
 ///
 /// # Panics
@@ -168,6 +186,11 @@ mod tests {
                     let wire = encoded(value, prefix_bits);
                     assert_eq!(wire.len(), encoded_len(value, prefix_bits));
                     assert_eq!(decode_u62(&wire, prefix_bits), Ok((value, wire.len())));
+                    if prefix_bits > 0 {
+                        let mut filled = alloc::vec![0xff; wire.len()];
+                        fill(value, prefix_bits, 0, &mut filled);
+                        assert_eq!(filled, wire);
+                    }
                     let narrow = u32::try_from(value).ok().map(|value| (value, wire.len()));
                     assert_eq!(decode(&wire, prefix_bits).ok(), narrow);
                     let cut = &wire[..wire.len() - 1];

@@ -254,7 +254,7 @@ impl Decoder {
 
     /// The dynamic table, as the blocks so far have left it.
     pub fn table(&self) -> TableView<'_> {
-        TableView::new(&self.table)
+        self.table.view()
     }
 
     #[inline]

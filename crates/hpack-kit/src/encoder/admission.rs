@@ -9,7 +9,6 @@ use alloc::boxed::Box;
 
 use super::history::History;
 use super::key::Key;
-use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
 /// Savings and costs are counted in this fraction of an octet of text.
@@ -24,8 +23,6 @@ const USES_OF_A_REPEAT: u64 = 2 * ONE;
 const USES_OF_A_NAME: u64 = 4 * ONE;
 /// A name's counts are halved at this many new values, to follow a change in its habits.
 const MEMORY: u8 = 24;
-/// How many of the newest entries can still be credited to their names.
-const TRACKED_ENTRIES: usize = 128;
 
 const CLASSES: usize = 128;
 
@@ -50,70 +47,67 @@ pub(super) struct Candidate<'a> {
 pub(super) struct Admission {
     /// By [`Key::name_class`]. Record 0 belongs to no name, and takes the credits that are void.
     records: [Record; CLASSES],
-    /// By the low bits of an entry's id: the record to credit when it is first used.
-    unproven: [u8; TRACKED_ENTRIES],
     /// The fields that were turned away. A short connection turns none away.
     history: Option<Box<History>>,
     /// The size of all that was admitted, counted until the table has filled.
-    admitted: u32,
+    admitted: u64,
     /// What an octet of the table costs now.
     price: u64,
+    /// What it rises by with each half octet admitted past half of the table, times 2^32.
+    slope: u64,
 }
 
 impl Admission {
-    pub(super) const fn new() -> Self {
+    #[inline(always)]
+    pub(super) fn new(max_size: u32) -> Self {
         Self {
             records: [Record {
                 values: 0,
                 repeated: 0,
             }; CLASSES],
-            unproven: [0; TRACKED_ENTRIES],
             history: None,
             admitted: 0,
             price: 0,
+            slope: slope(max_size),
         }
     }
 
-    /// Notes that the entry at `position` was sent as an index.
+    /// Notes the first use of an entry that was admitted with `class`.
     #[inline(always)]
-    pub(super) fn note_use(&mut self, position: usize, newest_id: u32) {
-        if position < TRACKED_ENTRIES {
-            let slot = (newest_id as usize).wrapping_sub(position) % TRACKED_ENTRIES;
-            let class = core::mem::take(&mut self.unproven[slot]);
-            self.record(class).credit();
-        }
+    pub(super) fn note_use(&mut self, class: u8) {
+        self.record(class).credit();
     }
 
-    /// Notes a new entry. It is credited to `class` when it is first used.
+    /// Notes a new entry.
     #[inline(always)]
-    pub(super) fn note_entry(&mut self, id: u32, class: u8, size: usize, max_size: u32) {
-        self.unproven[id as usize % TRACKED_ENTRIES] = class;
-        if self.admitted < max_size {
-            self.admitted = self.admitted.saturating_add(size as u32);
-            if self.admitted > max_size / 2 {
-                self.set_price(max_size);
-            }
+    pub(super) fn note_entry(&mut self, size: usize, max_size: u32) {
+        if self.admitted < max_size.into() {
+            self.admitted += size as u64;
+            self.set_price(max_size);
         }
     }
 
-    /// Room is free until the table is half full, and cheaper the larger the table.
-    pub(super) fn set_price(&mut self, max_size: u32) {
-        let max_size = u64::from(max_size.max(1));
-        let past_half = (u64::from(self.admitted) * 2)
-            .saturating_sub(max_size)
-            .min(max_size);
-        let default_size = u64::from(DEFAULT_TABLE_SIZE);
-        self.price = PRICE * past_half / max_size * default_size / max_size.max(default_size);
+    pub(super) fn set_max_size(&mut self, max_size: u32) {
+        self.slope = slope(max_size);
+        self.set_price(max_size);
     }
 
-    /// Returns the class for [`Self::note_entry`] if the field should join the table.
+    /// Room is free until the table is half full.
+    #[inline(always)]
+    fn set_price(&mut self, max_size: u32) {
+        let max_size = u64::from(max_size);
+        let past_half = (self.admitted.min(max_size) * 2).saturating_sub(max_size);
+        self.price = (past_half * self.slope) >> 32;
+    }
+
+    /// Returns the class for [`Self::note_use`] if the field should join the table.
     #[inline(always)]
     pub(super) fn judge(&mut self, candidate: Candidate<'_>, max_size: u32) -> Option<u8> {
         let Candidate {
             field,
             key,
-            name_index,
             was_evicted,
+            ..
         } = candidate;
         let was_turned_away = self
             .history
@@ -129,23 +123,12 @@ impl Admission {
             record.count_value();
             (key.name_class(), 0)
         };
-        let record = *record;
-        let size = (field.name().len() + field.value().len() + FIELD_OVERHEAD) as u64;
-        let pays = || {
-            let uses = record.chance_of_repeat() + repeats;
-            let mut saving = uses * (field.value().len() as u64 + 1);
-            if name_index == 0 {
-                saving += (uses + u64::from(record.values > 1) * USES_OF_A_NAME)
-                    * field.name().len() as u64;
-            }
-            // An indexing literal has a longer prefix, which saves most name indices an octet.
-            saving + u64::from((15..63).contains(&name_index)) * CODED_OCTET >= size * self.price
-        };
+        let (record, size) = (*record, field.size() as u64);
         // A field that takes most of the table pushes out nearly all else. It is tried while there
         // is little to lose, or once it has come again, but not straight after it was evicted.
         let fits = size * 4 <= u64::from(max_size) * 3
             || (size <= max_size.into() && (self.price == 0 || was_turned_away));
-        if fits && (self.price == 0 || pays()) {
+        if fits && (self.price == 0 || candidate.saving(record, repeats) >= size * self.price) {
             return Some(class);
         }
         self.history
@@ -158,6 +141,27 @@ impl Admission {
     fn record(&mut self, class: u8) -> &mut Record {
         &mut self.records[usize::from(class) % CLASSES]
     }
+}
+
+impl Candidate<'_> {
+    /// What an entry is expected to save, if it is used `repeats` more often than its name's are.
+    #[inline(always)]
+    fn saving(self, record: Record, repeats: u64) -> u64 {
+        let uses = record.chance_of_repeat() + repeats;
+        let mut saving = uses * (self.field.value().len() as u64 + 1);
+        if self.name_index == 0 {
+            let name_uses = uses + u64::from(record.values > 1) * USES_OF_A_NAME;
+            saving += name_uses * self.field.name().len() as u64;
+        }
+        // An indexing literal has a longer prefix, which saves most name indices an octet.
+        saving + u64::from((15..63).contains(&self.name_index)) * CODED_OCTET
+    }
+}
+
+/// Room is cheaper the larger the table.
+fn slope(max_size: u32) -> u64 {
+    let (max_size, default_size) = (u64::from(max_size.max(1)), u64::from(DEFAULT_TABLE_SIZE));
+    (PRICE << 32) * default_size / (max_size * max_size.max(default_size))
 }
 
 impl Record {

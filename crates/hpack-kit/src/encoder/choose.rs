@@ -1,16 +1,15 @@
-//! Choosing the representation of each field, and keeping the table and its lookups in step.
+//! Choosing the representation of each field.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::admission::{Admission, Candidate};
-use super::hints::{HintKey, Hints};
-use super::index::Index;
-use super::key::{Key, NameKey};
-use super::octets::{same_name, same_value};
+use super::key::NameKey;
+use super::name::Name;
+use super::octets::hash_short;
 use super::static_name::StaticName;
+use super::table::{Hint, Match, Probe, Search, Table};
 use super::{HuffmanMode, write};
-use crate::table::{FIRST_DYNAMIC_INDEX, Table, fixed};
 use crate::wire::Representation;
 use crate::{Field, Indexing};
 
@@ -18,22 +17,27 @@ use crate::{Field, Indexing};
 #[derive(Clone)]
 pub(super) struct Context {
     table: Table,
-    index: Index,
-    hints: Hints,
     admission: Admission,
+    /// Keeps a peer from choosing fields that share a chain of the index. The output does not
+    /// depend on it.
+    seed: u64,
     pub(super) huffman_mode: HuffmanMode,
 }
 
 impl Context {
     #[cold]
     pub(super) fn boxed(table_size: u32) -> Box<Self> {
-        Box::new(Self {
+        let mut context = Box::new(Self {
             table: Table::new(table_size),
-            index: Index::new(),
-            hints: Hints::new(),
-            admission: Admission::new(),
+            admission: Admission::new(table_size),
+            seed: 0,
             huffman_mode: HuffmanMode::default(),
-        })
+        });
+        // Addresses are all the randomness there is without `std`.
+        let heap = core::ptr::from_ref(&*context).addr() as u64;
+        let stack = core::ptr::from_ref(&context).addr() as u64;
+        context.seed = hash_short((heap, stack), 0, 0) | 1;
+        context
     }
 
     pub(super) fn table(&self) -> &Table {
@@ -42,94 +46,83 @@ impl Context {
 
     pub(super) fn resize(&mut self, size: u32) {
         self.table.set_max_size(size);
-        self.index.fit(&self.table);
-        self.admission.set_price(size);
+        self.admission.set_max_size(size);
     }
 
     #[inline(always)]
     pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
-        let (name, value, indexing) = (field.name(), field.value(), field.indexing());
-        let static_name = StaticName::of(name);
-        if indexing != Indexing::NeverIndex {
-            if let Some(index) = static_name.index_of_value(value) {
-                return write::indexed(index, out);
-            }
-            // No secret is ever hinted at, so a field that is found here is none.
-            if let Some(position) = self.hints.guess(HintKey::new(static_name, value.len()))
-                && self.holds(position, static_name, name, value)
-            {
-                return self.write_index(position, out);
-            }
+        let (name, value) = (Name::new(field.name()), field.value());
+        let may_index = field.indexing() != Indexing::NeverIndex;
+        // No secret is ever hinted at, so a field that is guessed is none.
+        if may_index && let Some(found) = self.table.guess(Hint::new(name, value), name, value) {
+            return self.write_index(found, out);
         }
-        self.search_and_encode(field, static_name, out);
-    }
-
-    /// Whether the entry at `position` is this field. A static name is taken on trust.
-    #[inline(always)]
-    fn holds(&self, position: usize, static_name: StaticName, name: &[u8], value: &[u8]) -> bool {
-        if static_name.index() == 0 {
-            return self.holds_exactly(position, name, value);
-        }
-        match self.table.value_of(position, name.len()) {
-            Some(stored) => same_value(stored, value),
-            None => false,
-        }
-    }
-
-    fn holds_exactly(&self, position: usize, name: &[u8], value: &[u8]) -> bool {
-        let Some(entry) = self.table.get(position) else {
-            return false;
+        let known = StaticName::of(name);
+        let (name_key, may_be_secret) = match known {
+            Some(known) => (NameKey::of_static(known), known.may_be_secret()),
+            // The lengths of the secret names, which may come in another case.
+            None => (NameKey::of_other(name), matches!(name.len(), 6 | 13 | 19)),
         };
-        same_value(entry.value(), value) && same_name(entry.name(), name)
-    }
-
-    #[inline(always)]
-    fn write_index(&mut self, position: usize, out: &mut Vec<u8>) {
-        self.admission.note_use(position, self.index.newest_id());
-        write::indexed(FIRST_DYNAMIC_INDEX + position, out);
-    }
-
-    #[inline(always)]
-    fn search_and_encode(&mut self, field: Field<'_>, static_name: StaticName, out: &mut Vec<u8>) {
-        let (name, value, indexing) = (field.name(), field.value(), field.indexing());
-        let name_key = NameKey::new(static_name, name);
-        let is_secret = static_name.may_be_secret() && is_secret(name, value);
-        if indexing == Indexing::NeverIndex || (is_secret && indexing == Indexing::Auto) {
-            let name_index = self.find_name(name_key, name);
-            return write::literal(
+        let is_secret = may_be_secret && is_secret(name.octets, value);
+        if !may_index || (is_secret && field.indexing() == Indexing::Auto) {
+            let name_index = self.table.find_name(name_key, name);
+            write::literal(
                 Representation::NeverIndexed,
                 name_index,
                 field,
                 self.huffman_mode,
                 out,
             );
-        }
-        if value.is_empty()
-            && let Some(index) = static_name.index_without_value()
+        } else if let Some(known) = known
+            && let Some(index) = known.index_of(value)
         {
-            return write::indexed(index, out);
+            write::indexed(index, out);
+        } else {
+            self.search(field, name, name_key, is_secret, out);
         }
-        let key = name_key.with_value(value);
-        let hint = (!is_secret).then(|| HintKey::new(static_name, value.len()));
-        let known_at = self.index.find_field(key.hash());
-        if let Some(position) = known_at
-            && self.holds_exactly(position, name, value)
-        {
-            self.remember(hint, position);
-            return self.write_index(position, out);
-        }
+    }
 
-        let name_index = self.find_name(name_key, name);
+    #[inline(always)]
+    fn write_index(&mut self, found: Match, out: &mut Vec<u8>) {
+        self.admission.note_use(found.class);
+        write::indexed(found.index, out);
+    }
+
+    #[inline(always)]
+    fn search(
+        &mut self,
+        field: Field<'_>,
+        name: Name<'_>,
+        name_key: NameKey,
+        is_secret: bool,
+        out: &mut Vec<u8>,
+    ) {
+        let (value, indexing, mode) = (field.value(), field.indexing(), self.huffman_mode);
+        let key = name_key.with_value(value, self.seed);
+        let hint = (!is_secret).then(|| Hint::new(name, value));
+        let probe = Probe {
+            name,
+            value,
+            key,
+            hint,
+        };
+        let was_evicted = match self.table.search(probe) {
+            Search::Found(found) => return self.write_index(found, out),
+            Search::LatelyEvicted => true,
+            Search::Unknown => false,
+        };
+
+        let (name_index, max_size) = (self.table.find_name(name_key, name), self.table.max_size());
         let admitted = if indexing == Indexing::Auto {
             let candidate = Candidate {
                 field,
                 key,
                 name_index,
-                was_evicted: known_at.is_some(),
+                was_evicted,
             };
-            self.admission.judge(candidate, self.table.max_size())
+            self.admission.judge(candidate, max_size)
         } else {
-            let is_new_name = name_index == 0 && field.size() <= self.table.max_size() as usize;
+            let is_new_name = name_index == 0 && field.size() <= max_size as usize;
             (indexing == Indexing::Index || (indexing == Indexing::NameOnly && is_new_name))
                 .then_some(0)
         };
@@ -138,76 +131,13 @@ impl Context {
                 Representation::WithoutIndexing,
                 name_index,
                 field,
-                self.huffman_mode,
+                mode,
                 out,
             );
         };
-        self.insert(field, key, name_index, class, hint);
-        write::literal(
-            Representation::Incremental,
-            name_index,
-            field,
-            self.huffman_mode,
-            out,
-        );
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, hint: Option<HintKey>, position: usize) {
-        if let Some(key) = hint {
-            self.hints.remember(key, position);
-        }
-    }
-
-    #[inline(always)]
-    fn insert(
-        &mut self,
-        field: Field<'_>,
-        key: Key,
-        name_index: usize,
-        class: u8,
-        hint: Option<HintKey>,
-    ) {
-        match fixed::padded_name(name_index) {
-            Some(name) => self.table.insert_with_static_name(name, field.value()),
-            None => self.table.insert(field.name(), field.value()),
-        }
-        if self.table.candidates() == 0 {
-            return; // It was larger than the table.
-        }
-        self.index.push(
-            &self.table,
-            key,
-            name_index.checked_sub(FIRST_DYNAMIC_INDEX),
-        );
-        self.admission.note_entry(
-            self.index.newest_id(),
-            class,
-            field.size(),
-            self.table.max_size(),
-        );
-        self.hints.count_entry();
-        self.remember(hint, 0);
-    }
-
-    /// The index of an entry with this name, or 0.
-    #[inline(always)]
-    fn find_name(&self, key: NameKey, name: &[u8]) -> usize {
-        match key.static_index() {
-            Some(index) => index,
-            None => self.find_dynamic_name(key.hash(), name),
-        }
-    }
-
-    fn find_dynamic_name(&self, hash: u64, name: &[u8]) -> usize {
-        for position in self.index.name_candidates(hash) {
-            if let Some(entry) = self.table.get(position)
-                && same_name(entry.name(), name)
-            {
-                return FIRST_DYNAMIC_INDEX + position;
-            }
-        }
-        0
+        self.admission.note_entry(field.size(), max_size);
+        self.table.insert(probe, name_index, class);
+        write::literal(Representation::Incremental, name_index, field, mode, out);
     }
 }
 

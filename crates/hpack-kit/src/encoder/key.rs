@@ -1,13 +1,14 @@
 //! What the encoder works out about a field once, and then uses for every lookup.
 
-use super::octets::hash;
+use super::name::{Name, SHORT_NAME};
+use super::octets::{hash, hash_short};
 use super::static_name::StaticName;
-use crate::Field;
 
 const FIRST_SHARED_CLASS: u8 = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct NameKey {
+    static_index: Option<u8>,
     /// See [`Key::name_class`].
     class: u8,
     hash: u64,
@@ -21,27 +22,34 @@ pub(super) struct Key {
 
 impl NameKey {
     #[inline(always)]
-    pub(super) fn new(static_name: StaticName, name: &[u8]) -> Self {
+    pub(super) fn of_static(name: &StaticName) -> Self {
+        Self {
+            static_index: Some(name.index()),
+            class: name.index(),
+            hash: name.index().into(),
+        }
+    }
+
+    /// For a name that is not static.
+    #[inline(always)]
+    pub(super) fn of_other(name: Name<'_>) -> Self {
         const SEED: u64 = 0x2d35_8dcc_aa6c_78a5;
-        match static_name.index() {
-            0 => {
-                let hash = hash_name(name, SEED);
-                Self {
-                    class: FIRST_SHARED_CLASS + (hash >> 58) as u8,
-                    hash,
-                }
-            }
-            index => Self {
-                class: index as u8,
-                hash: SEED.wrapping_mul(index as u64),
-            },
+        let hash = if name.len() <= SHORT_NAME {
+            hash_short(name.ends, name.len(), SEED)
+        } else {
+            hash_long_name(name.octets, SEED)
+        };
+        Self {
+            static_index: None,
+            class: FIRST_SHARED_CLASS + (hash >> 58) as u8,
+            hash,
         }
     }
 
     /// The lowest static index with this name.
     #[inline(always)]
-    pub(super) fn static_index(self) -> Option<usize> {
-        (self.class < FIRST_SHARED_CLASS).then_some(self.class.into())
+    pub(super) fn static_index(self) -> Option<u8> {
+        self.static_index
     }
 
     #[inline(always)]
@@ -49,33 +57,22 @@ impl NameKey {
         self.hash
     }
 
+    /// `seed` is odd, and the same for all fields of a connection.
     #[inline(always)]
-    pub(super) fn with_value(self, value: &[u8]) -> Key {
+    pub(super) fn with_value(self, value: &[u8], seed: u64) -> Key {
         Key {
             name: self,
-            hash: hash(value, self.hash),
+            hash: hash(value, self.hash.wrapping_mul(seed)),
         }
     }
 }
 
 #[inline(never)]
-fn hash_name(name: &[u8], seed: u64) -> u64 {
+fn hash_long_name(name: &[u8], seed: u64) -> u64 {
     hash(name, seed)
 }
 
 impl Key {
-    pub(super) fn of(field: Field<'_>) -> Self {
-        NameKey::new(StaticName::of(field.name()), field.name()).with_value(field.value())
-    }
-
-    #[cfg(test)]
-    pub(super) fn with_hash(hash: u64) -> Self {
-        Self {
-            name: NameKey { class: 1, hash },
-            hash,
-        }
-    }
-
     #[inline(always)]
     pub(super) fn name(self) -> NameKey {
         self.name

@@ -2,13 +2,13 @@
 
 mod admission;
 mod choose;
-mod hints;
 mod history;
-mod index;
 mod key;
+mod name;
 mod octets;
 mod policy;
 mod static_name;
+mod table;
 mod write;
 
 use alloc::boxed::Box;
@@ -175,7 +175,7 @@ impl<P: Policy> Encoder<P> {
     /// The dynamic table, as the peer has it after the blocks so far.
     pub fn table(&self) -> TableView<'_> {
         match &self.context {
-            Some(context) => TableView::new(context.table()),
+            Some(context) => context.table().view(),
             None => TableView::empty(self.first_table_size),
         }
     }

@@ -2,12 +2,15 @@
 
 use core::hint::black_box;
 
+const A: u64 = 0x9e37_79b9_7f4a_7c15;
+const B: u64 = 0xd6e8_feb8_6659_fd93;
+
 /// Whether two values are equal. Every octet is read, wherever they differ, so that the time taken
 /// cannot confirm the start of a guess. Without the barrier, the compiler would give each word a
 /// branch of its own.
 #[inline(always)]
 pub(super) fn same_value(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && black_box(difference(a, b)) == 0
+    a.len() == b.len() && difference(a, b) == black_box(0)
 }
 
 /// Whether two names are equal. Names are no secret, so this may stop early.
@@ -39,7 +42,7 @@ fn difference(a: &[u8], b: &[u8]) -> u64 {
 }
 
 #[inline(always)]
-fn load<const N: usize>(octets: &[u8], at: usize) -> [u8; N] {
+pub(super) fn load<const N: usize>(octets: &[u8], at: usize) -> [u8; N] {
     let mut word = [0; N];
     word.copy_from_slice(&octets[at..at + N]);
     word
@@ -68,12 +71,7 @@ fn long_difference(a: &[u8], b: &[u8]) -> u64 {
 /// part makes the hash ignore another.
 #[inline(always)]
 pub(super) fn hash(octets: &[u8], seed: u64) -> u64 {
-    const A: u64 = 0x9e37_79b9_7f4a_7c15;
-    const B: u64 = 0xd6e8_feb8_6659_fd93;
-    let absorb = |lanes: (u64, u64), words: (u64, u64)| {
-        (fold(lanes.0 ^ words.0, A), fold(lanes.1 ^ words.1, B))
-    };
-    let mut lanes = (seed, (octets.len() as u64).wrapping_mul(A));
+    let mut lanes = first_lanes(octets.len(), seed);
     let mut rest = octets;
     if rest.len() > 64 {
         // Two more lanes, since each must wait for its last multiplication.
@@ -103,6 +101,23 @@ pub(super) fn hash(octets: &[u8], seed: u64) -> u64 {
     };
     lanes = absorb(lanes, last);
     lanes.0 ^ lanes.1
+}
+
+/// The [`hash`] of a string of up to 16 octets, from its [`end_words`].
+#[inline(always)]
+pub(super) fn hash_short(ends: (u64, u64), len: usize, seed: u64) -> u64 {
+    let lanes = absorb(first_lanes(len, seed), ends);
+    lanes.0 ^ lanes.1
+}
+
+#[inline(always)]
+fn first_lanes(len: usize, seed: u64) -> (u64, u64) {
+    (seed, (len as u64).wrapping_mul(A).wrapping_add(seed))
+}
+
+#[inline(always)]
+fn absorb(lanes: (u64, u64), words: (u64, u64)) -> (u64, u64) {
+    (fold(lanes.0 ^ words.0, A), fold(lanes.1 ^ words.1, B))
 }
 
 #[inline(always)]
@@ -152,6 +167,9 @@ mod tests {
             assert!(same_value(&plain, &plain.clone()));
             assert!(!same_value(&plain, &vec![b'a'; len + 1]));
             assert!(hashes.insert(hash(&plain, 1)) && hashes.insert(hash(&plain, 2)));
+            if len <= 16 {
+                assert_eq!(hash_short(end_words(&plain), len, 1), hash(&plain, 1));
+            }
             for bit in 0..len * 8 {
                 let mut other = plain.clone();
                 other[bit / 8] ^= 1 << (bit % 8);

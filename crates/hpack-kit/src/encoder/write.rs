@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::huffman::{self, ENCODE_SLACK, RFC_7541};
+use crate::huffman::{self, ENCODE_SLACK, RFC_7541, SHORT_ROOM, SHORT_TEXT};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, integer};
 
@@ -28,6 +28,35 @@ pub(super) fn size_update(size: u32, out: &mut Vec<u8>) {
     opening(Representation::SizeUpdate, size as usize, out);
 }
 
+/// The one or two octets that open a literal, or none.
+#[derive(Clone, Copy)]
+struct Opening {
+    octets: u16,
+    len: u8,
+}
+
+impl Opening {
+    const NONE: Self = Self { octets: 0, len: 0 };
+
+    /// `None` if it takes more octets.
+    #[inline(always)]
+    fn new(form: Representation, name_index: usize) -> Option<Self> {
+        let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
+        let first = usize::from(form as u8) | name_index.min(mask);
+        (name_index < mask + 0x80).then_some(Self {
+            octets: (first | name_index.wrapping_sub(mask) << 8) as u16,
+            len: 1 + u8::from(name_index >= mask),
+        })
+    }
+
+    #[inline(always)]
+    fn write(self, out: &mut Vec<u8>) {
+        let end = out.len() + usize::from(self.len);
+        out.extend_from_slice(&self.octets.to_le_bytes());
+        out.truncate(end);
+    }
+}
+
 /// Writes a literal. A `name_index` of 0 spells the name out.
 #[inline(always)]
 pub(super) fn literal(
@@ -37,18 +66,22 @@ pub(super) fn literal(
     mode: HuffmanMode,
     out: &mut Vec<u8>,
 ) {
-    let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
-    if name_index < mask {
-        out.push(form as u8 | name_index as u8);
-    } else if name_index < mask + 0x80 {
-        out.extend_from_slice(&[form as u8 | mask as u8, (name_index - mask) as u8]);
-    } else {
-        opening(form, name_index, out);
+    let opening = match Opening::new(form, name_index) {
+        Some(opening) if name_index != 0 => opening,
+        _ => {
+            name(form, name_index, field.name(), mode, out);
+            Opening::NONE
+        }
+    };
+    string(opening, field.value(), mode, out);
+}
+
+#[inline(never)]
+fn name(form: Representation, index: usize, name: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    opening(form, index, out);
+    if index == 0 {
+        string(Opening::NONE, name, mode, out);
     }
-    if name_index == 0 {
-        string(field.name(), mode, out);
-    }
-    string(field.value(), mode, out);
 }
 
 #[inline]
@@ -57,7 +90,44 @@ fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
 }
 
 #[inline(always)]
-fn string(text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    if mode == HuffmanMode::WhenShorter && text.len() <= SHORT_TEXT {
+        short_string(opening, text, out);
+    } else {
+        any_string(opening, text, mode, out);
+    }
+}
+
+/// Like [`shorter_string`], in room of a fixed size and without a call.
+#[inline(never)]
+fn short_string(opening: Opening, text: &[u8], out: &mut Vec<u8>) {
+    let start = out.len();
+    if out.capacity() - start < SHORT_ROOM {
+        return any_string(opening, text, HuffmanMode::WhenShorter, out);
+    }
+    out.extend_from_slice(&[0; SHORT_ROOM]);
+    let text_start = usize::from(opening.len % 4) + 1;
+    if let Some(room) = out.last_chunk_mut()
+        && let Some(end) = {
+            room[..2].copy_from_slice(&opening.octets.to_le_bytes());
+            huffman::encode_short(text, text_start, room)
+        }
+    {
+        let len = end - text_start;
+        if len < text.len() {
+            room[text_start - 1] = HUFFMAN_FLAG | len as u8;
+            return out.truncate(start + end);
+        }
+        out.truncate(start);
+        return any_string(opening, text, HuffmanMode::Never, out);
+    }
+    out.truncate(start);
+    any_string(opening, text, HuffmanMode::WhenShorter, out);
+}
+
+#[inline(never)]
+fn any_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    opening.write(out);
     match mode {
         HuffmanMode::WhenShorter => shorter_string(text, out),
         HuffmanMode::Never => plain_string(text, out),
@@ -84,25 +154,23 @@ fn plain_string(text: &[u8], out: &mut Vec<u8>) {
 /// looking afterwards saves a pass to measure it.
 #[inline(never)]
 fn shorter_string(text: &[u8], out: &mut Vec<u8>) {
-    /// Room of a fixed size is zeroed without a call.
-    const SHORT_ROOM: usize = 64;
     let start = out.len();
-    let room = 1 + text.len() + ENCODE_SLACK;
-    if room <= SHORT_ROOM {
-        out.extend_from_slice(&[0; SHORT_ROOM]);
-    } else {
-        out.resize(start + room, 0);
-    }
-    let Some((length, body)) = out[start..].split_first_mut() else {
-        return;
-    };
-    match huffman::encode_into(text, body) {
+    let likely_len = text.len() - text.len() / 4;
+    let text_start = start + integer::encoded_len(likely_len as u64, LENGTH_PREFIX_BITS);
+    out.resize(text_start + text.len() + ENCODE_SLACK, 0);
+    match huffman::encode_into(text, &mut out[text_start..]) {
         Some(len) if len < text.len() => {
-            *length = HUFFMAN_FLAG | len as u8;
-            out.truncate(start + 1 + len);
-            if len >= integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
-                widen_length(start, len, out);
+            let end = start + integer::encoded_len(len as u64, LENGTH_PREFIX_BITS) + len;
+            if end != text_start + len {
+                out.copy_within(text_start..text_start + len, end - len);
             }
+            integer::fill(
+                len as u64,
+                LENGTH_PREFIX_BITS,
+                HUFFMAN_FLAG,
+                &mut out[start..end - len],
+            );
+            out.truncate(end);
         }
         _ => {
             out.truncate(start);
@@ -111,14 +179,46 @@ fn shorter_string(text: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-/// Puts a length of several octets where one was left for it.
-fn widen_length(start: usize, len: usize, out: &mut Vec<u8>) {
-    let end = out.len();
-    integer::encode(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, out);
-    let mut length = [0; 11];
-    let length = &mut length[..out.len() - end];
-    length.copy_from_slice(&out[end..]);
-    out.copy_within(start + 1..end, start + length.len());
-    out[start..start + length.len()].copy_from_slice(length);
-    out.pop();
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::*;
+
+    /// The lengths pass each point at which a length, coded or plain, takes another octet.
+    #[test]
+    fn a_string_takes_its_shorter_form_at_every_length() {
+        let boundaries = [16_510, 18_868, 22_013, 26_416];
+        let lens = (0..420).chain(boundaries.into_iter().flat_map(|len| len - 2..len + 3));
+        for (len, octet) in lens.flat_map(|len| b"0-z&\xff".map(|octet| (len, octet))) {
+            let (text, mut expected) = (vec![octet; len], vec![0xee, 0x0f, 0x01]);
+            if RFC_7541.encoded_len(&text) < len {
+                coded_string(&text, &mut expected);
+            } else {
+                plain_string(&text, &mut expected);
+            }
+            for spare in [0, 100] {
+                let mut out = Vec::with_capacity(1 + spare);
+                out.push(0xee);
+                let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();
+                string(opening, &text, HuffmanMode::WhenShorter, &mut out);
+                assert_eq!(out, expected);
+            }
+        }
+    }
+
+    #[test]
+    fn a_literal_opens_with_its_name_index() {
+        use Representation::{Incremental, NeverIndexed, WithoutIndexing};
+        for form in [Incremental, WithoutIndexing, NeverIndexed] {
+            for name_index in 1..300 {
+                let (mut out, mut expected) = (Vec::new(), Vec::new());
+                let field = Field::new("unused", "");
+                literal(form, name_index, field, HuffmanMode::WhenShorter, &mut out);
+                opening(form, name_index, &mut expected);
+                expected.push(0);
+                assert_eq!(out, expected);
+            }
+        }
+    }
 }

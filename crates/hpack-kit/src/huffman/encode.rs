@@ -15,6 +15,8 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
+    pub(super) const NONE: Self = Self { bits: 0, count: 0 };
+
     /// These complete the last octet, and never make one of their own.
     const PADDING: Self = Self {
         bits: 0x7f,
@@ -31,7 +33,7 @@ impl Bits {
 
     /// Stores between 1 and 64 bits at `written`, and returns the whole octets and the bits left.
     #[inline(always)]
-    fn flush(self, written: usize, out: &mut [u8]) -> Option<(usize, Self)> {
+    pub(super) fn flush(self, written: usize, out: &mut [u8]) -> Option<(usize, Self)> {
         if written > out.len().checked_sub(8)? {
             return None;
         }
@@ -79,7 +81,7 @@ pub(crate) fn encode_into(codes: &impl Codes, input: &[u8], out: &mut [u8]) -> O
             },
         )
     };
-    let (mut written, mut pending) = (0, Bits { bits: 0, count: 0 });
+    let (mut written, mut pending) = (0, Bits::NONE);
     let (groups, rest) = input.as_chunks::<8>();
     for group in groups {
         (written, pending) = match codes.append(pending, group) {

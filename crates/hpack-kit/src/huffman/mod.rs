@@ -19,6 +19,7 @@ mod encode;
 #[cfg(feature = "pair-table")]
 mod pairs;
 mod rfc7541;
+mod short;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -29,16 +30,25 @@ pub use code::Code;
 pub(crate) use decode::LONGEST_INPUT;
 pub(crate) use encode::ENCODE_SLACK;
 pub use rfc7541::RFC_7541;
+pub(crate) use short::{SHORT_ROOM, SHORT_TEXT};
 pub(crate) use stream::Stream;
 
-/// Codes `input` under RFC 7541 by the fastest means built in. See [`encode::encode_into`].
+/// The fastest means built in to look up the codes of RFC 7541.
+#[cfg(feature = "pair-table")]
+const CODES: &pairs::Pairs = &pairs::Pairs;
+#[cfg(not(feature = "pair-table"))]
+const CODES: &Code = &RFC_7541;
+
+/// [`encode::encode_into`] under RFC 7541.
 #[inline(always)]
 pub(crate) fn encode_into(input: &[u8], out: &mut [u8]) -> Option<usize> {
-    #[cfg(feature = "pair-table")]
-    let codes = &pairs::Pairs;
-    #[cfg(not(feature = "pair-table"))]
-    let codes = &RFC_7541;
-    encode::encode_into(codes, input, out)
+    encode::encode_into(CODES, input, out)
+}
+
+/// [`short::encode_short`] under RFC 7541.
+#[inline(always)]
+pub(crate) fn encode_short(text: &[u8], start: usize, out: &mut [u8; SHORT_ROOM]) -> Option<usize> {
+    short::encode_short(CODES, text, start, out)
 }
 
 /// Why a Huffman string was refused (§5.2).

@@ -7,8 +7,8 @@ use super::{Code, RFC_7541};
 
 /// An entry is a code above its length. The field is wide enough to add four entries whole.
 const COUNT_BITS: u32 = 10;
-/// The entry for a pair that is not ASCII or is too long: more bits than fit a word.
-const NO_ENTRY: u32 = u64::BITS + 1;
+/// The entry for a pair that is not ASCII or is too long: far more bits than fit a word.
+const NO_ENTRY: u32 = 2 * u64::BITS;
 
 static PAIRS: [u32; 1 << 16] = {
     let mut pairs = [NO_ENTRY; 1 << 16];

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::code::EOS;
-use super::{HuffmanError, RFC_7541, Stream};
+use super::{HuffmanError, RFC_7541, SHORT_ROOM, SHORT_TEXT, Stream};
 
 fn model_encode(text: &[u8]) -> Vec<u8> {
     let mut bits = Vec::new();
@@ -120,6 +120,26 @@ proptest! {
         let end = if cut_there { coded.len() } else { at };
         coded.splice(at..end, damage);
         check_decoders(&coded, piece);
+    }
+}
+
+#[test]
+fn short_strings_agree_with_the_model_at_every_length() {
+    let encode = |text: &[u8], start| {
+        let mut room = [0; SHORT_ROOM];
+        super::encode_short(text, start, &mut room).map(|end| room[start..end].to_vec())
+    };
+    for (len, start) in (1..=SHORT_TEXT).flat_map(|len| [(len, 1), (len, 3)]) {
+        for usual in [b'0', b'e', b'z'] {
+            let mut text = std::vec![usual; len];
+            assert_eq!(encode(&text, start), Some(model_encode(&text)));
+            // Long codes may be refused, but not written wrongly.
+            for (at, rare) in (0..len).flat_map(|at| [0, b'&', b'{', 0xff].map(|rare| (at, rare))) {
+                text[at] = rare;
+                assert!(encode(&text, start).is_none_or(|coded| coded == model_encode(&text)));
+                text[at] = usual;
+            }
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The dynamic table (RFC 7541 §4): the entries' octets in one arena, oldest first.
+//! The decoder's dynamic table (RFC 7541 §4): the entries' octets in one arena, oldest first.
 //!
 //! Inserting evicts nothing. An entry is in the table if it and all newer ones fit the maximum
 //! size, and since their octets are contiguous, a lookup can tell that from two offsets. Evicted
@@ -6,8 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::fixed::PaddedName;
-use super::{FIRST_DYNAMIC_INDEX, fixed};
+use super::{Entries, FIRST_DYNAMIC_INDEX, TableView, fixed};
 use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
@@ -71,7 +70,7 @@ impl Table {
 
     /// The most entries that the maximum size can hold.
     #[inline]
-    pub(crate) fn max_len(&self) -> usize {
+    fn max_len(&self) -> usize {
         self.max_size as usize / FIELD_OVERHEAD
     }
 
@@ -79,6 +78,11 @@ impl Table {
     #[inline]
     pub(crate) fn candidates(&self) -> usize {
         self.candidates
+    }
+
+    pub(crate) fn view(&self) -> TableView<'_> {
+        let len = self.len();
+        TableView::new(self, len, self.size_of_newest(len) as u32, self.max_size)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -118,17 +122,6 @@ impl Table {
         (weight(name, before) >= self.floor).then_some(span)
     }
 
-    /// The value of the entry at `position`, whose name is known to have `name_len` octets.
-    #[inline(always)]
-    pub(crate) fn value_of(&self, position: usize, name_len: usize) -> Option<&[u8]> {
-        let at = self.slots.len().wrapping_sub(position).wrapping_sub(1);
-        let slot = self.slots.get(at)?;
-        if at == 0 || weight(slot.value as usize, at) < self.floor + weight(name_len, 1) {
-            return None;
-        }
-        self.arena.get(slot.value as usize..slot.end as usize)
-    }
-
     /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
     pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) {
         let len = name.len() + value.len();
@@ -143,20 +136,6 @@ impl Table {
         name_room.copy_from_slice(name);
         value_room.copy_from_slice(value);
         self.commit(name.len(), len);
-    }
-
-    /// Like [`Self::insert`], with one copy of unknown length fewer.
-    #[inline]
-    pub(crate) fn insert_with_static_name(&mut self, name: &PaddedName, value: &[u8]) {
-        let Some(room) = self
-            .arena
-            .get_mut(self.end..self.end + PaddedName::WIDTH + value.len())
-        else {
-            return self.insert(name.octets(), value);
-        };
-        room[..PaddedName::WIDTH].copy_from_slice(name.padded());
-        room[name.len()..][..value.len()].copy_from_slice(value);
-        self.commit(name.len(), name.len() + value.len());
     }
 
     #[inline]
@@ -214,7 +193,7 @@ impl Table {
     }
 
     /// The size of the newest `count` candidates.
-    pub(crate) fn size_of_newest(&self, count: usize) -> u64 {
+    fn size_of_newest(&self, count: usize) -> u64 {
         let before = self.slots.iter().nth_back(count);
         before.map_or(0, |slot| weight(self.end - slot.end as usize, count))
     }
@@ -327,5 +306,11 @@ impl Table {
     #[cfg(test)]
     pub(super) fn heap_size(&self) -> usize {
         self.arena.capacity() + self.slots.capacity() * size_of::<Slot>()
+    }
+}
+
+impl Entries for Table {
+    fn entry(&self, position: usize) -> Option<Field<'_>> {
+        self.get(position)
     }
 }

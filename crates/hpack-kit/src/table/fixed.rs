@@ -110,11 +110,6 @@ impl PaddedName {
     }
 
     #[inline]
-    pub(crate) fn octets(&self) -> &[u8] {
-        &self.octets[..self.len()]
-    }
-
-    #[inline]
     pub(crate) fn len(&self) -> usize {
         usize::from(self.len) % Self::WIDTH
     }
@@ -142,10 +137,8 @@ mod tests {
     #[test]
     fn every_form_covers_indices_1_to_61() {
         for index in 1..=LEN {
-            assert_eq!(
-                padded_name(index).unwrap().octets(),
-                get(index).unwrap().name()
-            );
+            let name = padded_name(index).unwrap();
+            assert_eq!(&name.padded()[..name.len()], get(index).unwrap().name());
         }
         assert_eq!((get(0), get(LEN + 1)), (None, None));
     }

@@ -1,9 +1,16 @@
 //! A read-only view of a dynamic table.
 
 use core::fmt;
+use core::panic::RefUnwindSafe;
 
 use super::Table;
 use crate::Field;
+
+/// What a view needs of a table: a decoder's or an encoder's.
+pub(crate) trait Entries: Sync + RefUnwindSafe {
+    /// The entry at `position`, where 0 is the newest.
+    fn entry(&self, position: usize) -> Option<Field<'_>>;
+}
 
 /// The dynamic table of an encoder or decoder, read-only. Position 0 is the newest entry, which
 /// has index 62 on the wire.
@@ -18,27 +25,25 @@ use crate::Field;
 /// ```
 #[derive(Clone, Copy)]
 pub struct TableView<'a> {
-    table: &'a Table,
+    table: &'a dyn Entries,
     len: usize,
+    size: u32,
     max_size: u32,
 }
 
 impl<'a> TableView<'a> {
-    pub(crate) fn new(table: &'a Table) -> Self {
+    pub(crate) fn new(table: &'a dyn Entries, len: usize, size: u32, max_size: u32) -> Self {
         Self {
             table,
-            len: table.len(),
-            max_size: table.max_size(),
+            len,
+            size,
+            max_size,
         }
     }
 
     pub(crate) fn empty(max_size: u32) -> Self {
         static EMPTY: Table = Table::new(0);
-        Self {
-            table: &EMPTY,
-            len: 0,
-            max_size,
-        }
+        Self::new(&EMPTY, 0, 0, max_size)
     }
 
     /// The number of entries.
@@ -53,7 +58,7 @@ impl<'a> TableView<'a> {
 
     /// The sum of the entries' [sizes](Field::size).
     pub fn size(&self) -> u32 {
-        self.table.size_of_newest(self.len) as u32
+        self.size
     }
 
     /// The size above which entries are evicted, as the last size update set it.
@@ -64,14 +69,14 @@ impl<'a> TableView<'a> {
     /// The entry at `position`.
     pub fn get(&self, position: usize) -> Option<Field<'a>> {
         (position < self.len)
-            .then(|| self.table.get(position))
+            .then(|| self.table.entry(position))
             .flatten()
     }
 
     /// The entries, newest first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Field<'a>> + Clone + use<'a> {
         let table = self.table;
-        (0..self.len).filter_map(|position| table.get(position))
+        (0..self.len).filter_map(|position| table.entry(position))
     }
 }
 

@@ -1,0 +1,35 @@
+//! A field's name, with what every lookup needs of it.
+
+use super::octets::end_words;
+
+/// Up to this length, a name is told by its length and its two end words.
+pub(super) const SHORT_NAME: usize = 16;
+
+#[derive(Clone, Copy)]
+pub(super) struct Name<'a> {
+    pub(super) octets: &'a [u8],
+    pub(super) ends: (u64, u64),
+}
+
+impl<'a> Name<'a> {
+    #[inline(always)]
+    pub(super) const fn new(octets: &'a [u8]) -> Self {
+        Self {
+            octets,
+            ends: end_words(octets),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) const fn len(self) -> usize {
+        self.octets.len()
+    }
+
+    /// A cheap hash that differs for all static names.
+    #[inline(always)]
+    pub(super) const fn slot(self) -> u8 {
+        const MULTIPLIER: u64 = 0xfce5_d2c6_d9e4_6a51;
+        let both = self.ends.0.wrapping_add(self.ends.1 << 1);
+        (both.wrapping_mul(MULTIPLIER) >> 56) as u8
+    }
+}

@@ -1,0 +1,58 @@
+//! Encoding a short string under RFC 7541, in whole groups of eight octets.
+//!
+//! Most strings are short, and a loop over their last few octets would end in a branch that cannot
+//! be predicted. So the odd octets go first, after as many `0` as fill their group. The code of `0`
+//! is five zero bits, which in front of all others change nothing but the count.
+
+use super::encode::{Bits, Codes};
+
+/// The longest text that [`encode_short`] is sure to have room for.
+pub(crate) const SHORT_TEXT: usize = 48;
+/// Room for that text after a few other octets.
+pub(crate) const SHORT_ROOM: usize = 64;
+
+const FILLER: u64 = u64::from_ne_bytes([b'0'; 8]);
+const FILLER_BITS: u32 = 5;
+
+/// Codes `text` into `out` from `start` on, and returns where it ends. It gives up on empty text,
+/// and if a group's codes do not fit a word.
+#[inline(always)]
+pub(super) fn encode_short(
+    codes: &impl Codes,
+    text: &[u8],
+    start: usize,
+    out: &mut [u8; SHORT_ROOM],
+) -> Option<usize> {
+    let fillers = (text.len().wrapping_neg() % 8) as u32;
+    let first_group = ((first_word(text)? ^ FILLER) << (8 * fillers)) ^ FILLER;
+    let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes());
+    pending.count -= FILLER_BITS * fillers;
+    let mut groups = text[1..].as_rchunks::<8>().1.iter();
+    let mut written = start;
+    loop {
+        if pending.count > u64::BITS {
+            return None;
+        }
+        (written, pending) = pending.flush(written, out)?;
+        match groups.next() {
+            Some(group) => pending = codes.append(pending, group),
+            None => break,
+        }
+    }
+    *out.get_mut(written)? |= 0xff >> pending.count;
+    Some(written + usize::from(pending.count > 0))
+}
+
+/// Up to eight octets from the start of `text`, lowest first.
+#[inline(always)]
+fn first_word(text: &[u8]) -> Option<u64> {
+    if let Some(&word) = text.first_chunk() {
+        return Some(u64::from_le_bytes(word));
+    }
+    if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+        let word = |half| u64::from(u32::from_le_bytes(half));
+        return Some(word(first) | word(last) << (8 * (text.len() - 4)));
+    }
+    let (first, last) = (*text.first()?, *text.last()?);
+    Some(u32::from_le_bytes([first, text[text.len() / 2], last, 0]).into())
+}
