@@ -15,7 +15,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::{AsField, DEFAULT_TABLE_SIZE, TableView};
+use crate::{AsField, DEFAULT_TABLE_SIZE, Field, TableView};
 use choose::Context;
 pub use policy::{Adaptive, NameRules, Policy};
 pub use write::HuffmanMode;
@@ -129,14 +129,14 @@ impl<P: Policy> Encoder<P> {
 
     /// Appends one block to `out`.
     ///
-    /// A field is a `(name, value)` pair of strings or octets, a [`Field`](crate::Field), or
+    /// A field is a `(name, value)` pair of strings or octets, a [`Field`], or
     /// anything else that implements [`AsField`]. Names are sent as given: HTTP/2 wants them in
     /// lower case, with the pseudo-header fields first.
     #[inline]
     pub fn encode(&mut self, fields: impl IntoIterator<Item: AsField>, out: &mut Vec<u8>) {
         let mut block = self.begin_block(out);
         for field in fields {
-            block.push(field);
+            block.push_inline(field.as_field());
         }
     }
 
@@ -229,8 +229,15 @@ impl<P: Policy> BlockEncoder<'_, P> {
     /// Appends one field.
     #[inline]
     pub fn push(&mut self, field: impl AsField) {
+        self.push_inline(field.as_field());
+    }
+
+    /// A call for each field costs a loop about 8%, and the compiler makes one of [`Self::push`] once
+    /// a program has two uses for it.
+    #[inline(always)]
+    fn push_inline(&mut self, field: Field<'_>) {
         self.context
-            .encode(policy::apply(self.policy, field.as_field()), self.out);
+            .encode(policy::apply(self.policy, field), self.out);
     }
 }
 
