@@ -7,7 +7,7 @@ use super::admission::{Admission, Candidate};
 use super::key::NameKey;
 use super::name::Name;
 use super::octets::hash_short;
-use super::static_name::StaticName;
+use super::static_name::{StaticName, usual_pseudo_header};
 use super::table::{Hint, Match, Probe, Search, Table};
 use super::{HuffmanMode, write};
 use crate::wire::Representation;
@@ -51,8 +51,11 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
-        let (name, value) = (Name::new(field.name()), field.value());
         let may_index = field.indexing() != Indexing::NeverIndex;
+        if may_index && let Some(index) = usual_pseudo_header(field.name(), field.value()) {
+            return write::indexed(index, out);
+        }
+        let (name, value) = (Name::new(field.name()), field.value());
         // No secret is ever hinted at, so a field that is guessed is none.
         if may_index && let Some(found) = self.table.guess(Hint::new(name, value), name, value) {
             return self.write_index(found, out);

@@ -14,6 +14,8 @@ pub(super) struct StaticName {
     index: u8,
     /// How many entries from there on have a value. A name with none has just one entry.
     values: u8,
+    /// A bit for the length of each of its values.
+    value_lens: u32,
     /// Whether some fields of this name are secret by default.
     may_be_secret: bool,
 }
@@ -51,6 +53,7 @@ static NAMES: [StaticName; 256] = {
             len: name.len(),
             index: index as u8,
             values: known.values + !value.is_empty() as u8,
+            value_lens: known.value_lens | 1 << value.len(),
             // `authorization`, `cookie` and `proxy-authorization`.
             may_be_secret: matches!(index, 23 | 32 | 49),
         };
@@ -75,6 +78,7 @@ impl StaticName {
         len: usize::MAX,
         index: 0,
         values: 0,
+        value_lens: 0,
         may_be_secret: false,
     };
 
@@ -101,8 +105,11 @@ impl StaticName {
     #[inline(always)]
     pub(super) fn index_of(&self, value: &[u8]) -> Option<usize> {
         let first = usize::from(self.index);
-        if self.values == 0 {
-            return value.is_empty().then_some(first);
+        if value.len() >= u32::BITS as usize || self.value_lens >> value.len() & 1 == 0 {
+            return None;
+        }
+        if value.is_empty() {
+            return Some(first);
         }
         let ends = end_words(value);
         let mut index = first;
@@ -116,6 +123,26 @@ impl StaticName {
                 return None;
             }
         }
+    }
+}
+
+/// The static index of a usual method, scheme or status. Nearly every block has one or two, and
+/// comparing with constants costs less than any lookup.
+#[inline(always)]
+pub(super) fn usual_pseudo_header(name: &[u8], value: &[u8]) -> Option<usize> {
+    const METHODS: [usize; 2] = [2, 3];
+    const SCHEMES: [usize; 2] = [7, 6];
+    const STATUS_200: usize = 8;
+    let has_name = |index: usize| name == ENTRIES[index - 1].0.as_bytes();
+    let has_value = |&index: &usize| value == ENTRIES[index - 1].1.as_bytes();
+    if name.len() != ":method".len() {
+        None
+    } else if has_name(METHODS[0]) {
+        METHODS.into_iter().find(has_value)
+    } else if has_name(SCHEMES[0]) {
+        SCHEMES.into_iter().find(has_value)
+    } else {
+        Some(STATUS_200).filter(|index| has_name(*index) && has_value(index))
     }
 }
 
@@ -134,6 +161,14 @@ mod tests {
             let found = StaticName::of(Name::new(name.as_bytes())).unwrap();
             assert_eq!(found.index_of(value.as_bytes()), Some(position + 1));
             assert_eq!(found.index_of(b"other"), None);
+            let usual = [2, 3, 6, 7, 8]
+                .into_iter()
+                .find(|&index| index == position + 1);
+            assert_eq!(
+                usual_pseudo_header(name.as_bytes(), value.as_bytes()),
+                usual
+            );
+            assert_eq!(usual_pseudo_header(b"referer", value.as_bytes()), None);
             assert_eq!(found.index_of(b"").is_some(), value.is_empty());
             assert_eq!(found.may_be_secret(), Field::new(name, "").is_sensitive());
             for at in 0..name.len() {

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::huffman::{self, ENCODE_SLACK, RFC_7541, SHORT_ROOM, SHORT_TEXT};
+use crate::huffman::{self, ENCODE_SLACK, RFC_7541};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, integer};
 
@@ -91,38 +91,36 @@ fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
 
 #[inline(always)]
 fn string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
-    if mode == HuffmanMode::WhenShorter && text.len() <= SHORT_TEXT {
-        short_string(opening, text, out);
-    } else {
-        any_string(opening, text, mode, out);
+    match (mode, text.len()) {
+        (HuffmanMode::WhenShorter, ..=48) => short_string::<64>(opening, text, out),
+        (HuffmanMode::WhenShorter, ..=144) => short_string::<144>(opening, text, out),
+        _ => any_string(opening, text, mode, out),
     }
 }
 
-/// Like [`shorter_string`], in room of a fixed size and without a call.
+/// Like [`shorter_string`], without a call, if all fits `ROOM` octets and the length takes one.
 #[inline(never)]
-fn short_string(opening: Opening, text: &[u8], out: &mut Vec<u8>) {
-    let start = out.len();
-    if out.capacity() - start < SHORT_ROOM {
-        return any_string(opening, text, HuffmanMode::WhenShorter, out);
+fn short_string<const ROOM: usize>(opening: Opening, text: &[u8], out: &mut Vec<u8>) {
+    let (start, mut mode) = (out.len(), HuffmanMode::WhenShorter);
+    if out.capacity() - start < ROOM {
+        return any_string(opening, text, mode, out);
     }
-    out.extend_from_slice(&[0; SHORT_ROOM]);
+    out.extend_from_slice(&[0; ROOM]);
+    // The remainder shows the compiler that this is within the room.
     let text_start = usize::from(opening.len % 4) + 1;
-    if let Some(room) = out.last_chunk_mut()
-        && let Some(end) = {
-            room[..2].copy_from_slice(&opening.octets.to_le_bytes());
-            huffman::encode_short(text, text_start, room)
+    if let Some(room) = out.last_chunk_mut::<ROOM>() {
+        room[..2].copy_from_slice(&opening.octets.to_le_bytes());
+        match huffman::encode_short(text, text_start, room).map(|end| end - text_start) {
+            Some(len) if len >= text.len() => mode = HuffmanMode::Never,
+            Some(len) if len < integer::prefix_mask(LENGTH_PREFIX_BITS).into() => {
+                room[text_start - 1] = HUFFMAN_FLAG | len as u8;
+                return out.truncate(start + text_start + len);
+            }
+            _ => {}
         }
-    {
-        let len = end - text_start;
-        if len < text.len() {
-            room[text_start - 1] = HUFFMAN_FLAG | len as u8;
-            return out.truncate(start + end);
-        }
-        out.truncate(start);
-        return any_string(opening, text, HuffmanMode::Never, out);
     }
     out.truncate(start);
-    any_string(opening, text, HuffmanMode::WhenShorter, out);
+    any_string(opening, text, mode, out);
 }
 
 #[inline(never)]
@@ -197,7 +195,7 @@ mod tests {
             } else {
                 plain_string(&text, &mut expected);
             }
-            for spare in [0, 100] {
+            for spare in [0, 200] {
                 let mut out = Vec::with_capacity(1 + spare);
                 out.push(0xee);
                 let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();

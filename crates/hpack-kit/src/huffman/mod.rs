@@ -30,7 +30,6 @@ pub use code::Code;
 pub(crate) use decode::LONGEST_INPUT;
 pub(crate) use encode::ENCODE_SLACK;
 pub use rfc7541::RFC_7541;
-pub(crate) use short::{SHORT_ROOM, SHORT_TEXT};
 pub(crate) use stream::Stream;
 
 /// The fastest means built in to look up the codes of RFC 7541.
@@ -47,7 +46,7 @@ pub(crate) fn encode_into(input: &[u8], out: &mut [u8]) -> Option<usize> {
 
 /// [`short::encode_short`] under RFC 7541.
 #[inline(always)]
-pub(crate) fn encode_short(text: &[u8], start: usize, out: &mut [u8; SHORT_ROOM]) -> Option<usize> {
+pub(crate) fn encode_short(text: &[u8], start: usize, out: &mut [u8]) -> Option<usize> {
     short::encode_short(CODES, text, start, out)
 }
 

@@ -6,22 +6,17 @@
 
 use super::encode::{Bits, Codes};
 
-/// The longest text that [`encode_short`] is sure to have room for.
-pub(crate) const SHORT_TEXT: usize = 48;
-/// Room for that text after a few other octets.
-pub(crate) const SHORT_ROOM: usize = 64;
-
 const FILLER: u64 = u64::from_ne_bytes([b'0'; 8]);
 const FILLER_BITS: u32 = 5;
 
 /// Codes `text` into `out` from `start` on, and returns where it ends. It gives up on empty text,
-/// and if a group's codes do not fit a word.
+/// if a group's codes do not fit a word, and near the end of `out`.
 #[inline(always)]
 pub(super) fn encode_short(
     codes: &impl Codes,
     text: &[u8],
     start: usize,
-    out: &mut [u8; SHORT_ROOM],
+    out: &mut [u8],
 ) -> Option<usize> {
     let fillers = (text.len().wrapping_neg() % 8) as u32;
     let first_group = ((first_word(text)? ^ FILLER) << (8 * fillers)) ^ FILLER;

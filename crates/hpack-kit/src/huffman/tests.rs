@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::code::EOS;
-use super::{HuffmanError, RFC_7541, SHORT_ROOM, SHORT_TEXT, Stream};
+use super::{HuffmanError, RFC_7541, Stream};
 
 fn model_encode(text: &[u8]) -> Vec<u8> {
     let mut bits = Vec::new();
@@ -126,10 +126,10 @@ proptest! {
 #[test]
 fn short_strings_agree_with_the_model_at_every_length() {
     let encode = |text: &[u8], start| {
-        let mut room = [0; SHORT_ROOM];
+        let mut room = [0; 64];
         super::encode_short(text, start, &mut room).map(|end| room[start..end].to_vec())
     };
-    for (len, start) in (1..=SHORT_TEXT).flat_map(|len| [(len, 1), (len, 3)]) {
+    for (len, start) in (1..=48).flat_map(|len| [(len, 1), (len, 3)]) {
         for usual in [b'0', b'e', b'z'] {
             let mut text = std::vec![usual; len];
             assert_eq!(encode(&text, start), Some(model_encode(&text)));
