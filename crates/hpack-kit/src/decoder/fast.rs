@@ -12,10 +12,12 @@ use crate::table::{FIRST_DYNAMIC_INDEX, Span, Table};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, Indexing, integer};
 
+const INDEXED: u8 = Representation::Indexed as u8;
+
 /// A literal that needs more room than this is left to the careful path and its heap buffer.
 const LARGEST_STACK_BUFFER: usize = 8192;
 
-/// Room for a static name and the longest value with a one-octet length.
+/// Room for a short name and the longest value with a one-octet length.
 const USUAL_ROOM: usize = PaddedName::WIDTH + RFC_7541.decode_room(0x7e);
 
 /// The size of a delivered field, and the sink's answer.
@@ -36,26 +38,29 @@ impl Decoder {
             _ => input,
         };
         let room_before = self.block.room(self.max_list_size);
-        let mut room = room_before;
-        while let Some(&first) = input.get(position) {
-            let read = if first >= Representation::Indexed as u8 {
-                read_indexed(&self.table, input, position, room, sink)
-            } else if let Some(read) =
-                read_usual_literal(&mut self.table, input, position, room, sink)
-            {
-                Some(read)
+        let (table, mut room) = (&mut self.table, room_before);
+        let mut flow = ControlFlow::Continue(());
+        while flow.is_continue()
+            && let Some(&first) = input.get(position)
+        {
+            let size;
+            if first >= INDEXED {
+                let Some(read) = read_indexed(table, input, position, room, sink) else {
+                    break;
+                };
+                (position, (size, flow)) = read;
+            } else if let Some(read) = read_usual_literal(table, input, position, room, sink) {
+                (position, (size, flow)) = read;
             } else {
-                read_literal(&mut self.table, input, position, room, sink)
-            };
-            let Some((end, (size, flow))) = read else {
-                break;
-            };
-            position = end;
-            room -= size;
-            if flow.is_break() {
-                self.block.delivery = Delivery::Discarded;
-                break;
+                let Some(read) = read_literal(table, input, position, room, sink) else {
+                    break;
+                };
+                (position, (size, flow)) = read;
             }
+            room -= size;
+        }
+        if flow.is_break() {
+            self.block.delivery = Delivery::Discarded;
         }
         self.block.list_size += (room_before - room) as u64;
         position
@@ -70,11 +75,20 @@ fn read_indexed(
     room: usize,
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
-    let (index, end) = read_integer(input, position, Representation::Indexed.prefix_bits())?;
-    Some((end, deliver(table.at_index(index)?, room, sink)?))
+    const NEWEST: u8 = INDEXED + FIRST_DYNAMIC_INDEX as u8;
+    let (field, end) = match *input.get(position)? {
+        first @ NEWEST..u8::MAX => (table.get((first - NEWEST).into())?, position + 1),
+        first @ ..NEWEST => (fixed::get((first ^ INDEXED).into())?, position + 1),
+        u8::MAX => {
+            let (index, end) =
+                read_long_integer(input, position, Representation::Indexed.prefix_bits())?;
+            (table.at_index(index)?, end)
+        }
+    };
+    Some((end, deliver(field, room, sink)?))
 }
 
-/// Reads the literal that most are: a static name, and a Huffman value with a one-octet length.
+/// Reads the literal that most are: a short name by its index, and a value with a one-octet length.
 #[inline(always)]
 fn read_usual_literal(
     table: &mut Table,
@@ -84,20 +98,21 @@ fn read_usual_literal(
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
     let &[first, second, third] = input.get(position..)?.first_chunk()?;
-    let (name_index, length, start) = match first {
-        0x40..0x80 => (first & 0x3f, second, position + 2),
-        0x0f => (second.checked_add(0x0f)?, third, position + 3),
-        ..0x0f => (first, second, position + 2),
+    // With indexing, then either form with an index of two octets, then without indexing.
+    let (name_index, length, start) = match (first, second) {
+        (0x40..0x7f, _) => (first & 0x3f, second, position + 2),
+        (0x0f | 0x7f, ..0x80) => ((first & 0x3f) + second, third, position + 3),
+        (..0x0f, _) => (first, second, position + 2),
         _ => return None,
     };
-    let name = fixed::padded_name(name_index.into())?;
-    let len = length.checked_sub(HUFFMAN_FLAG).filter(|&len| len < 0x7f)?;
-    let input = input.get(..start + usize::from(len))?;
-
-    let spare: &mut [u8; USUAL_ROOM] = table.split_spare().1.first_chunk_mut()?;
-    spare[..PaddedName::WIDTH].copy_from_slice(name.padded());
-    let name_len = name.len();
-    let end = RFC_7541.decode_from(input, start * 8, name_len, spare)?;
+    let len = usize::from(length & !HUFFMAN_FLAG);
+    let input = input.get(..start + len).filter(|_| len < 0x7f)?;
+    let (spare, name_len) = table.start_literal::<USUAL_ROOM>(name_index.into())?;
+    let end = if length >= HUFFMAN_FLAG {
+        RFC_7541.decode_from(input, start * 8, name_len, spare)?
+    } else {
+        name_len + copy_into(input.get(start..)?, spare.get_mut(name_len..)?)?
+    };
     let (name, value) = spare.get(..end)?.split_at_checked(name_len)?;
     let delivered = deliver(Field::from_octets(name, value), room, sink)?;
     if first >= Representation::Incremental as u8 {

@@ -3,8 +3,9 @@
 //! ```text
 //! window = the next 57 or more bits, with ones past the end of the string
 //! loop:
-//!     four times: look up STEP_BITS bits, write two symbols, advance by what they really were
-//!     refill the window
+//!     for as many rounds as the string's length suggests, and later for one:
+//!         four times: look up STEP_BITS bits, write two symbols, advance by what they really were
+//!         refill the window
 //!     if the window is all ones: stop; what is left must be under 8 bits
 //!     if the last step made no progress: decode one long code
 //! ```
@@ -13,8 +14,9 @@
 //! branch and the tail of a string no code of its own. The window is kept inverted, which makes
 //! the zeros that a shift brings in those ones.
 //!
-//! Each step waits for the one before. A long string is therefore read at two places at once, the
-//! second of them a guess: see [`Code::decode_halves`].
+//! Each step waits for the one before. Counting rounds lets the processor leave the loop without
+//! waiting for them. A long string is read at two places at once, the second of them a guess: see
+//! [`Code::decode_halves`].
 
 use alloc::vec::Vec;
 
@@ -22,6 +24,8 @@ use super::code::{LONGEST_CODE, STEP_BITS, Step};
 use super::{Code, HuffmanError, Stream};
 
 const STEPS_PER_ROUND: usize = 4;
+/// What a round takes of printable text, near enough.
+const LIKELY_ROUND_BITS: isize = 46;
 /// The bits of a window that are sure to be valid.
 const WINDOW_BITS: usize = 56;
 /// The output that a round may touch, as far as the compiler can tell without bounds checks.
@@ -133,11 +137,18 @@ impl Code {
         }
         let mut cursor = Cursor { bit, written };
         let mut window = window_at(input, bit);
+        // Less the last octet, which is partly padding: a round too few costs less than one too many.
+        let mut likely_left = (input.len() * 8 - 8) as isize - bit as isize;
         loop {
-            // Loading ahead keeps the load out of the chain from step to step.
-            let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
-            let is_stalled = self.round(&mut cursor, &mut window, out)?;
-            window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);
+            let is_stalled = loop {
+                let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
+                let is_stalled = self.round(&mut cursor, &mut window, out)?;
+                window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);
+                likely_left -= LIKELY_ROUND_BITS;
+                if likely_left <= 0 || is_stalled {
+                    break is_stalled;
+                }
+            };
             if window == 0 {
                 return ((input.len() * 8).wrapping_sub(cursor.bit) < 8).then_some(cursor.written);
             }

@@ -6,7 +6,8 @@
 
 use alloc::vec::Vec;
 
-use super::{Entries, FIRST_DYNAMIC_INDEX, TableView, fixed};
+use super::fixed::{self, PaddedName};
+use super::{Entries, FIRST_DYNAMIC_INDEX, TableView};
 use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
@@ -154,6 +155,26 @@ impl Table {
     pub(crate) fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
         let (entries, spare) = self.arena.split_at_mut(self.end);
         (entries, spare)
+    }
+
+    /// Returns `ROOM` spare octets that start with the name at a wire index, and its length. The
+    /// name must be short, so that copying it takes no call.
+    #[inline(always)]
+    pub(crate) fn start_literal<const ROOM: usize>(
+        &mut self,
+        name_index: usize,
+    ) -> Option<(&mut [u8; ROOM], usize)> {
+        if let Some(name) = fixed::padded_name(name_index) {
+            let spare = self.arena.get_mut(self.end..)?.first_chunk_mut()?;
+            *spare.first_chunk_mut()? = *name.padded();
+            return Some((spare, name.len()));
+        }
+        let span = self.span(name_index.checked_sub(FIRST_DYNAMIC_INDEX)?)?;
+        let padded: [u8; PaddedName::WIDTH] = *self.arena.get(span.name..)?.first_chunk()?;
+        let spare = self.arena.get_mut(self.end..)?.first_chunk_mut()?;
+        *spare.first_chunk_mut()? = padded;
+        let len = span.value - span.name;
+        (len < PaddedName::WIDTH).then_some((spare, len))
     }
 
     /// Like [`Self::insert`], for the name and value in the first `len` spare octets.

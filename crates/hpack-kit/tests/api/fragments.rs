@@ -32,6 +32,33 @@ fn every_representation_survives_any_cut() {
     }
 }
 
+/// Whole fields take shortcuts that depend on their first two octets and on the name's length.
+#[test]
+fn every_opening_decodes_alike_whole_and_an_octet_at_a_time() {
+    let names = (0..260).map(|n| OwnedField::new(vec![n as u8; n % 41], n.to_string()));
+    let entries = names.map(|field| field.with_indexing(Indexing::Index));
+    let mut primed = Decoder::with_table_size(1 << 15);
+    let block = encode(&mut Encoder::with_table_size(1 << 15), entries);
+    primed.decode(&block, |_| {}).unwrap();
+    let openings = (0..=0xff).flat_map(|first| match first {
+        0x0f | 0x1f | 0x7f | 0xff => (0..=0xff).map(|second| vec![first, second]).collect(),
+        _ => vec![vec![first]],
+    });
+    let values = ["03 616263", "82 1c64", "00 02 6162", "80"].map(octets);
+    let mut valid = 0;
+    for opening in openings {
+        for value in &values {
+            let block = [&[0x82; 8][..], &opening, value, &[0xbe]].concat();
+            let (mut whole, mut cut) = (primed.clone(), primed.clone());
+            let decoded = decode_fragments(&mut whole, [&block[..]]);
+            assert_eq!(decoded, decode_fragments(&mut cut, block.chunks(1)));
+            assert_eq!(whole.table().size(), cut.table().size());
+            valid += usize::from(decoded.1.is_ok());
+        }
+    }
+    assert!(valid > 1500, "{valid}");
+}
+
 #[test]
 fn a_field_is_delivered_with_its_last_octet() {
     let mut decoder = Decoder::new();
