@@ -81,7 +81,8 @@ impl Admission {
     /// Notes a new entry.
     #[inline(always)]
     pub(super) fn note_entry(&mut self, size: usize, max_size: u32) {
-        if self.admitted < max_size.into() {
+        // One that is larger than the table takes no room (§4.4).
+        if self.admitted < max_size.into() && size <= max_size as usize {
             self.admitted += size as u64;
             self.set_price(max_size);
         }

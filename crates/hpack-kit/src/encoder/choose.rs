@@ -36,7 +36,7 @@ impl Context {
         // Addresses are all the randomness there is without `std`.
         let heap = core::ptr::from_ref(&*context).addr() as u64;
         let stack = core::ptr::from_ref(&context).addr() as u64;
-        context.seed = hash_short((heap, stack), 0, 0) | 1;
+        context.seed = hash_short((heap, stack), 0, 0);
         context
     }
 

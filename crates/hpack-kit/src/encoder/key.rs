@@ -1,7 +1,7 @@
 //! What the encoder works out about a field once, and then uses for every lookup.
 
 use super::name::{Name, SHORT_NAME};
-use super::octets::{hash, hash_short};
+use super::octets::{hash, hash_short, mix};
 use super::static_name::StaticName;
 
 const FIRST_SHARED_CLASS: u8 = 64;
@@ -57,12 +57,12 @@ impl NameKey {
         self.hash
     }
 
-    /// `seed` is odd, and the same for all fields of a connection.
+    /// `seed` is the same for all fields of a connection.
     #[inline(always)]
     pub(super) fn with_value(self, value: &[u8], seed: u64) -> Key {
         Key {
             name: self,
-            hash: hash(value, self.hash.wrapping_mul(seed)),
+            hash: hash(value, mix(self.hash ^ seed)),
         }
     }
 }
@@ -88,5 +88,25 @@ impl Key {
     #[inline(always)]
     pub(super) fn hash(self) -> u64 {
         self.hash
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn no_name_cancels_the_seed() {
+        for hash in (0..64).map(|bit| 1 << bit).chain([0, u64::MAX]) {
+            let name = NameKey {
+                static_index: None,
+                class: FIRST_SHARED_CLASS,
+                hash,
+            };
+            let hashes = (0..100).map(|seed| name.with_value(b"value", seed).hash());
+            assert_eq!(hashes.collect::<BTreeSet<_>>().len(), 100);
+        }
     }
 }

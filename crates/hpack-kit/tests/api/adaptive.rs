@@ -1,7 +1,7 @@
 //! What the default encoder learns, and what its block sizes keep to themselves.
 
 use fastrand::Rng;
-use hpack_kit::{Encoder, HuffmanMode};
+use hpack_kit::{Encoder, Field, HuffmanMode, Indexing};
 
 use crate::support::encode;
 
@@ -115,4 +115,16 @@ fn a_repeated_field_that_takes_most_of_the_table_is_indexed_early_or_late() {
         encoder.encode(&cookie, &mut wire);
         assert_eq!(wire, [0xbe]);
     }
+}
+
+#[test]
+fn a_field_larger_than_the_table_does_not_count_as_filling_it() {
+    let (mut encoder, mut out) = (Encoder::new(), Vec::new());
+    let huge = "v".repeat(5000);
+    encoder.encode(
+        [Field::new("x", &huge).with_indexing(Indexing::Index)],
+        &mut out,
+    );
+    encoder.encode((0..30).map(|n| ("etag", n.to_string())), &mut out);
+    assert_eq!(encoder.table().len(), 30);
 }

@@ -51,7 +51,7 @@ fn filter_bits(hash: u64) -> u16 {
 pub(super) struct Index {
     /// The newest entry's id.
     newest: u32,
-    /// None, or a power of two. They outnumber the entries, so the latest evicted ones linger.
+    /// None, or a power of two. Rows beyond the entries hold the latest evicted ones.
     rows: Vec<Row>,
 }
 

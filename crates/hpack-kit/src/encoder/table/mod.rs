@@ -148,7 +148,9 @@ impl Table {
     /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
     pub(super) fn set_max_size(&mut self, max_size: u32) {
         self.store.set_max_size(max_size);
-        if self.index.capacity() > self.max_len().next_power_of_two() {
+        // An index that the next entry would grow again stays, or sizes could seesaw.
+        let capacity = self.index.capacity();
+        if capacity > self.max_len().next_power_of_two() && self.len() <= capacity / 4 {
             self.rebuild_index(self.max_len());
         }
     }

@@ -6,8 +6,8 @@
 //! ```
 //!
 //! The header takes the 32 octets that §4.1 adds to an entry's size, so an entry is as long as its
-//! size. The table is then simply the entries that start in the last `max_size` octets, and evicting
-//! is no work.
+//! size. Evicting is then no work: it raises a floor to `max_size` octets before the end, and the
+//! table is the entries that start at or above it.
 
 use alloc::vec::Vec;
 
@@ -61,7 +61,7 @@ pub(super) struct Store {
     arena: Vec<u8>,
     /// The octets of the arena that are in use.
     end: usize,
-    /// The place of an entry at the start of the arena.
+    /// A place less this is the offset of its header in the arena.
     origin: u64,
     /// The lowest place that is in the table.
     floor: u64,

@@ -97,6 +97,21 @@ fn every_entry_and_name_is_found_after_the_index_has_grown() {
 }
 
 #[test]
+fn sizes_that_seesaw_do_not_keep_rebuilding_the_index() {
+    for (low, high) in [(8192, 8224), (8192, 1 << 20), (8000, 16_000)] {
+        let mut table = Table::new(high);
+        let mut capacities = alloc::vec::Vec::new();
+        for n in 0..2000 {
+            table.set_max_size(if n % 2 == 0 { low } else { high });
+            insert(&mut table, &OwnedField::new("n", n.to_string()), 0);
+            capacities.push(table.index.capacity());
+        }
+        capacities.dedup();
+        assert_eq!(capacities, [128, 256, 512]);
+    }
+}
+
+#[test]
 fn a_class_is_reported_at_the_first_use_alone() {
     let (mut table, field) = (Table::new(4096), OwnedField::new("a", "1"));
     insert(&mut table, &field, 7);
