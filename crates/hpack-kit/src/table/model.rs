@@ -19,7 +19,7 @@ pub(crate) enum Action {
 
 pub(crate) fn config() -> ProptestConfig {
     ProptestConfig {
-        cases: 120,
+        cases: 200,
         rng_seed: RngSeed::Fixed(7541),
         failure_persistence: None,
         ..ProptestConfig::default()
