@@ -6,6 +6,11 @@ use core::fmt;
 /// What a field costs in a table or a header list beyond its name and value (RFC 7541 §4.1).
 pub(crate) const FIELD_OVERHEAD: usize = 32;
 
+// The names that are secret by default.
+const AUTHORIZATION: &[u8] = b"authorization";
+const PROXY_AUTHORIZATION: &[u8] = b"proxy-authorization";
+const COOKIE: &[u8] = b"cookie";
+
 /// Whether a field may enter the dynamic table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -112,9 +117,16 @@ impl<'a> Field<'a> {
     pub(crate) fn is_secret_by_default(&self) -> bool {
         const SHORTEST_INDEXED_COOKIE: usize = 20;
         let named = |name: &[u8]| self.name.eq_ignore_ascii_case(name);
-        named(b"authorization")
-            || named(b"proxy-authorization")
-            || (named(b"cookie") && self.value.len() < SHORTEST_INDEXED_COOKIE)
+        named(AUTHORIZATION)
+            || named(PROXY_AUTHORIZATION)
+            || (named(COOKIE) && self.value.len() < SHORTEST_INDEXED_COOKIE)
+    }
+
+    /// Rules most names out of [`Self::is_secret_by_default`] without reading them.
+    #[inline(always)]
+    pub(crate) fn has_secret_name_len(&self) -> bool {
+        let len = self.name.len();
+        len == AUTHORIZATION.len() || len == PROXY_AUTHORIZATION.len() || len == COOKIE.len()
     }
 }
 

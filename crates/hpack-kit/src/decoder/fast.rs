@@ -43,6 +43,7 @@ impl Decoder {
         while flow.is_continue()
             && let Some(&first) = input.get(position)
         {
+            // One result for all three arms would go through memory, as that of the call must.
             let size;
             if first >= INDEXED {
                 let Some(read) = read_indexed(table, input, position, room, sink) else {

@@ -57,14 +57,14 @@ impl Context {
         }
         let (name, value) = (Name::new(field.name()), field.value());
         // No secret is ever hinted at, so a field that is guessed is none.
-        if may_index && let Some(found) = self.table.guess(Hint::new(name, value), name, value) {
+        if may_index && let Some(found) = self.table.guess(name, value) {
             return self.write_index(found, out);
         }
         let known = StaticName::of(name);
         let (name_key, may_be_secret) = match known {
             Some(known) => (NameKey::of_static(known), known.may_be_secret()),
-            // The lengths of the secret names, which may come in another case.
-            None => (NameKey::of_other(name), matches!(name.len(), 6 | 13 | 19)),
+            // A secret name may come in another case.
+            None => (NameKey::of_other(name), field.has_secret_name_len()),
         };
         let is_secret = may_be_secret && is_secret(name.octets, value);
         if !may_index || (is_secret && field.indexing() == Indexing::Auto) {

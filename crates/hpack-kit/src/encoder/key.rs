@@ -8,7 +8,6 @@ const FIRST_SHARED_CLASS: u8 = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct NameKey {
-    static_index: Option<u8>,
     /// See [`Key::name_class`].
     class: u8,
     hash: u64,
@@ -24,7 +23,6 @@ impl NameKey {
     #[inline(always)]
     pub(super) fn of_static(name: &StaticName) -> Self {
         Self {
-            static_index: Some(name.index()),
             class: name.index(),
             hash: name.index().into(),
         }
@@ -40,7 +38,6 @@ impl NameKey {
             hash_long_name(name.octets, SEED)
         };
         Self {
-            static_index: None,
             class: FIRST_SHARED_CLASS + (hash >> 58) as u8,
             hash,
         }
@@ -49,7 +46,7 @@ impl NameKey {
     /// The lowest static index with this name.
     #[inline(always)]
     pub(super) fn static_index(self) -> Option<u8> {
-        self.static_index
+        (self.class < FIRST_SHARED_CLASS).then_some(self.class)
     }
 
     #[inline(always)]
@@ -101,7 +98,6 @@ mod tests {
     fn no_name_cancels_the_seed() {
         for hash in (0..64).map(|bit| 1 << bit).chain([0, u64::MAX]) {
             let name = NameKey {
-                static_index: None,
                 class: FIRST_SHARED_CLASS,
                 hash,
             };

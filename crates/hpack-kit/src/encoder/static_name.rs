@@ -112,17 +112,10 @@ impl StaticName {
             return Some(first);
         }
         let ends = end_words(value);
-        let mut index = first;
-        loop {
+        (first..first + usize::from(self.values)).find(|index| {
             let words = &VALUES[index % VALUES.len()];
-            if words.ends == ends && words.len == value.len() {
-                return Some(index);
-            }
-            index += 1;
-            if index == first + usize::from(self.values) {
-                return None;
-            }
-        }
+            words.ends == ends && words.len == value.len()
+        })
     }
 }
 

@@ -141,6 +141,7 @@ impl Code {
         let mut likely_left = (input.len() * 8 - 8) as isize - bit as isize;
         loop {
             let is_stalled = loop {
+                // Loading ahead keeps the load out of the chain from step to step.
                 let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
                 let is_stalled = self.round(&mut cursor, &mut window, out)?;
                 window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use super::fixed::{self, PaddedName};
-use super::{Entries, FIRST_DYNAMIC_INDEX, TableView};
+use super::{Entries, FIRST_DYNAMIC_INDEX, TableView, arena};
 use crate::field::FIELD_OVERHEAD;
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
@@ -233,16 +233,7 @@ impl Table {
     }
 
     fn newest_that_fit(&self, size: u64) -> usize {
-        let (mut fits, mut at_most) = (0, self.candidates);
-        while fits < at_most {
-            let middle = at_most - (at_most - fits) / 2;
-            if self.size_of_newest(middle) <= size {
-                fits = middle;
-            } else {
-                at_most = middle - 1;
-            }
-        }
-        fits
+        arena::most_that_fit(self.candidates, |count| self.size_of_newest(count) <= size)
     }
 
     /// The octets of the candidates' names and values.
@@ -289,16 +280,9 @@ impl Table {
                 };
             }
         }
-        let needed = self.end + spare;
-        if spare > 0 && needed > self.arena.len() / 2 {
-            let len = needed
-                .saturating_mul(3)
-                .max(FIRST_ARENA_LEN)
-                .min(self.arena_limit());
-            if len > self.arena.len() {
-                self.arena.reserve_exact(len - self.arena.len());
-                self.arena.resize(len, 0);
-            }
+        if spare > 0 {
+            let limit = self.arena_limit();
+            arena::grow(&mut self.arena, self.end + spare, FIRST_ARENA_LEN, limit);
         }
     }
 

@@ -1,5 +1,6 @@
 //! The static and dynamic tables (RFC 7541 §2.3).
 
+pub(crate) mod arena;
 mod dynamic;
 pub(crate) mod fixed;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::key::{Key, NameKey};
 use super::name::Name;
 use super::static_name::StaticName;
 use crate::field::FIELD_OVERHEAD;
-use crate::table::{Entries, FIRST_DYNAMIC_INDEX};
+use crate::table::{Entries, FIRST_DYNAMIC_INDEX, arena};
 use crate::{Field, TableView};
 use index::Index;
 use store::{Label, Place, Store};
@@ -84,10 +84,11 @@ impl Table {
         TableView::new(self, len, size, self.max_size())
     }
 
-    /// Finds a field if it is the last that was inserted or searched for with this hint.
+    /// Finds a field if it is the last with its [`Hint`] that was inserted or searched for.
     #[inline(always)]
-    pub(super) fn guess(&mut self, hint: Hint, name: Name<'_>, value: &[u8]) -> Option<Match> {
-        self.claim(self.guesses[usize::from(hint.0)], name, value)
+    pub(super) fn guess(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
+        let Hint(slot) = Hint::new(name, value);
+        self.claim(self.guesses[usize::from(slot)], name, value)
     }
 
     /// Looks for a field by its hash.
@@ -170,16 +171,9 @@ impl Table {
     }
 
     fn len(&self) -> usize {
-        let (mut at_least, mut at_most) = (0, self.index.capacity());
-        while at_least < at_most {
-            let middle = at_least.midpoint(at_most);
-            if self.store.contains(self.index.place(middle)) {
-                at_least = middle + 1;
-            } else {
-                at_most = middle;
-            }
-        }
-        at_least
+        arena::most_that_fit(self.index.capacity(), |count| {
+            self.store.contains(self.index.place(count - 1))
+        })
     }
 
     /// The most entries that the maximum size can hold.

@@ -15,7 +15,7 @@ use crate::Field;
 use crate::encoder::name::{Name, SHORT_NAME};
 use crate::encoder::octets::{load, same_name, same_value};
 use crate::field::FIELD_OVERHEAD;
-use crate::table::fixed;
+use crate::table::{arena, fixed};
 
 const FIRST_ARENA_LEN: usize = 2048;
 
@@ -167,17 +167,14 @@ impl Store {
         put(VALUE_LEN, &(value.len() as u32).to_ne_bytes());
         put(ID, &label.id.to_ne_bytes());
         (header[CLASS], header[STATIC_INDEX]) = (label.class, static_index.unwrap_or(0));
-        self.end += size;
-        let next_place = self.origin + self.end as u64;
-        self.floor = self
-            .floor
-            .max(next_place.saturating_sub(self.max_size.into()));
         let (value_room, name_room) = text.split_at_mut(value.len());
         value_room.copy_from_slice(value);
         // The header says all there is to say of a short static name.
         if static_index.is_none() || name.len() > SHORT_NAME {
             name_room.copy_from_slice(name.octets);
         }
+        self.end += size;
+        self.keep(self.max_size);
     }
 
     /// Evicts what an entry of `size` will push out, and makes room for it. One that is larger than
@@ -189,13 +186,8 @@ impl Store {
             return;
         }
         self.compact();
-        let needed = self.end + size;
-        let wanted = needed.saturating_mul(3).max(FIRST_ARENA_LEN);
-        let len = wanted.min(self.arena_limit());
-        if needed > self.arena.len() / 2 && len > self.arena.len() {
-            self.arena.reserve_exact(len - self.arena.len());
-            self.arena.resize(len, 0);
-        }
+        let limit = self.arena_limit();
+        arena::grow(&mut self.arena, self.end + size, FIRST_ARENA_LEN, limit);
     }
 
     /// Counts places from the start of the arena again, if they could otherwise run out before it
@@ -232,6 +224,7 @@ impl Store {
     }
 
     /// Evicts all entries that start before the last `size` octets.
+    #[inline(always)]
     fn keep(&mut self, size: u32) {
         self.floor = self
             .floor

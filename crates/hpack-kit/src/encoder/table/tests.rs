@@ -26,7 +26,7 @@ fn insert(table: &mut Table, field: &OwnedField, class: u8) {
 
 fn guess(table: &mut Table, field: &OwnedField) -> Option<usize> {
     let Probe { name, value, .. } = probe(field);
-    let found = table.guess(Hint::new(name, value), name, value)?;
+    let found = table.guess(name, value)?;
     Some(found.index - FIRST_DYNAMIC_INDEX)
 }
 
