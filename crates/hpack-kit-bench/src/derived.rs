@@ -14,6 +14,7 @@ const COOKIE_CRUMBS: RangeInclusive<usize> = 8..=30;
 const POLICY_HOSTS: RangeInclusive<usize> = 3..=12;
 /// The share of blocks in which a cookie changes or is set.
 const COOKIE_CHURN: f64 = 0.25;
+const LONG_PATH_OCTETS: usize = 17_000;
 const DIRECTIVES: [&str; 6] = ["default", "connect", "img", "style", "frame", "script"];
 
 /// Cuts `count` connections out of `stories`, each from a random place. A story is drawn in
@@ -50,6 +51,29 @@ pub fn with_large_values(stories: &[Story]) -> Result<Vec<Story>> {
         Story::new(format!("{}, with large values", story.origin), lists)
     };
     stories.iter().map(enlarge).collect()
+}
+
+/// A model-made connection of requests whose cookies fill the table, and of which every fourth,
+/// and the last, has a path of 17 KB.
+pub fn long_paths() -> Result<Story> {
+    let rng = &mut Rng::with_seed(SEED);
+    let mut site = Site::new(rng);
+    let request = |number| {
+        let len = if number % 4 == 0 {
+            LONG_PATH_OCTETS
+        } else {
+            40
+        };
+        let mut list = vec![
+            OwnedField::new(":method", "GET"),
+            OwnedField::new(":scheme", "https"),
+            OwnedField::new(":authority", "www.example.com"),
+            OwnedField::new(":path", format!("/?q={}", token(len..=len, rng))),
+        ];
+        site.add_to_request(&mut list, rng);
+        list
+    };
+    Story::new("long paths".into(), (1..=100).map(request).collect())
 }
 
 /// The model-made values of one connection.

@@ -24,6 +24,7 @@ Examples:
   hpack-kit-bench --no-peers --millis 3000 stories/
   hpack-kit-bench --no-peers --traffic short stories/
   hpack-kit-bench suite --plot performance.svg stories/
+  hpack-kit-bench connections --rows encode stories/
   hpack-kit-bench formats stories/
   hpack-kit-bench growth
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
@@ -46,6 +47,8 @@ enum Command {
     Formats(Run),
     /// Print every table of docs/performance.md: all kinds of traffic, Huffman modes, the limit
     Suite(Suite),
+    /// Time a block on thousands of connections in turn, on a new one, and on one at a time
+    Connections(Connections),
     /// Show time and heap at 1× and 10× the input, and at tables from 4 KiB to 4 MB
     Growth(Growth),
 }
@@ -67,6 +70,18 @@ struct Suite {
     /// Draw speed, octets and heap beside nghttp2's
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
     plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Connections {
+    #[command(flatten)]
+    run: Run,
+    /// How many live connections take turns
+    #[arg(long, default_value_t = 10_000, value_parser = value_parser!(u32).range(1..))]
+    connections: u32,
+    /// Measure only the rows whose label contains this, such as "encode requests"
+    #[arg(long, value_name = "TEXT")]
+    rows: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -214,6 +229,19 @@ impl Suite {
     }
 }
 
+impl Connections {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let report = suite::Connections::measure(
+            &self.run.paths,
+            self.connections as usize,
+            self.rows.as_deref().unwrap_or_default(),
+            self.run.budget(),
+        )?;
+        let version = nghttp2::version();
+        Ok(write!(out, "Ratios are to nghttp2 {version}.\n\n{report}")?)
+    }
+}
+
 impl Growth {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let report = growth::Report::measure(self.blocks as usize)?;
@@ -249,6 +277,7 @@ fn main() -> ExitCode {
         Some(Command::Profile(profile)) => profile.run(out),
         Some(Command::Formats(run)) => run.formats(out),
         Some(Command::Suite(suite)) => suite.run(out),
+        Some(Command::Connections(connections)) => connections.run(out),
         Some(Command::Growth(growth)) => growth.run(out),
         None => cli.compare.run(out),
     };

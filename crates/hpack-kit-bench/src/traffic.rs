@@ -37,6 +37,11 @@ impl Story {
         self.lists.iter().flatten()
     }
 
+    /// Whether this is the server's direction.
+    pub fn holds_responses(&self) -> bool {
+        self.fields().any(|field| field.name() == b":status")
+    }
+
     /// The length of all names and values.
     pub fn plain_octets(&self) -> usize {
         self.fields()

@@ -92,6 +92,29 @@ fn formats_has_a_row_for_each_ancestor() {
 }
 
 #[test]
+fn the_rows_on_connections_can_be_chosen() {
+    let options = [
+        "connections",
+        "--rounds",
+        "1",
+        "--connections",
+        "3",
+        "--rows",
+        "encode re",
+    ];
+    let (status, report) = run(&options, ":status: 200\n\n:status: 404\n");
+    assert_eq!(status, 0, "{report}");
+    assert_eq!(
+        sides_in(&report),
+        [
+            "encode responses, 3 in turn",
+            "encode responses, the same warm",
+            "encode responses, first block"
+        ]
+    );
+}
+
+#[test]
 fn the_suite_prints_every_table_and_draws_its_plot() {
     let folder = tempfile::tempdir().unwrap();
     let plot = folder.path().join("plot.svg");
@@ -103,7 +126,8 @@ fn the_suite_prints_every_table_and_draws_its_plot() {
         ("traffic.txt", 7),
         ("short connections", 4),
         ("large values", 7),
-        ("12 in turn", 1),
+        ("long paths", 1),
+        ("encode requests, 12 in turn", 1),
         ("draft-06", 1),
     ] {
         assert_eq!(

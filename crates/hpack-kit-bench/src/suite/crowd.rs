@@ -1,27 +1,56 @@
 //! Many live connections that take turns, so that each block finds its connection out of the cache.
 
+use std::cmp::Reverse;
 use std::time::Instant;
 
 use anyhow::Result;
+use fastrand::Rng;
 
 use crate::contender::{Direction, Pass, decode_story, encode_story, native_blocks, native_lists};
 use crate::sides::Side;
 use crate::traffic::Story;
 
-/// `connections` connections, which share out `stories` among them.
-#[derive(Clone, Copy)]
-pub(super) struct Crowd<'a> {
-    pub(super) stories: &'a [Story],
-    pub(super) connections: usize,
+/// How many blocks each connection takes.
+const TURNS: usize = 30;
+/// So few stories stay in the cache, and only the connections' own state is cold.
+const MOST_STORIES: usize = 16;
+const ORDER_SEED: u64 = 7541;
+
+/// Connections that share out a few stories of [`TURNS`] blocks.
+pub(super) struct Crowd {
+    stories: Vec<Story>,
+    /// The connections in the order of their turns. It is unrelated to the order in which they
+    /// were allocated, so the processor cannot fetch the next one ahead.
+    order: Vec<usize>,
 }
 
-impl<'a> Crowd<'a> {
-    pub(super) fn field_count(self) -> usize {
-        let stories = self.stories.iter().cycle().take(self.connections);
-        stories.map(|story| story.fields().count()).sum()
+impl Crowd {
+    /// Plays the longest of `stories`. One that is too short starts again from its first list.
+    pub(super) fn new(stories: &[&Story], connections: usize) -> Result<Self> {
+        let mut longest_first = stories.to_vec();
+        longest_first.sort_by_key(|story| Reverse(story.lists.len()));
+        let fit = |story: &&Story| {
+            let lists = story.lists.iter().cycle().take(TURNS).cloned().collect();
+            Story::new(story.origin.clone(), lists)
+        };
+        let stories = longest_first.iter().take(MOST_STORIES).map(fit);
+        let mut order: Vec<_> = (0..connections).collect();
+        Rng::with_seed(ORDER_SEED).shuffle(&mut order);
+        Ok(Self {
+            stories: stories.collect::<Result<_>>()?,
+            order,
+        })
     }
 
-    pub(super) fn pass<S: Side + 'static>(self, direction: Direction) -> Pass<'a> {
+    pub(super) fn stories(&self) -> &[Story] {
+        &self.stories
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.order.len() * TURNS
+    }
+
+    pub(super) fn pass<S: Side + 'static>(&self, direction: Direction) -> Pass<'_> {
         const { assert!(!S::CONSUMES_INPUT, "connections share their input") };
         match direction {
             Direction::Encode => {
@@ -34,26 +63,23 @@ impl<'a> Crowd<'a> {
         }
     }
 
-    /// Opens every connection, gives each one block in its turn, and closes them all at the end.
-    fn timed<End, Item: 'a>(
-        self,
+    /// Times the turns alone: the connections are opened before them and closed after them.
+    fn timed<'a, End, Item: 'a>(
+        &'a self,
         prepare: fn(&'a Story) -> Vec<Item>,
-        open: impl Fn() -> End + 'a,
+        mut open: impl FnMut() -> End + 'a,
         mut step: impl FnMut(&mut End, &mut [Item]) -> Result<()> + 'a,
     ) -> Pass<'a> {
         let mut input: Vec<_> = self.stories.iter().map(prepare).collect();
-        let turns = input.iter().map(Vec::len).max().unwrap_or(0);
         Box::new(move || {
+            let mut ends: Vec<_> = self.order.iter().map(|_| Box::new(open())).collect();
             let start = Instant::now();
-            let mut ends: Vec<_> = (0..self.connections).map(|_| open()).collect();
-            for turn in 0..turns {
-                for group in ends.chunks_mut(input.len()) {
-                    for (end, story) in group.iter_mut().zip(&mut input) {
-                        step(end, story.get_mut(turn..=turn).unwrap_or_default())?;
-                    }
+            for turn in 0..TURNS {
+                for &connection in &self.order {
+                    let story = &mut input[connection % self.stories.len()];
+                    step(&mut ends[connection], &mut story[turn..=turn])?;
                 }
             }
-            drop(ends);
             Ok(start.elapsed())
         })
     }
@@ -65,22 +91,36 @@ mod tests {
 
     use super::*;
 
+    fn numbered(blocks: usize) -> Story {
+        let list = |block: usize| vec![OwnedField::new("a", block.to_string())];
+        Story::new(blocks.to_string(), (0..blocks).map(list).collect()).unwrap()
+    }
+
     #[test]
-    fn connections_take_turns_block_by_block() {
-        let story =
-            |blocks| Story::new(String::new(), vec![vec![OwnedField::new("a", "1")]; blocks]);
-        let crowd = Crowd {
-            stories: &[story(2).unwrap(), story(1).unwrap()],
-            connections: 3,
-        };
-        let mut blocks_before = Vec::new();
-        let step = |done: &mut usize, blocks: &mut [()]| {
-            blocks_before.extend(blocks.iter().map(|()| *done));
-            *done += blocks.len();
+    fn the_longest_stories_are_cut_or_repeated_to_the_number_of_turns() {
+        let stories: Vec<_> = (1..=40).map(numbered).collect();
+        let crowd = Crowd::new(&Vec::from_iter(&stories), 1).unwrap();
+        assert_eq!(crowd.stories.len(), MOST_STORIES);
+        assert_eq!(crowd.stories[0].lists, numbered(TURNS).lists);
+        let shortest = &crowd.stories[MOST_STORIES - 1];
+        assert_eq!(shortest.origin, "25");
+        assert_eq!(shortest.lists[25..], numbered(TURNS - 25).lists);
+    }
+
+    #[test]
+    fn every_connection_takes_one_block_a_turn_in_a_scattered_order() {
+        let crowd = Crowd::new(&[&numbered(40), &numbered(2)], 50).unwrap();
+        let (mut ids, mut steps) = (0.., Vec::new());
+        let step = |id: &mut usize, blocks: &mut [usize]| {
+            steps.extend(blocks.iter().map(|&block| (block, *id)));
             Ok(())
         };
-        crowd.timed(|story| vec![(); story.lists.len()], || 0, step)().unwrap();
-        assert_eq!(blocks_before, [0, 0, 0, 1, 1]);
-        assert_eq!(crowd.field_count(), 5);
+        crowd.timed(|_| (0..TURNS).collect(), || ids.next().unwrap(), step)().unwrap();
+        assert_eq!(steps.len(), crowd.block_count());
+        for (turn, steps) in steps.chunks_mut(50).enumerate() {
+            assert!(!steps.is_sorted());
+            steps.sort_unstable();
+            assert_eq!(steps, Vec::from_iter((0..50).map(|id| (turn, id))));
+        }
     }
 }

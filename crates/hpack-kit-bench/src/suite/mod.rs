@@ -1,33 +1,35 @@
 //! Every table of `docs/performance.md`, and its plot, from one run.
 
+mod connections;
 mod crowd;
 mod huffman;
 mod limit;
 mod plot;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use hpack_kit_cli::figure::legible;
 
-use crate::contender::Direction;
 use crate::report::{self, Row};
-use crate::sides::{HpackKit, Nghttp2};
 use crate::table::Table;
-use crate::timing::{Budget, Samples, take_turns};
+use crate::timing::{Budget, Samples};
 use crate::traffic::{self, Story, field_count};
 use crate::{derived, formats};
-use crowd::Crowd;
+pub use connections::Connections;
 
-/// How many connections of the crowd play the same short story.
-const CONNECTIONS_PER_STORY: usize = 5;
+/// The crowd has this many times as many connections as the short traffic.
+const CROWD_PER_SHORT_CONNECTION: usize = 5;
 /// The tables that only explain get this part of the budget.
 const MINOR_SHARE: u32 = 3;
 
 /// The figures for all kinds of traffic.
 pub struct Suite {
     kinds: Vec<Kind>,
+    /// This is weighed, and its times are not shown.
+    long_paths: Kind,
+    connections: Connections,
     extents: Table,
     speeds: Table,
     huffman: Table,
@@ -43,6 +45,16 @@ struct Kind {
     sides: [Row; 2],
 }
 
+impl Kind {
+    fn measure(label: &str, stories: &[Story], budget: Budget) -> Result<Self> {
+        Ok(Self {
+            label: label.to_owned(),
+            fields: field_count(stories),
+            sides: report::principals(stories, budget)?,
+        })
+    }
+}
+
 impl Suite {
     /// Measures each path as given, and what is derived from all of them together.
     /// The ancestors run on the first path.
@@ -51,13 +63,14 @@ impl Suite {
             .iter()
             .map(|path| traffic::read(path))
             .collect::<Result<Vec<_>>>()?;
-        let mut suite = Self::empty();
+        let mut suite = Self::new(
+            Kind::measure("long paths", &[derived::long_paths()?], Budget::Rounds(1))?,
+            Connections::measure(paths, connections, "", budget)?,
+        );
         let minor = budget.divided_by(MINOR_SHARE);
         let mut given = Vec::new();
         for (path, stories) in paths.iter().zip(sets) {
-            // A published figure should not show the folders.
-            let name = path.file_name().unwrap_or(path.as_os_str());
-            let label = legible(&name.to_string_lossy());
+            let label = label_of(path);
             suite.add_kind(&label, &stories, budget)?;
             huffman::measure(&label, &stories, minor, &mut suite.huffman)?;
             if suite.ancestors.is_none() {
@@ -66,18 +79,11 @@ impl Suite {
             given.extend(stories);
         }
         let short =
-            derived::short_connections(&given, connections.div_ceil(CONNECTIONS_PER_STORY))?;
+            derived::short_connections(&given, connections.div_ceil(CROWD_PER_SHORT_CONNECTION))?;
         suite.add_kind("short connections", &short, budget)?;
         let (label, large) = ("large values", derived::with_large_values(&given)?);
         suite.add_kind(label, &large, budget)?;
         huffman::measure(label, &large, minor, &mut suite.huffman)?;
-        suite.add_crowd(
-            Crowd {
-                stories: &short,
-                connections,
-            },
-            budget,
-        )?;
         Ok(suite)
     }
 
@@ -88,8 +94,10 @@ impl Suite {
         Ok(svg)
     }
 
-    fn empty() -> Self {
+    fn new(long_paths: Kind, connections: Connections) -> Self {
         Self {
+            long_paths,
+            connections,
             kinds: Vec::new(),
             extents: Table::new(&["Traffic", "Connections", "Blocks", "Fields", "Plain octets"]),
             speeds: Table::new(&[
@@ -108,7 +116,8 @@ impl Suite {
     }
 
     fn add_kind(&mut self, label: &str, stories: &[Story], budget: Budget) -> Result<()> {
-        let fields = field_count(stories);
+        let kind = Kind::measure(label, stories, budget)?;
+        let fields = kind.fields;
         let blocks = stories.iter().map(|story| story.lists.len()).sum();
         let extent = [
             stories.len(),
@@ -118,37 +127,18 @@ impl Suite {
         ];
         self.extents
             .push(labelled(label, extent.map(|count| count.to_string())));
-        let sides = report::principals(stories, budget)?;
-        let [ours, theirs] = &sides;
+        let [ours, theirs] = &kind.sides;
         let decoding = speed_cells(&ours.decoding, &theirs.decoding, fields);
         let encoding = speed_cells(&ours.encoding, &theirs.encoding, fields);
         self.speeds
             .push(labelled(label, [decoding, encoding].concat()));
-        self.kinds.push(Kind {
-            label: label.to_owned(),
-            fields,
-            sides,
-        });
+        self.kinds.push(kind);
         limit::measure(
             label,
             stories,
             budget.divided_by(MINOR_SHARE),
             &mut self.limit,
         )
-    }
-
-    fn add_crowd(&mut self, crowd: Crowd<'_>, budget: Budget) -> Result<()> {
-        let mut cells = vec![format!("{} in turn", crowd.connections)];
-        for direction in [Direction::Decode, Direction::Encode] {
-            let mut passes = [
-                crowd.pass::<HpackKit>(direction),
-                crowd.pass::<Nghttp2>(direction),
-            ];
-            let samples = take_turns(&mut passes, budget)?;
-            cells.extend(speed_cells(&samples[0], &samples[1], crowd.field_count()));
-        }
-        self.speeds.push(cells);
-        Ok(())
     }
 
     fn sizes(&self) -> Table {
@@ -167,7 +157,7 @@ impl Suite {
             label,
             sides: [ours, theirs],
             ..
-        } in &self.kinds
+        } in self.kinds.iter().chain([&self.long_paths])
         {
             let octets = [
                 ours.octets.to_string(),
@@ -186,14 +176,25 @@ impl Suite {
     }
 }
 
+/// The last part of `path`, since a published figure should not show the folders.
+fn label_of(path: &Path) -> String {
+    legible(
+        &path
+            .file_name()
+            .unwrap_or(path.as_os_str())
+            .to_string_lossy(),
+    )
+}
+
 fn labelled(label: &str, cells: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
     [label.to_owned()].into_iter().chain(cells)
 }
 
-fn speed_cells(ours: &Samples, theirs: &Samples, fields: usize) -> [String; 3] {
+/// Both times, shared among `count` fields or blocks, and their ratio.
+fn speed_cells(ours: &Samples, theirs: &Samples, count: usize) -> [String; 3] {
     [
-        format!("{:.1}", ours.nanoseconds_per_field(fields)),
-        format!("{:.1}", theirs.nanoseconds_per_field(fields)),
+        format!("{:.1}", ours.nanoseconds_per_field(count)),
+        format!("{:.1}", theirs.nanoseconds_per_field(count)),
         format!("{:.2}", ours.speed_against(theirs)),
     ]
 }
@@ -201,8 +202,9 @@ fn speed_cells(ours: &Samples, theirs: &Samples, fields: usize) -> [String; 3] {
 impl fmt::Display for Suite {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (title, table) in [
-            ("Traffic", &self.extents),
+            ("Traffic", &self.extents as &dyn fmt::Display),
             ("Speed", &self.speeds),
+            ("Many connections, and new ones", &self.connections),
             ("Octets and heap", &self.sizes()),
             ("Huffman modes", &self.huffman),
             ("The limit", &self.limit),
