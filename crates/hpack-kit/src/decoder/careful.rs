@@ -18,7 +18,7 @@ impl Decoder {
         let mut rest = &input[position..];
         while let Some(event) = self.parser.next(&mut rest, end_offset)? {
             self.apply(event, sink)?;
-            if self.can_hurry() {
+            if self.can_use_fast_path() {
                 break;
             }
         }
@@ -89,7 +89,7 @@ impl Decoder {
             return Err(self.error(ErrorKind::BadIndex, index));
         };
         let (size, start) = (field.size() as u64, self.parser.start());
-        if self.block.admit(size, self.max_list_size, start) {
+        if self.block.count_field(size, self.max_list_size, start) {
             self.block.deliver(field, sink);
         }
         Ok(())
@@ -114,8 +114,8 @@ impl Decoder {
         };
         if name.len() > deliverable && name.len() <= storable {
             // Two octets can ask for a copy of a name as large as the table.
-            self.block.copied += name.len() as u64;
-            if self.block.copied > self.max_block_size().into() {
+            self.block.copied_name_octets += name.len() as u64;
+            if self.block.copied_name_octets > self.max_block_size().into() {
                 return Err(self.block_too_large(self.parser.start()));
             }
         }
@@ -128,11 +128,11 @@ impl Decoder {
         let (literal, start) = (self.parser.literal(), self.parser.start());
         if self
             .block
-            .admit(self.parser.literal_size(), self.max_list_size, start)
+            .count_field(self.parser.literal_size(), self.max_list_size, start)
         {
             match literal {
                 Some(field) => self.block.deliver(field, sink),
-                // It was dropped under a limit that has since been raised.
+                // The literal was dropped as too large, and the limit has been raised since.
                 None => self.block.delivery = Delivery::OverLimit(start),
             }
         }
@@ -160,7 +160,7 @@ impl super::Block {
     }
 
     /// Counts a field toward the list, and says whether to deliver it.
-    pub(super) fn admit(&mut self, size: u64, max_list_size: u32, offset: usize) -> bool {
+    pub(super) fn count_field(&mut self, size: u64, max_list_size: u32, offset: usize) -> bool {
         self.list_size = self.list_size.saturating_add(size);
         if self.delivery == Delivery::On && self.list_size > max_list_size.into() {
             self.delivery = Delivery::OverLimit(offset);

@@ -1,14 +1,15 @@
-//! The straight path, for fields that are valid, all there and within the list limit.
+//! The fast path, for fields that are valid, all there and within the list limit.
 //!
 //! It reports no errors. At anything else it stops, with nothing changed, and the careful path
 //! reads that representation again. So both paths give the same result wherever a block is cut.
 
 use core::ops::ControlFlow;
 
+use super::table::{DynamicTable, Span};
 use super::{Decoder, Delivery, Sink};
 use crate::huffman::{LONGEST_INPUT, RFC_7541};
+use crate::table::FIRST_DYNAMIC_INDEX;
 use crate::table::fixed::{self, PaddedName};
-use crate::table::{FIRST_DYNAMIC_INDEX, Span, Table};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, Indexing, integer};
 
@@ -32,7 +33,8 @@ impl Decoder {
         mut position: usize,
         sink: &mut impl Sink,
     ) -> usize {
-        // Huffman strings are placed by their bit in `input`. No 64-bit target has one too long.
+        // The Huffman decoder counts bits in a `usize`, which a long input could overflow on a
+        // 32-bit target. The careful path reads what is cut off here.
         let input = match input.get(..LONGEST_INPUT) {
             Some(start) if usize::BITS < 64 => start,
             _ => input,
@@ -43,7 +45,7 @@ impl Decoder {
         while flow.is_continue()
             && let Some(&first) = input.get(position)
         {
-            // One result for all three arms would go through memory, as that of the call must.
+            // The arms are kept apart so that the two inlined ones return in registers.
             let size;
             if first >= INDEXED {
                 let Some(read) = read_indexed(table, input, position, room, sink) else {
@@ -70,7 +72,7 @@ impl Decoder {
 
 #[inline(always)]
 fn read_indexed(
-    table: &Table,
+    table: &DynamicTable,
     input: &[u8],
     position: usize,
     room: usize,
@@ -89,17 +91,17 @@ fn read_indexed(
     Some((end, deliver(field, room, sink)?))
 }
 
-/// Reads the literal that most are: a short name by its index, and a value with a one-octet length.
+/// Reads the commonest kind of literal: a short name by index, and a value with a one-octet length.
 #[inline(always)]
 fn read_usual_literal(
-    table: &mut Table,
+    table: &mut DynamicTable,
     input: &[u8],
     position: usize,
     room: usize,
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
     let &[first, second, third] = input.get(position..)?.first_chunk()?;
-    // With indexing, then either form with an index of two octets, then without indexing.
+    // The arms are: with indexing, either form with an index of two octets, and without indexing.
     let (name_index, length, start) = match (first, second) {
         (0x40..0x7f, _) => (first & 0x3f, second, position + 2),
         (0x0f | 0x7f, ..0x80) => ((first & 0x3f) + second, third, position + 3),
@@ -124,7 +126,7 @@ fn read_usual_literal(
 
 #[inline(never)]
 fn read_literal(
-    table: &mut Table,
+    table: &mut DynamicTable,
     input: &[u8],
     position: usize,
     room: usize,
@@ -158,7 +160,7 @@ fn read_literal(
 /// buffer for its longest cookie; three sizes keep the cost of zeroing it in proportion.
 #[inline(never)]
 fn read_on_stack(
-    table: &mut Table,
+    table: &mut DynamicTable,
     input: &[u8],
     position: usize,
     needed: usize,
@@ -205,7 +207,7 @@ fn read_long_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(
 struct Literal<'a> {
     form: Representation,
     name_index: usize,
-    /// Of use only when `name_index` is 0.
+    /// This is meaningful only when `name_index` is 0.
     spelled_name: Text<'a>,
     value: Text<'a>,
 }
@@ -238,7 +240,7 @@ impl<'a> Literal<'a> {
     }
 
     #[inline(always)]
-    fn name(&self, table: &Table) -> Option<Name<'a>> {
+    fn name(&self, table: &DynamicTable) -> Option<Name<'a>> {
         Some(match fixed::padded_name(self.name_index) {
             Some(name) => Name::Static(name),
             None if self.name_index == 0 => Name::Spelled(self.spelled_name),

@@ -6,6 +6,7 @@ mod fast;
 mod parser;
 mod partial;
 mod scratch;
+mod table;
 mod tolerant;
 mod trace;
 
@@ -13,16 +14,16 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::ControlFlow;
 
-use crate::table::Table;
 use crate::{
     DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, DecodeError, ErrorKind, Field, OwnedField, TableView,
 };
 use parser::Parser;
 pub use partial::PartialField;
+use table::DynamicTable;
 pub use tolerant::TolerantDecoder;
 pub use trace::{Step, StringLiteral};
 
-/// Far above any real block, yet read in well under a second.
+/// This is far above any real block, yet a block of this size is read in well under a second.
 const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
 
 /// Takes a field, and breaks to give up on the rest of the block.
@@ -48,7 +49,7 @@ impl<F: FnMut(Field<'_>) -> ControlFlow<()>> Sink for F {}
 /// ```
 #[derive(Clone)]
 pub struct Decoder {
-    table: Table,
+    table: DynamicTable,
     parser: Parser,
     block: Block,
     allowed_table_size: u32,
@@ -61,7 +62,7 @@ pub struct Decoder {
     failure: Option<DecodeError>,
 }
 
-/// What is known of the block under way.
+/// The state of the block that is being read.
 #[derive(Clone, Copy, Default)]
 struct Block {
     /// The octets of its earlier fragments.
@@ -69,7 +70,7 @@ struct Block {
     /// The size of its fields so far, delivered or not; 0 until the first.
     list_size: u64,
     /// The octets of names that were copied within the table for fields that were not delivered.
-    copied: u64,
+    copied_name_octets: u64,
     delivery: Delivery,
 }
 
@@ -96,12 +97,12 @@ impl Decoder {
     #[inline]
     pub const fn with_table_size(size: u32) -> Self {
         Self {
-            table: Table::new(size),
+            table: DynamicTable::new(size),
             parser: Parser::new(),
             block: Block {
                 offset: 0,
                 list_size: 0,
-                copied: 0,
+                copied_name_octets: 0,
                 delivery: Delivery::On,
             },
             allowed_table_size: size,
@@ -269,10 +270,10 @@ impl Decoder {
 
     #[inline]
     fn feed(&mut self, fragment: &[u8], mut sink: impl Sink) -> Result<(), DecodeError> {
-        self.guarded(fragment, |decoder, input| {
+        self.read_fragment_with(fragment, |decoder, input| {
             let mut position = 0;
             loop {
-                if decoder.can_hurry() {
+                if decoder.can_use_fast_path() {
                     position = decoder.read_fast(input, position, &mut sink);
                 }
                 if position == input.len() {
@@ -283,9 +284,9 @@ impl Decoder {
         })
     }
 
-    /// Has `read` take a fragment, under the cap on a block, and makes any error final.
+    /// Passes a fragment to `read`, enforces the cap on the block's size, and makes any error final.
     #[inline(always)]
-    fn guarded(
+    fn read_fragment_with(
         &mut self,
         fragment: &[u8],
         read: impl FnOnce(&mut Self, &[u8]) -> Result<(), DecodeError>,
@@ -306,13 +307,13 @@ impl Decoder {
     }
 
     #[inline]
-    fn can_hurry(&self) -> bool {
+    fn can_use_fast_path(&self) -> bool {
         self.parser.is_idle() & self.owed_update.is_none() & self.block.is_delivering()
     }
 
     #[inline]
     fn end_block(&mut self) -> Result<(), DecodeError> {
-        let result = if self.can_hurry() {
+        let result = if self.can_use_fast_path() {
             Ok(())
         } else {
             self.end_block_carefully()

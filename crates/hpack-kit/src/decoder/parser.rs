@@ -13,7 +13,8 @@ use crate::{DecodeError, ErrorKind, Field, Indexing};
 pub(super) enum Event {
     Indexed(u32),
     SizeUpdate(u32),
-    /// Answer it with [`Parser::start_literal`]. A name index of 0 means that the name follows.
+    /// The caller must now call [`Parser::start_literal`]. A name index of 0 means that the name
+    /// is spelled out.
     LiteralStart {
         form: Representation,
         name_index: u32,

@@ -40,11 +40,11 @@ pub struct TolerantDecoder {
     /// An unknown name is empty in its table, so no entry counts for more than it does at the
     /// sender, and none is evicted sooner.
     decoder: Decoder,
-    knowledge: Knowledge,
+    names: KnownNames,
 }
 
 #[derive(Clone)]
-struct Knowledge {
+struct KnownNames {
     /// Whether each entry's name is known, newest first. It may outlast the entries.
     has_name: VecDeque<bool>,
     /// The same for the literal under way.
@@ -58,7 +58,7 @@ impl TolerantDecoder {
     pub const fn new() -> Self {
         Self {
             decoder: Decoder::with_table_size(DEFAULT_TABLE_SIZE_CAP),
-            knowledge: Knowledge {
+            names: KnownNames {
                 has_name: VecDeque::new(),
                 literal_has_name: true,
                 table_size_cap: DEFAULT_TABLE_SIZE_CAP,
@@ -70,13 +70,13 @@ impl TolerantDecoder {
     /// size is unknown and this much may fill. Entries beyond it become unknown.
     pub fn set_table_size_cap(&mut self, size: u32) {
         let table = &mut self.decoder.table;
-        let follows_cap = table.max_size() == self.knowledge.table_size_cap;
+        let follows_cap = table.max_size() == self.names.table_size_cap;
         table.set_max_size(if follows_cap {
             size
         } else {
             size.min(table.max_size())
         });
-        self.knowledge.table_size_cap = size;
+        self.names.table_size_cap = size;
     }
 
     /// See [`Decoder::set_max_list_size`]. An unknown name or value counts as empty.
@@ -93,11 +93,11 @@ impl TolerantDecoder {
     /// every index and changed the table's size, so all that was learnt is dropped. The next input
     /// must start a block.
     pub fn mark_gap(&mut self) {
-        let mut fresh = Decoder::with_table_size(self.knowledge.table_size_cap);
+        let mut fresh = Decoder::with_table_size(self.names.table_size_cap);
         (fresh.max_list_size, fresh.max_block_size) =
             (self.decoder.max_list_size, self.decoder.max_block_size);
         self.decoder = fresh;
-        self.knowledge.has_name = VecDeque::new();
+        self.names.has_name = VecDeque::new();
     }
 
     /// Decodes a whole block, or the last fragment of one, and calls `on_field` for each field.
@@ -158,7 +158,7 @@ impl TolerantDecoder {
             .table()
             .iter()
             .zip(indices)
-            .map(|(field, index)| self.knowledge.qualify(field, index))
+            .map(|(field, index)| self.names.to_partial(field, index))
     }
 
     fn feed(&mut self, fragment: &[u8], on_end: &mut OnEnd<'_>) -> Result<(), DecodeError> {
@@ -166,13 +166,13 @@ impl TolerantDecoder {
         if self.decoder.is_unusable {
             self.mark_gap();
         }
-        let knowledge = &mut self.knowledge;
+        let names = &mut self.names;
         let result = self
             .decoder
             .for_each_event(fragment, &mut |decoder, event, end| {
-                knowledge.apply(decoder, event)?;
+                names.apply(decoder, event)?;
                 if !matches!(event, Event::LiteralStart { .. }) {
-                    on_end(decoder, end, knowledge.delivered(decoder, event));
+                    on_end(decoder, end, names.delivered(decoder, event));
                 }
                 Ok(())
             });
@@ -195,13 +195,13 @@ impl TolerantDecoder {
 /// Takes the end of a representation: the decoder, the offset, and any field.
 type OnEnd<'a> = dyn FnMut(&Decoder, usize, Option<PartialField<'_>>) + 'a;
 
-impl Knowledge {
-    /// Does what the strict decoder would refuse, and leaves the rest to it.
+impl KnownNames {
+    /// Handles the events that the strict decoder would refuse, and passes it all others.
     fn apply(&mut self, decoder: &mut Decoder, event: Event) -> Result<(), DecodeError> {
         let is_unknown = |index: u32| index > 0 && decoder.table.at_index(index as usize).is_none();
         match event {
             Event::Indexed(index) if is_unknown(index) => {
-                decoder.block.admit(
+                decoder.block.count_field(
                     FIELD_OVERHEAD as u64,
                     decoder.max_list_size,
                     decoder.parser.start(),
@@ -219,14 +219,14 @@ impl Knowledge {
         }
         if matches!(event, Event::LiteralEnd(Representation::Incremental)) {
             self.has_name.push_front(self.literal_has_name);
-            self.has_name.truncate(decoder.table.candidates());
+            self.has_name.truncate(decoder.table.len_at_most());
         }
         Ok(())
     }
 
     fn delivered<'a>(&self, decoder: &'a Decoder, event: Event) -> Option<PartialField<'a>> {
         match (event, decoder.delivered(event)) {
-            (Event::Indexed(index), Some(field)) => Some(self.qualify(field, index)),
+            (Event::Indexed(index), Some(field)) => Some(self.to_partial(field, index)),
             (Event::Indexed(index), None) => decoder
                 .block
                 .is_delivering()
@@ -238,7 +238,7 @@ impl Knowledge {
         }
     }
 
-    fn qualify<'a>(&self, entry: Field<'a>, index: u32) -> PartialField<'a> {
+    fn to_partial<'a>(&self, entry: Field<'a>, index: u32) -> PartialField<'a> {
         if self.has_name(index) {
             entry.into()
         } else {

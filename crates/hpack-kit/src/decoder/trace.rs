@@ -79,7 +79,7 @@ impl Decoder {
         fragment: &[u8],
         on_event: &mut OnEvent<'_>,
     ) -> Result<(), DecodeError> {
-        self.guarded(fragment, |decoder, mut input| {
+        self.read_fragment_with(fragment, |decoder, mut input| {
             let end_offset = decoder.block.offset + input.len();
             while let Some(event) = decoder.parser.next(&mut input, end_offset)? {
                 on_event(decoder, event, end_offset - input.len())?;

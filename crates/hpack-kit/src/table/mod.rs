@@ -1,15 +1,11 @@
-//! The static and dynamic tables (RFC 7541 §2.3).
+//! What both ends share of the tables (RFC 7541 §2.3). Each end keeps its own dynamic table.
 
 pub(crate) mod arena;
-mod dynamic;
 pub(crate) mod fixed;
 #[cfg(test)]
 pub(crate) mod model;
-#[cfg(test)]
-mod tests;
 mod view;
 
-pub(crate) use dynamic::{Span, Table};
 pub(crate) use view::Entries;
 pub use view::TableView;
 

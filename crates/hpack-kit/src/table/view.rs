@@ -3,7 +3,6 @@
 use core::fmt;
 use core::panic::RefUnwindSafe;
 
-use super::Table;
 use crate::Field;
 
 /// What a view needs of a table: a decoder's or an encoder's.
@@ -42,8 +41,13 @@ impl<'a> TableView<'a> {
     }
 
     pub(crate) fn empty(max_size: u32) -> Self {
-        static EMPTY: Table = Table::new(0);
-        Self::new(&EMPTY, 0, 0, max_size)
+        struct NoEntries;
+        impl Entries for NoEntries {
+            fn entry(&self, _: usize) -> Option<Field<'_>> {
+                None
+            }
+        }
+        Self::new(&NoEntries, 0, 0, max_size)
     }
 
     /// The number of entries.

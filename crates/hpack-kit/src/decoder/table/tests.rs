@@ -2,11 +2,11 @@
 
 use proptest::prelude::*;
 
-use super::Table;
-use super::model::{self, Action, Model};
+use super::DynamicTable;
 use crate::OwnedField;
+use crate::table::model::{self, Action, Model};
 
-fn insert(table: &mut Table, field: &OwnedField, in_place: bool) {
+fn insert(table: &mut DynamicTable, field: &OwnedField, in_place: bool) {
     let octets = [field.name(), field.value()].concat();
     if in_place && table.try_reserve(octets.len() + 9) {
         table.split_spare().1[..octets.len()].copy_from_slice(&octets);
@@ -21,7 +21,7 @@ proptest! {
 
     #[test]
     fn the_table_agrees_with_the_model(actions in model::actions(), in_place: u64) {
-        let (mut table, mut model) = (Table::new(4096), Model::new(4096));
+        let (mut table, mut model) = (DynamicTable::new(4096), Model::new(4096));
         for (step, action) in actions.into_iter().enumerate() {
             match &action {
                 Action::Insert(field) => insert(&mut table, field, in_place >> (step % 64) & 1 == 1),
@@ -36,7 +36,7 @@ proptest! {
 
 #[test]
 fn memory_follows_the_maximum_size_down() {
-    let mut table = Table::new(1 << 20);
+    let mut table = DynamicTable::new(1 << 20);
     assert_eq!(table.heap_size(), 0);
     for _ in 0..50_000 {
         table.insert(b"name", b"a value of some length");

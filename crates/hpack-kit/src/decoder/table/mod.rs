@@ -4,11 +4,14 @@
 //! size, and since their octets are contiguous, a lookup can tell that from two offsets. Evicted
 //! entries are dropped in bulk when the arena or the list of slots is full.
 
+#[cfg(test)]
+mod tests;
+
 use alloc::vec::Vec;
 
-use super::fixed::{self, PaddedName};
-use super::{Entries, FIRST_DYNAMIC_INDEX, TableView, arena};
 use crate::field::FIELD_OVERHEAD;
+use crate::table::fixed::{self, PaddedName};
+use crate::table::{Entries, FIRST_DYNAMIC_INDEX, TableView, arena};
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
 const FIRST_ARENA_LEN: usize = 1536;
@@ -24,48 +27,47 @@ struct Slot {
 
 /// Where an entry's name and value are in the arena.
 #[derive(Clone, Copy)]
-pub(crate) struct Span {
-    pub(crate) name: usize,
-    pub(crate) value: usize,
-    pub(crate) end: usize,
+pub(super) struct Span {
+    pub(super) name: usize,
+    pub(super) value: usize,
+    pub(super) end: usize,
 }
 
 #[derive(Clone)]
-pub(crate) struct Table {
+pub(super) struct DynamicTable {
     /// Entries up to `end`; the rest is spare, and a decoder builds its literals there.
     arena: Vec<u8>,
     end: usize,
-    /// Empty, or longer than `candidates`: the oldest entry needs a slot before it.
+    /// Empty, or longer than `maybe_live`: the oldest entry needs a slot before it.
     slots: Vec<Slot>,
-    /// How many of the newest slots may be in the table. All older ones are evicted for good.
-    candidates: usize,
-    /// An entry is in the table if its [weight](weight) is at least this.
-    floor: u64,
+    /// How many of the newest slots may still be in the table. All older ones are evicted.
+    maybe_live: usize,
+    /// An entry is in the table if the [`total_size`] of all stored before it is at least this.
+    evicted_size: u64,
     max_size: u32,
 }
 
-/// The size of `count` entries with `octets` in their names and values. An entry's own weight is
-/// that of all that is stored before it.
+/// The size of `count` entries with `octets` in their names and values.
 #[inline(always)]
-fn weight(octets: usize, count: usize) -> u64 {
+fn total_size(octets: usize, count: usize) -> u64 {
     octets as u64 + count as u64 * FIELD_OVERHEAD as u64
 }
 
-impl Table {
+impl DynamicTable {
     #[inline]
-    pub(crate) const fn new(max_size: u32) -> Self {
+    pub(super) const fn new(max_size: u32) -> Self {
         Self {
             arena: Vec::new(),
             end: 0,
             slots: Vec::new(),
-            candidates: 0,
-            floor: 0,
+            maybe_live: 0,
+            evicted_size: 0,
             max_size,
         }
     }
 
     #[inline]
-    pub(crate) fn max_size(&self) -> u32 {
+    pub(super) fn max_size(&self) -> u32 {
         self.max_size
     }
 
@@ -77,22 +79,22 @@ impl Table {
 
     /// An upper bound on [`Self::len`] that takes no search.
     #[inline]
-    pub(crate) fn candidates(&self) -> usize {
-        self.candidates
+    pub(super) fn len_at_most(&self) -> usize {
+        self.maybe_live
     }
 
-    pub(crate) fn view(&self) -> TableView<'_> {
+    pub(super) fn view(&self) -> TableView<'_> {
         let len = self.len();
         TableView::new(self, len, self.size_of_newest(len) as u32, self.max_size)
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.newest_that_fit(self.max_size.into())
     }
 
     /// The static or dynamic entry at a wire index.
     #[inline]
-    pub(crate) fn at_index(&self, index: usize) -> Option<Field<'_>> {
+    pub(super) fn at_index(&self, index: usize) -> Option<Field<'_>> {
         match index.checked_sub(FIRST_DYNAMIC_INDEX) {
             None => fixed::get(index),
             Some(position) => self.get(position),
@@ -101,14 +103,14 @@ impl Table {
 
     /// The entry at `position`, where 0 is the newest.
     #[inline]
-    pub(crate) fn get(&self, position: usize) -> Option<Field<'_>> {
+    pub(super) fn get(&self, position: usize) -> Option<Field<'_>> {
         let span = self.span(position)?;
         let (name, value) = self.arena.get(..span.end)?.split_at_checked(span.value)?;
         Some(Field::from_octets(name.get(span.name..)?, value))
     }
 
     #[inline]
-    pub(crate) fn span(&self, position: usize) -> Option<Span> {
+    pub(super) fn span(&self, position: usize) -> Option<Span> {
         let before = self.slots.len().wrapping_sub(position).wrapping_sub(2);
         // Past the oldest entry, `before` wraps around.
         if before >= self.slots.len() {
@@ -120,11 +122,11 @@ impl Table {
             value: slot.value as usize,
             end: slot.end as usize,
         };
-        (weight(name, before) >= self.floor).then_some(span)
+        (total_size(name, before) >= self.evicted_size).then_some(span)
     }
 
     /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
-    pub(crate) fn insert(&mut self, name: &[u8], value: &[u8]) {
+    pub(super) fn insert(&mut self, name: &[u8], value: &[u8]) {
         let len = name.len() + value.len();
         if self.spare_len() < len {
             let Some(kept_size) = self.size_left_beside(len) else {
@@ -140,19 +142,19 @@ impl Table {
     }
 
     #[inline]
-    pub(crate) fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.keep_newest(0);
     }
 
     /// Makes `len` octets spare, unless the arena would outgrow its limit. Entries may move.
     #[inline]
-    pub(crate) fn try_reserve(&mut self, len: usize) -> bool {
+    pub(super) fn try_reserve(&mut self, len: usize) -> bool {
         self.spare_len() >= len || self.try_compact(len)
     }
 
     /// The arena's entries, and its spare octets.
     #[inline]
-    pub(crate) fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
+    pub(super) fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
         let (entries, spare) = self.arena.split_at_mut(self.end);
         (entries, spare)
     }
@@ -160,7 +162,7 @@ impl Table {
     /// Returns `ROOM` spare octets that start with the name at a wire index, and its length. The
     /// name must be short, so that copying it takes no call.
     #[inline(always)]
-    pub(crate) fn start_literal<const ROOM: usize>(
+    pub(super) fn start_literal<const ROOM: usize>(
         &mut self,
         name_index: usize,
     ) -> Option<(&mut [u8; ROOM], usize)> {
@@ -179,7 +181,7 @@ impl Table {
 
     /// Like [`Self::insert`], for the name and value in the first `len` spare octets.
     #[inline]
-    pub(crate) fn commit(&mut self, name_len: usize, len: usize) {
+    pub(super) fn commit(&mut self, name_len: usize, len: usize) {
         if self.size_left_beside(len).is_none() {
             return self.clear();
         }
@@ -192,13 +194,15 @@ impl Table {
             value,
             end: self.end as u32,
         });
-        self.candidates += 1;
-        let top = weight(self.end, self.slots.len() - 1);
-        self.floor = self.floor.max(top.saturating_sub(self.max_size.into()));
+        self.maybe_live += 1;
+        let top = total_size(self.end, self.slots.len() - 1);
+        self.evicted_size = self
+            .evicted_size
+            .max(top.saturating_sub(self.max_size.into()));
     }
 
     /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
-    pub(crate) fn set_max_size(&mut self, max_size: u32) {
+    pub(super) fn set_max_size(&mut self, max_size: u32) {
         // Under a larger size, evicted entries would fit again.
         self.keep_newest(self.newest_that_fit(self.max_size.min(max_size).into()));
         self.max_size = max_size;
@@ -213,17 +217,17 @@ impl Table {
         }
     }
 
-    /// The size of the newest `count` candidates.
+    /// The size of the newest `count` entries, of those that may be live.
     fn size_of_newest(&self, count: usize) -> u64 {
         let before = self.slots.iter().nth_back(count);
-        before.map_or(0, |slot| weight(self.end - slot.end as usize, count))
+        before.map_or(0, |slot| total_size(self.end - slot.end as usize, count))
     }
 
     /// Evicts all but the newest `count` entries for good.
     fn keep_newest(&mut self, count: usize) {
-        self.candidates = count;
-        self.floor =
-            weight(self.end, self.slots.len().saturating_sub(1)) - self.size_of_newest(count);
+        self.maybe_live = count;
+        self.evicted_size =
+            total_size(self.end, self.slots.len().saturating_sub(1)) - self.size_of_newest(count);
     }
 
     /// What the maximum size leaves for older entries beside a new one of `len` octets.
@@ -233,12 +237,12 @@ impl Table {
     }
 
     fn newest_that_fit(&self, size: u64) -> usize {
-        arena::most_that_fit(self.candidates, |count| self.size_of_newest(count) <= size)
+        arena::most_that_fit(self.maybe_live, |count| self.size_of_newest(count) <= size)
     }
 
-    /// The octets of the candidates' names and values.
+    /// The octets of the names and values of the entries that may be live.
     fn stored_len(&self) -> usize {
-        self.size_of_newest(self.candidates) as usize - self.candidates * FIELD_OVERHEAD
+        self.size_of_newest(self.maybe_live) as usize - self.maybe_live * FIELD_OVERHEAD
     }
 
     #[inline]
@@ -246,9 +250,9 @@ impl Table {
         self.arena.len() - self.end
     }
 
-    /// Up to the default size, the 32 octets that each entry counts but does not use are room
-    /// enough, since compacting is cheap. Beyond it, the room grows with the table, which keeps
-    /// the cost of compacting constant per octet inserted.
+    /// The longest that the arena may grow. Up to the default size this is the maximum size: each
+    /// entry counts 32 octets that it does not use, and compacting so little is cheap. A larger
+    /// table gets spare room in proportion, so that compacting costs a constant per octet inserted.
     fn arena_limit(&self) -> usize {
         let extra = self.max_size.saturating_sub(DEFAULT_TABLE_SIZE) / 2;
         (self.max_size.saturating_add(extra) as usize).max(SMALLEST_ARENA_LIMIT)
@@ -256,7 +260,7 @@ impl Table {
 
     #[cold]
     fn try_compact(&mut self, spare: usize) -> bool {
-        self.candidates = self.len();
+        self.maybe_live = self.len();
         let fits = self.stored_len().saturating_add(spare) <= self.arena_limit();
         if fits {
             self.compact(spare);
@@ -264,8 +268,8 @@ impl Table {
         fits
     }
 
-    /// Moves the candidates to the front of the arena, and grows it if they and `spare` more
-    /// octets, which together are within its limit, would fill over half of it.
+    /// Moves the live entries to the front of the arena, and grows it if they and `spare` more
+    /// octets would fill over half of it. The caller has checked that both fit its limit.
     #[cold]
     fn compact(&mut self, spare: usize) {
         self.drop_evicted_slots();
@@ -288,7 +292,7 @@ impl Table {
 
     #[cold]
     fn reserve_slot(&mut self) {
-        self.candidates = self.len();
+        self.maybe_live = self.len();
         self.drop_evicted_slots();
         let capacity = self.slots.capacity();
         if self.slots.len() >= capacity - capacity / 4 {
@@ -301,20 +305,20 @@ impl Table {
         }
     }
 
-    /// The candidates must all be in the table.
+    /// `maybe_live` must be exact when this is called.
     fn drop_evicted_slots(&mut self) {
         self.slots
-            .drain(..self.slots.len().saturating_sub(self.candidates + 1));
-        self.floor = 0;
+            .drain(..self.slots.len().saturating_sub(self.maybe_live + 1));
+        self.evicted_size = 0;
     }
 
     #[cfg(test)]
-    pub(super) fn heap_size(&self) -> usize {
+    fn heap_size(&self) -> usize {
         self.arena.capacity() + self.slots.capacity() * size_of::<Slot>()
     }
 }
 
-impl Entries for Table {
+impl Entries for DynamicTable {
     fn entry(&self, position: usize) -> Option<Field<'_>> {
         self.get(position)
     }
