@@ -108,6 +108,7 @@ fn the_rows_on_connections_can_be_chosen() {
         sides_in(&report),
         [
             "encode responses, 3 in turn",
+            "encode responses, 3 opening",
             "encode responses, the same warm",
             "encode responses, first block"
         ]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::crowd::Crowd;
+use super::crowd::{Crowd, Phase};
 use super::{label_of, labelled, speed_cells};
 use crate::contender::{Direction, Pass};
 use crate::cross_check::check;
@@ -56,16 +56,15 @@ impl Connections {
 
     fn add_kind(&mut self, kind: &str, stories: &[&Story], connections: usize) -> Result<()> {
         let crowd = Crowd::new(stories, connections)?;
-        self.add_rows(
-            &format!("{kind}, {connections} in turn"),
-            crowd.block_count(),
-            |direction| {
+        for (phase, words) in [(Phase::Turns, "in turn"), (Phase::Opening, "opening")] {
+            let case = format!("{kind}, {connections} {words}");
+            self.add_rows(&case, crowd.block_count(phase), |direction| {
                 [
-                    crowd.pass::<HpackKit>(direction),
-                    crowd.pass::<Nghttp2>(direction),
+                    crowd.pass::<HpackKit>(phase, direction),
+                    crowd.pass::<Nghttp2>(phase, direction),
                 ]
-            },
-        )?;
+            })?;
+        }
         self.add_one_at_a_time(&format!("{kind}, the same warm"), crowd.stories())?;
         let first_blocks = stories
             .iter()

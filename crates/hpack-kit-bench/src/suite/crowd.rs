@@ -16,6 +16,15 @@ const TURNS: usize = 30;
 const MOST_STORIES: usize = 16;
 const ORDER_SEED: u64 = 7541;
 
+/// What is timed. Closing the connections never is.
+#[derive(Clone, Copy)]
+pub(super) enum Phase {
+    /// Each connection is opened, takes its first block, and stays open.
+    Opening,
+    /// Connections that are already open take all their turns.
+    Turns,
+}
+
 /// Connections that share out a few stories of [`TURNS`] blocks.
 pub(super) struct Crowd {
     stories: Vec<Story>,
@@ -46,38 +55,64 @@ impl Crowd {
         &self.stories
     }
 
-    pub(super) fn block_count(&self) -> usize {
-        self.order.len() * TURNS
+    pub(super) fn block_count(&self, phase: Phase) -> usize {
+        match phase {
+            Phase::Opening => self.order.len(),
+            Phase::Turns => self.order.len() * TURNS,
+        }
     }
 
-    pub(super) fn pass<S: Side + 'static>(&self, direction: Direction) -> Pass<'_> {
+    pub(super) fn pass<S: Side + 'static>(&self, phase: Phase, direction: Direction) -> Pass<'_> {
         const { assert!(!S::CONSUMES_INPUT, "connections share their input") };
         match direction {
             Direction::Encode => {
                 let mut out = Vec::new();
-                self.timed(native_lists::<S>, S::encoder, move |encoder, list| {
-                    encode_story::<S>(encoder, list, &mut out)
-                })
+                self.timed(
+                    phase,
+                    native_lists::<S>,
+                    S::encoder,
+                    move |encoder, list| encode_story::<S>(encoder, list, &mut out),
+                )
             }
-            Direction::Decode => self.timed(native_blocks::<S>, S::decoder, decode_story::<S>),
+            Direction::Decode => {
+                self.timed(phase, native_blocks::<S>, S::decoder, decode_story::<S>)
+            }
         }
     }
 
-    /// Times the turns alone: the connections are opened before them and closed after them.
     fn timed<'a, End, Item: 'a>(
         &'a self,
+        phase: Phase,
         prepare: fn(&'a Story) -> Vec<Item>,
         mut open: impl FnMut() -> End + 'a,
         mut step: impl FnMut(&mut End, &mut [Item]) -> Result<()> + 'a,
     ) -> Pass<'a> {
         let mut input: Vec<_> = self.stories.iter().map(prepare).collect();
         Box::new(move || {
-            let mut ends: Vec<_> = self.order.iter().map(|_| Box::new(open())).collect();
-            let start = Instant::now();
-            for turn in 0..TURNS {
-                for &connection in &self.order {
-                    let story = &mut input[connection % self.stories.len()];
-                    step(&mut ends[connection], &mut story[turn..=turn])?;
+            let mut ends = Vec::with_capacity(self.order.len());
+            let mut take_block = |end: &mut End, connection: usize, turn: usize| {
+                step(
+                    end,
+                    &mut input[connection % self.stories.len()][turn..=turn],
+                )
+            };
+            let start;
+            match phase {
+                Phase::Opening => {
+                    start = Instant::now();
+                    for connection in 0..self.order.len() {
+                        ends.push(Box::new(open()));
+                        take_block(&mut ends[connection], connection, 0)?;
+                    }
+                }
+                Phase::Turns => {
+                    ends.resize_with(self.order.len(), || Box::new(open()));
+                    start = Instant::now();
+                    for turn in 0..TURNS {
+                        for &connection in &self.order {
+                            take_block(&mut ends[connection], connection, turn)?;
+                        }
+                    }
                 }
             }
             Ok(start.elapsed())
@@ -115,8 +150,14 @@ mod tests {
             steps.extend(blocks.iter().map(|&block| (block, *id)));
             Ok(())
         };
-        crowd.timed(|_| (0..TURNS).collect(), || ids.next().unwrap(), step)().unwrap();
-        assert_eq!(steps.len(), crowd.block_count());
+        crowd.timed(
+            Phase::Turns,
+            |_| (0..TURNS).collect(),
+            || ids.next().unwrap(),
+            step,
+        )()
+        .unwrap();
+        assert_eq!(steps.len(), crowd.block_count(Phase::Turns));
         for (turn, steps) in steps.chunks_mut(50).enumerate() {
             assert!(!steps.is_sorted());
             steps.sort_unstable();
