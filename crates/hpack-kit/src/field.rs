@@ -2,6 +2,9 @@
 
 use alloc::boxed::Box;
 use core::fmt;
+use core::hash::{Hash, Hasher};
+
+use crate::table::FIRST_DYNAMIC_INDEX;
 
 /// What a field costs in a table or a header list beyond its name and value (RFC 7541 §4.1).
 pub(crate) const FIELD_OVERHEAD: usize = 32;
@@ -30,6 +33,41 @@ pub enum Indexing {
     NeverIndex,
 }
 
+/// Identifies a table entry for the life of one [`Decoder`](crate::Decoder). Unlike an index on the
+/// wire, it does not shift as entries are added, and is never given to another entry.
+///
+/// Use it to dispatch on static entries without comparing names, or to keep a parsed value with a
+/// dynamic entry until [`Decoder::dynamic_ids`](crate::Decoder::dynamic_ids) shows it evicted.
+///
+/// ```
+/// use hpack_kit::{Decoder, EntryId};
+///
+/// // `:method: GET` by index, `:path: /a` as a new entry, and that entry by index.
+/// let mut ids = Vec::new();
+/// Decoder::new().decode(b"\x82\x44\x02/a\xbe", |field| ids.extend(field.entry()))?;
+/// assert_eq!(ids, [EntryId::Static(2), EntryId::Dynamic(0), EntryId::Dynamic(0)]);
+/// # Ok::<(), hpack_kit::DecodeError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EntryId {
+    /// The static entry with this index, from 1 to 61 (RFC 7541, Appendix A).
+    Static(u8),
+    /// The dynamic entry that was added after this many others.
+    Dynamic(u64),
+}
+
+/// How a decoded field relates to the tables.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    /// No entry holds the field, or it did not come from a decoder.
+    Literal,
+    /// The field was sent as an index.
+    Indexed,
+    /// The field was sent as a literal, and becomes the newest entry.
+    Added,
+}
+
 /// A header field that borrows its name and value.
 ///
 /// A decoded field is [`Indexing::NeverIndex`] if it arrived so and [`Indexing::Auto`] otherwise,
@@ -42,11 +80,18 @@ pub enum Indexing {
 /// assert_eq!(key.value(), b"hunter2");
 /// assert_eq!(format!("{key:?}"), r#""x-api-key": <never indexed>"#);
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub struct Field<'a> {
     name: &'a [u8],
     value: &'a [u8],
     indexing: Indexing,
+    // Ids are worked out from the next three on demand, so a caller that wants none pays nothing.
+    // They are not a struct of their own, so that they share a word with `indexing`.
+    origin: Origin,
+    /// The wire index of the field or of its name, or 0 if there was none.
+    index: u32,
+    /// The id that the dynamic table was to give next when the field was read.
+    next_id: u64,
 }
 
 impl<'a> Field<'a> {
@@ -65,6 +110,20 @@ impl<'a> Field<'a> {
             name,
             value,
             indexing: Indexing::Auto,
+            origin: Origin::Literal,
+            index: 0,
+            next_id: 0,
+        }
+    }
+
+    /// Records where a decoder found the field. `index` must be 0 or valid in its tables.
+    #[inline(always)]
+    pub(crate) const fn with_origin(self, origin: Origin, index: u32, next_id: u64) -> Self {
+        Self {
+            origin,
+            index,
+            next_id,
+            ..self
         }
     }
 
@@ -99,6 +158,53 @@ impl<'a> Field<'a> {
         matches!(self.indexing, Indexing::NeverIndex)
     }
 
+    /// The entry that holds this name and value: the one that the field was read from, or the one
+    /// that it adds. It is `None` for a literal that adds no entry, and so for any never-indexed one.
+    ///
+    /// Only the fields that [`Decoder::decode`](crate::Decoder::decode), `decode_fragment` and
+    /// `try_decode` deliver have ids. `Eq`, `Hash`, encoders and [`OwnedField`] ignore them.
+    ///
+    /// ```
+    /// use hpack_kit::{Decoder, EntryId};
+    ///
+    /// // `:path: /a` with indexing, and `:path: /b` without.
+    /// let mut ids = Vec::new();
+    /// Decoder::new().decode(b"\x44\x02/a\x04\x02/b", |field| ids.push(field.entry()))?;
+    /// assert_eq!(ids, [Some(EntryId::Dynamic(0)), None]);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    #[inline]
+    pub const fn entry(&self) -> Option<EntryId> {
+        match self.origin {
+            Origin::Literal => None,
+            Origin::Indexed => self.name_entry(),
+            Origin::Added => Some(EntryId::Dynamic(self.next_id)),
+        }
+    }
+
+    /// The entry that the name was read from, or `None` if the name was spelled out. It equals
+    /// [`entry`](Self::entry) if the whole field was read from there.
+    ///
+    /// Several entries can have one name, and a sender may spell out a name that a table holds.
+    ///
+    /// ```
+    /// use hpack_kit::{Decoder, EntryId};
+    ///
+    /// // `:path: /a` with its name by index, and `b: 1` with its name spelled out.
+    /// let mut ids = Vec::new();
+    /// Decoder::new().decode(b"\x44\x02/a\x40\x01b\x011", |field| ids.push(field.name_entry()))?;
+    /// assert_eq!(ids, [Some(EntryId::Static(4)), None]);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    #[inline]
+    pub const fn name_entry(&self) -> Option<EntryId> {
+        match (self.index as usize).checked_sub(FIRST_DYNAMIC_INDEX) {
+            Some(position) => Some(EntryId::Dynamic(self.next_id - 1 - position as u64)),
+            None if self.index == 0 => None,
+            None => Some(EntryId::Static(self.index as u8)),
+        }
+    }
+
     /// What the field counts for in a table or a header list: name, value and 32 octets.
     #[inline]
     pub const fn size(&self) -> usize {
@@ -127,6 +233,21 @@ impl<'a> Field<'a> {
     pub(crate) fn has_secret_name_len(&self) -> bool {
         let len = self.name.len();
         len == AUTHORIZATION.len() || len == PROXY_AUTHORIZATION.len() || len == COOKIE.len()
+    }
+}
+
+impl PartialEq for Field<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        (self.name, self.value, self.indexing) == (other.name, other.value, other.indexing)
+    }
+}
+
+impl Eq for Field<'_> {}
+
+impl Hash for Field<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.name, self.value, self.indexing).hash(state);
     }
 }
 
@@ -235,11 +356,7 @@ impl AsField for OwnedField {
     #[inline]
     fn as_field(&self) -> Field<'_> {
         let (name, value) = self.octets.split_at(self.name_len);
-        Field {
-            name,
-            value,
-            indexing: self.indexing,
-        }
+        Field::from_octets(name, value).with_indexing(self.indexing)
     }
 }
 

@@ -58,7 +58,7 @@ mod wire;
 pub use decoder::{Decoder, PartialField, Step, StringLiteral, TolerantDecoder};
 pub use encoder::{Adaptive, BlockEncoder, Encoder, HuffmanMode, NameRules, Policy};
 pub use error::{DecodeError, ErrorKind};
-pub use field::{AsField, Field, Indexing, OwnedField};
+pub use field::{AsField, EntryId, Field, Indexing, OwnedField};
 pub use table::TableView;
 pub use wire::Representation;
 

@@ -14,6 +14,7 @@ impl Decoder {
         position: usize,
         sink: &mut dyn Sink,
     ) -> Result<usize, DecodeError> {
+        self.block.used_careful_path = true;
         let end_offset = self.block.offset + input.len();
         let mut rest = &input[position..];
         while let Some(event) = self.parser.next(&mut rest, end_offset)? {
@@ -40,6 +41,7 @@ impl Decoder {
 
     #[cold]
     pub(super) fn end_block_carefully(&mut self) -> Result<(), DecodeError> {
+        self.release_excess();
         let fatal = match (self.parser.missing_octets(), self.owed_before_fields()) {
             (Some(missing), _) => Some(self.error(ErrorKind::Truncated, missing)),
             (None, Some(size)) => Some(DecodeError::new(
@@ -58,6 +60,13 @@ impl Decoder {
             )),
             (None, Delivery::On | Delivery::Discarded) => Ok(()),
         }
+    }
+
+    /// Frees what long literals or a larger table needed, so that memory between blocks does not
+    /// depend on what came before.
+    pub(super) fn release_excess(&mut self) {
+        self.parser.release_excess();
+        self.table.release_excess();
     }
 
     fn update_size(&mut self, size: u32) -> Result<(), DecodeError> {
@@ -90,7 +99,8 @@ impl Decoder {
         };
         let (size, start) = (field.size() as u64, self.parser.start());
         if self.block.count_field(size, self.max_list_size, start) {
-            self.block.deliver(field, sink);
+            self.block
+                .deliver(self.table.origins().indexed(field, index), sink);
         }
         Ok(())
     }
@@ -126,17 +136,25 @@ impl Decoder {
 
     fn end_literal(&mut self, form: Representation, sink: &mut dyn Sink) {
         let (literal, start) = (self.parser.literal(), self.parser.start());
+        let is_incremental = form == Representation::Incremental;
         if self
             .block
             .count_field(self.parser.literal_size(), self.max_list_size, start)
         {
             match literal {
-                Some(field) => self.block.deliver(field, sink),
+                Some(field) => {
+                    let (_, name_index) = self.parser.opening();
+                    let field = self
+                        .table
+                        .origins()
+                        .literal(field, name_index, is_incremental);
+                    self.block.deliver(field, sink);
+                }
                 // The literal was dropped as too large, and the limit has been raised since.
                 None => self.block.delivery = Delivery::OverLimit(start),
             }
         }
-        if form == Representation::Incremental {
+        if is_incremental {
             match literal {
                 Some(field) => self.table.insert(field.name(), field.value()),
                 None => self.table.clear(), // §4.4

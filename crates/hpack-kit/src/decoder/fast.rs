@@ -5,7 +5,7 @@
 
 use core::ops::ControlFlow;
 
-use super::table::{DynamicTable, Span};
+use super::table::{DynamicTable, Origins, Span};
 use super::{Decoder, Delivery, Sink};
 use crate::huffman::{LONGEST_INPUT, RFC_7541};
 use crate::table::FIRST_DYNAMIC_INDEX;
@@ -79,15 +79,22 @@ fn read_indexed(
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
     const NEWEST: u8 = INDEXED + FIRST_DYNAMIC_INDEX as u8;
-    let (field, end) = match *input.get(position)? {
-        first @ NEWEST..u8::MAX => (table.get((first - NEWEST).into())?, position + 1),
-        first @ ..NEWEST => (fixed::get((first ^ INDEXED).into())?, position + 1),
+    let first = *input.get(position)?;
+    let short_index = usize::from(first ^ INDEXED);
+    let (field, index, end) = match first {
+        NEWEST..u8::MAX => (
+            table.get((first - NEWEST).into())?,
+            short_index,
+            position + 1,
+        ),
+        ..NEWEST => (fixed::get(short_index)?, short_index, position + 1),
         u8::MAX => {
             let (index, end) =
                 read_long_integer(input, position, Representation::Indexed.prefix_bits())?;
-            (table.at_index(index)?, end)
+            (table.at_index(index)?, index, end)
         }
     };
+    let field = table.origins().indexed(field, index as u32);
     Some((end, deliver(field, room, sink)?))
 }
 
@@ -110,6 +117,7 @@ fn read_usual_literal(
     };
     let len = usize::from(length & !HUFFMAN_FLAG);
     let input = input.get(..start + len).filter(|_| len < 0x7f)?;
+    let origins = table.origins();
     let (spare, name_len) = table.start_literal::<USUAL_ROOM>(name_index.into())?;
     let end = if length >= HUFFMAN_FLAG {
         RFC_7541.decode_from(input, start * 8, name_len, spare)?
@@ -117,8 +125,14 @@ fn read_usual_literal(
         name_len + copy_into(input.get(start..)?, spare.get_mut(name_len..)?)?
     };
     let (name, value) = spare.get(..end)?.split_at_checked(name_len)?;
-    let delivered = deliver(Field::from_octets(name, value), room, sink)?;
-    if first >= Representation::Incremental as u8 {
+    let is_incremental = first >= Representation::Incremental as u8;
+    let field = origins.literal(
+        Field::from_octets(name, value),
+        name_index.into(),
+        is_incremental,
+    );
+    let delivered = deliver(field, room, sink)?;
+    if is_incremental {
         table.commit(name_len, end);
     }
     Some((input.len(), delivered))
@@ -145,9 +159,9 @@ fn read_literal(
     }
     // Decoded into the table's spare octets, a literal joins the table without a copy. The name
     // is looked up again since reserving may have moved it.
-    let name = literal.name(table)?;
+    let (name, origins) = (literal.name(table)?, table.origins());
     let (entries, spare) = table.split_spare();
-    let field = literal.build(name, entries, spare)?;
+    let field = literal.build(name, origins, entries, spare)?;
     let (name_len, len) = (field.name().len(), field.name().len() + field.value().len());
     let delivered = deliver(field, room, sink)?;
     if literal.is_incremental() {
@@ -169,7 +183,8 @@ fn read_on_stack(
 ) -> Option<Delivered> {
     let mut read = |buffer: &mut [u8]| {
         let literal = Literal::parse(input, position)?;
-        let field = literal.build(literal.name(table)?, table.split_spare().0, buffer)?;
+        let (name, origins) = (literal.name(table)?, table.origins());
+        let field = literal.build(name, origins, table.split_spare().0, buffer)?;
         let delivered = deliver(field, room, sink)?;
         if literal.is_incremental() {
             table.insert(field.name(), field.value());
@@ -250,7 +265,13 @@ impl<'a> Literal<'a> {
 
     /// Writes the name and then the value at the start of `out`.
     #[inline(always)]
-    fn build<'o>(&self, name: Name<'_>, entries: &[u8], out: &'o mut [u8]) -> Option<Field<'o>> {
+    fn build<'o>(
+        &self,
+        name: Name<'_>,
+        origins: Origins,
+        entries: &[u8],
+        out: &'o mut [u8],
+    ) -> Option<Field<'o>> {
         let name_len = match name {
             Name::Static(name) => {
                 *out.first_chunk_mut()? = *name.padded();
@@ -267,7 +288,8 @@ impl<'a> Literal<'a> {
         } else {
             Indexing::Auto
         };
-        Some(Field::from_octets(name, rest.get(..value_len)?).with_indexing(indexing))
+        let field = Field::from_octets(name, rest.get(..value_len)?).with_indexing(indexing);
+        Some(origins.literal(field, self.name_index as u32, self.is_incremental()))
     }
 }
 

@@ -12,7 +12,7 @@ mod trace;
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::ops::ControlFlow;
+use core::ops::{ControlFlow, Range};
 
 use crate::{
     DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, DecodeError, ErrorKind, Field, OwnedField, TableView,
@@ -72,6 +72,8 @@ struct Block {
     /// The octets of names that were copied within the table for fields that were not delivered.
     copied_name_octets: u64,
     delivery: Delivery,
+    /// Only the careful path buffers literals and resizes the table, which may leave memory to free.
+    used_careful_path: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -104,6 +106,7 @@ impl Decoder {
                 list_size: 0,
                 copied_name_octets: 0,
                 delivery: Delivery::On,
+                used_careful_path: false,
             },
             allowed_table_size: size,
             owed_update: None,
@@ -258,6 +261,24 @@ impl Decoder {
         self.table.view()
     }
 
+    /// The numbers in the [`EntryId::Dynamic`](crate::EntryId::Dynamic) ids of the entries now in
+    /// the table, oldest first. Every lower one is evicted for good, so drop what you keep for it.
+    ///
+    /// Entries also come from fields that were not delivered, so a later field may have an id that
+    /// you have not seen.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::with_table_size(70); // It has room for two of these.
+    /// decoder.decode(b"\x40\x01a\x011\x40\x01b\x012\x40\x01c\x013", |_| {})?;
+    /// assert_eq!(decoder.dynamic_ids(), 1..3);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    #[inline]
+    pub fn dynamic_ids(&self) -> Range<u64> {
+        let next_id = self.table.next_id();
+        next_id - self.table.len() as u64..next_id
+    }
+
     #[inline]
     fn max_block_size(&self) -> u32 {
         // The longest Huffman codes make a string 3.75 times as long.
@@ -313,13 +334,12 @@ impl Decoder {
 
     #[inline]
     fn end_block(&mut self) -> Result<(), DecodeError> {
-        let result = if self.can_use_fast_path() {
+        let result = if self.can_use_fast_path() & !self.block.used_careful_path {
             Ok(())
         } else {
             self.end_block_carefully()
         };
         self.block = Block::default();
-        self.parser.end_block();
         result
     }
 
@@ -331,6 +351,7 @@ impl Decoder {
     fn fail(&mut self, error: DecodeError) -> DecodeError {
         self.is_unusable = true;
         self.failure = Some(error);
+        self.release_excess();
         error
     }
 }

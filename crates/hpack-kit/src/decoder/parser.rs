@@ -128,9 +128,9 @@ impl Parser {
         Some(Field::from_octets(name, value).with_indexing(indexing))
     }
 
-    #[inline]
-    pub(super) fn end_block(&mut self) {
-        self.scratch.end_block();
+    /// Frees a large buffer. The literal in it is lost.
+    pub(super) fn release_excess(&mut self) {
+        self.scratch.release_excess();
     }
 
     /// Reads up to the next event, or all of `input`, which ends at `end_offset` in the block.

@@ -4,11 +4,8 @@ use alloc::vec::Vec;
 
 use crate::huffman::RFC_7541;
 
-/// A buffer up to this size is kept for good.
-const SMALL: usize = 256;
-/// A larger one is given back at the end of its block. Once one has been needed twice within this
-/// many blocks, it is kept until that many pass without need.
-const PATIENCE: u8 = 32;
+/// A buffer up to this size is kept between blocks, so that ordinary fragments do not allocate.
+const LARGEST_KEPT: usize = 512;
 
 /// The decoded octets of one literal, kept only while they are few enough to be of use.
 #[derive(Clone)]
@@ -17,10 +14,6 @@ pub(super) struct Scratch {
     /// The literal's length so far, kept or not.
     len: u64,
     keep: usize,
-    /// The longest literal kept in this block.
-    peak: usize,
-    /// Counts down from `PATIENCE` after a block that needed a large buffer.
-    blocks_left: u8,
 }
 
 impl Scratch {
@@ -29,8 +22,6 @@ impl Scratch {
             octets: Vec::new(),
             len: 0,
             keep: 0,
-            peak: 0,
-            blocks_left: 0,
         }
     }
 
@@ -53,39 +44,38 @@ impl Scratch {
     pub(super) fn extend(&mut self, octets: &[u8]) {
         self.len += octets.len() as u64;
         if self.len <= self.keep as u64 {
+            self.reserve(octets.len());
             self.octets.extend_from_slice(octets);
-            self.peak = self.peak.max(self.octets.len());
         }
     }
 
     /// Decodes a whole Huffman string in one go, if it is valid and sure to be kept.
     pub(super) fn try_extend_coded(&mut self, coded: &[u8]) -> bool {
-        let is_done = self.len + RFC_7541.decode_room(coded.len()) as u64 <= self.keep as u64
-            && RFC_7541.decode(coded, &mut self.octets).is_ok();
-        if is_done {
-            self.len = self.octets.len() as u64;
-            self.peak = self.peak.max(self.octets.len());
+        let room = RFC_7541.decode_room(coded.len());
+        if self.len + room as u64 > self.keep as u64 {
+            return false;
         }
-        is_done
+        self.reserve(room);
+        let is_valid = RFC_7541.decode(coded, &mut self.octets).is_ok();
+        self.len = self.octets.len() as u64;
+        is_valid
     }
 
-    #[inline]
-    pub(super) fn end_block(&mut self) {
-        if self.blocks_left > 0 || self.octets.capacity() > SMALL {
-            self.review_capacity();
+    pub(super) fn release_excess(&mut self) {
+        if self.octets.capacity() > LARGEST_KEPT {
+            *self = Self::new();
         }
     }
 
-    #[cold]
-    fn review_capacity(&mut self) {
-        let capacity = self.octets.capacity();
-        let was_needed = capacity > SMALL && core::mem::take(&mut self.peak) > capacity / 8;
-        self.blocks_left = self.blocks_left.saturating_sub(1);
-        if self.blocks_left == 0 {
-            self.octets = Vec::new();
-        }
-        if was_needed {
-            self.blocks_left = PATIENCE;
+    /// Doubles the buffer as needed, but past `LARGEST_KEPT` only for a literal that needs it.
+    fn reserve(&mut self, additional: usize) {
+        let needed = self.octets.len() + additional;
+        if needed > self.octets.capacity() {
+            let capacity = match needed {
+                ..=LARGEST_KEPT => needed.next_power_of_two(),
+                _ => needed.max(self.octets.capacity() * 2),
+            };
+            self.octets.reserve_exact(capacity - self.octets.len());
         }
     }
 }

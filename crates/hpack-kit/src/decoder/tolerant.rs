@@ -76,6 +76,7 @@ impl TolerantDecoder {
         } else {
             size.min(table.max_size())
         });
+        table.release_excess();
         self.names.table_size_cap = size;
     }
 

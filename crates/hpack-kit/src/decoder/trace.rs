@@ -80,6 +80,7 @@ impl Decoder {
         on_event: &mut OnEvent<'_>,
     ) -> Result<(), DecodeError> {
         self.read_fragment_with(fragment, |decoder, mut input| {
+            decoder.block.used_careful_path = true;
             let end_offset = decoder.block.offset + input.len();
             while let Some(event) = decoder.parser.next(&mut input, end_offset)? {
                 on_event(decoder, event, end_offset - input.len())?;

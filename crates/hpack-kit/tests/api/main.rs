@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod appendix_c;
+mod entry_ids;
 mod errors;
 mod fragments;
 #[cfg(feature = "http")]

@@ -1,5 +1,6 @@
 //! What a connection allocates and holds. It has a binary of its own for the allocator's sake.
 
+mod between_blocks;
 mod counting;
 mod hostile;
 mod traffic;
@@ -93,12 +94,8 @@ fn a_warm_connection_allocates_nothing_for_fragments() {
 }
 
 #[test]
-fn a_warm_connection_allocates_nothing_for_large_values() {
-    for len in [3000, 20_000] {
-        for fragment_len in [WHOLE, 1000] {
-            assert_no_allocation_once_warm(Kind::Cookies(len), fragment_len, 120);
-        }
-    }
+fn a_warm_connection_allocates_nothing_for_large_values_that_fit_the_stack() {
+    assert_no_allocation_once_warm(Kind::Cookies(3000), WHOLE, 120);
 }
 
 #[test]
@@ -149,16 +146,9 @@ fn a_long_connection_in_fragments_takes_at_most_16_kib() {
     assert_at_most_16_kib(&[Kind::Ordinary, Kind::TinyFields], 7);
 }
 
-/// A cut literal must wait somewhere between calls, and a warm connection does not allocate for it.
 #[test]
-fn the_buffer_for_large_cookies_in_fragments_is_kept_only_while_they_come() {
-    for (ordinary_blocks, limit) in [(0, 16 * KIB + 2 * 3500), (100, 16 * KIB)] {
-        let mut connection = Connection::new(500);
-        connection.send(&Kind::Cookies(3500).lists(600));
-        connection.send(&Kind::Ordinary.lists(ordinary_blocks));
-        let bytes = connection.bytes();
-        assert!(bytes <= limit, "{bytes}");
-    }
+fn a_long_connection_with_large_cookies_in_fragments_takes_at_most_16_kib() {
+    assert_at_most_16_kib(&LARGE_COOKIES, 500);
 }
 
 #[test]
@@ -179,10 +169,10 @@ fn a_huge_block_leaves_nothing_behind() {
 }
 
 #[test]
-fn the_room_for_a_run_of_large_values_is_given_back_after_it() {
+fn a_run_of_huge_values_leaves_at_most_16_kib() {
     let mut connection = Connection::new(WHOLE);
-    connection.send(&Kind::Cookies(20_000).lists(10));
     connection.send(&Kind::Ordinary.lists(100));
+    connection.send(&Kind::Cookies(20_000).lists(10));
     let bytes = connection.bytes();
     assert!(bytes <= 16 * KIB, "{bytes}");
 }

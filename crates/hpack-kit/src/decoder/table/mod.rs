@@ -9,7 +9,7 @@ mod tests;
 
 use alloc::vec::Vec;
 
-use crate::field::FIELD_OVERHEAD;
+use crate::field::{FIELD_OVERHEAD, Origin};
 use crate::table::fixed::{self, PaddedName};
 use crate::table::{Entries, FIRST_DYNAMIC_INDEX, TableView, arena};
 use crate::{DEFAULT_TABLE_SIZE, Field};
@@ -33,6 +33,37 @@ pub(super) struct Span {
     pub(super) end: usize,
 }
 
+/// Gives the next field its origin. It is a copy of part of the table, since a field may borrow the
+/// table mutably.
+#[derive(Clone, Copy)]
+pub(super) struct Origins {
+    next_id: u64,
+    max_size: u32,
+}
+
+impl Origins {
+    #[inline(always)]
+    pub(super) fn indexed(self, field: Field<'_>, index: u32) -> Field<'_> {
+        field.with_origin(Origin::Indexed, index, self.next_id)
+    }
+
+    /// A literal that is too large for the table adds no entry, even if it is incremental (§4.4).
+    #[inline(always)]
+    pub(super) fn literal(
+        self,
+        field: Field<'_>,
+        name_index: u32,
+        is_incremental: bool,
+    ) -> Field<'_> {
+        let origin = if is_incremental && field.size() <= self.max_size as usize {
+            Origin::Added
+        } else {
+            Origin::Literal
+        };
+        field.with_origin(origin, name_index, self.next_id)
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct DynamicTable {
     /// Entries up to `end`; the rest is spare, and a decoder builds its literals there.
@@ -44,6 +75,8 @@ pub(super) struct DynamicTable {
     maybe_live: usize,
     /// An entry is in the table if the [`total_size`] of all stored before it is at least this.
     evicted_size: u64,
+    /// The id of the next entry, which is the number of entries ever added.
+    next_id: u64,
     max_size: u32,
 }
 
@@ -62,6 +95,7 @@ impl DynamicTable {
             slots: Vec::new(),
             maybe_live: 0,
             evicted_size: 0,
+            next_id: 0,
             max_size,
         }
     }
@@ -69,12 +103,6 @@ impl DynamicTable {
     #[inline]
     pub(super) fn max_size(&self) -> u32 {
         self.max_size
-    }
-
-    /// The most entries that the maximum size can hold.
-    #[inline]
-    fn max_len(&self) -> usize {
-        self.max_size as usize / FIELD_OVERHEAD
     }
 
     /// An upper bound on [`Self::len`] that takes no search.
@@ -88,8 +116,22 @@ impl DynamicTable {
         TableView::new(self, len, self.size_of_newest(len) as u32, self.max_size)
     }
 
+    #[inline]
     pub(super) fn len(&self) -> usize {
         self.newest_that_fit(self.max_size.into())
+    }
+
+    #[inline]
+    pub(super) fn next_id(&self) -> u64 {
+        self.next_id
+    }
+
+    #[inline(always)]
+    pub(super) fn origins(&self) -> Origins {
+        Origins {
+            next_id: self.next_id,
+            max_size: self.max_size,
+        }
     }
 
     /// The static or dynamic entry at a wire index.
@@ -195,25 +237,35 @@ impl DynamicTable {
             end: self.end as u32,
         });
         self.maybe_live += 1;
+        self.next_id += 1;
         let top = total_size(self.end, self.slots.len() - 1);
         self.evicted_size = self
             .evicted_size
             .max(top.saturating_sub(self.max_size.into()));
     }
 
-    /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
+    /// Applies a size update (§4.3). Call [`Self::release_excess`] later to free memory.
     pub(super) fn set_max_size(&mut self, max_size: u32) {
         // Under a larger size, evicted entries would fit again.
         self.keep_newest(self.newest_that_fit(self.max_size.min(max_size).into()));
         self.max_size = max_size;
-        // The margin keeps a run of slightly lower sizes from copying the table each time. An arena
-        // that the next entry would bring back to its length stays too, or sizes could seesaw.
-        let quarter = self.arena.len() / 4;
-        if self.arena.len() - quarter > self.arena_limit() && self.stored_len() < quarter {
+    }
+
+    /// Gives back the memory that the maximum size cannot use, after that size was lowered.
+    ///
+    /// A large table keeps a margin, so that a run of slightly lower sizes does not copy it for each
+    /// block. It also keeps all the spare room that it may have, so that it cannot be made to grow
+    /// and shrink again without that room being filled first.
+    pub(super) fn release_excess(&mut self) {
+        let (arena_limit, slot_limit) = (self.arena_limit(), self.slot_limit());
+        let excess = self.arena.len().saturating_sub(arena_limit)
+            + self.slots.capacity().saturating_sub(slot_limit) * size_of::<Slot>();
+        if excess > self.max_size.saturating_sub(DEFAULT_TABLE_SIZE) as usize / 2 {
+            self.maybe_live = self.len();
             self.compact(0);
-            self.arena.truncate(self.end);
+            self.arena.truncate(arena_limit);
             self.arena.shrink_to_fit();
-            self.slots.shrink_to_fit();
+            self.slots.shrink_to(slot_limit);
         }
     }
 
@@ -258,6 +310,13 @@ impl DynamicTable {
         (self.max_size.saturating_add(extra) as usize).max(SMALLEST_ARENA_LIMIT)
     }
 
+    /// The most slots to allocate: one for each entry that could fit, and an eighth more so that
+    /// evicted ones are dropped in bulk.
+    fn slot_limit(&self) -> usize {
+        let most_entries = self.max_size as usize / FIELD_OVERHEAD;
+        most_entries + most_entries / 8 + 3
+    }
+
     #[cold]
     fn try_compact(&mut self, spare: usize) -> bool {
         self.maybe_live = self.len();
@@ -296,7 +355,7 @@ impl DynamicTable {
         self.drop_evicted_slots();
         let capacity = self.slots.capacity();
         if self.slots.len() >= capacity - capacity / 4 {
-            let limit = self.max_len() + self.max_len() / 8 + 3;
+            let limit = self.slot_limit();
             self.slots
                 .reserve_exact((capacity * 2).max(FIRST_SLOTS).min(limit) - self.slots.len());
         }

@@ -27,6 +27,9 @@ proptest! {
                 Action::Insert(field) => insert(&mut table, field, in_place >> (step % 64) & 1 == 1),
                 Action::Resize(size) => table.set_max_size(*size),
             }
+            if step % 3 == 0 {
+                table.release_excess();
+            }
             model.apply(action);
             model.assert_same(table.view());
             prop_assert_eq!(table.get(model.entries.len()), None);
@@ -43,7 +46,9 @@ fn memory_follows_the_maximum_size_down() {
     }
     assert!(table.heap_size() <= 2 << 20);
     table.set_max_size(4096);
+    table.release_excess();
     assert!(table.heap_size() <= 4096 + 1200);
     table.set_max_size(0);
-    assert!(table.heap_size() <= 8);
+    table.release_excess();
+    assert!(table.heap_size() <= 512 + 24);
 }
