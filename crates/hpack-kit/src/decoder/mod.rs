@@ -185,10 +185,14 @@ impl Decoder {
         fragment: &[u8],
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<(), DecodeError> {
-        self.feed(fragment, |field: Field<'_>| {
-            on_field(field);
-            ControlFlow::Continue(())
-        })
+        self.feed(
+            fragment,
+            #[inline(always)]
+            |field: Field<'_>| {
+                on_field(field);
+                ControlFlow::Continue(())
+            },
+        )
     }
 
     /// Like [`decode`](Self::decode), but returns copies of the fields.
@@ -333,7 +337,7 @@ impl Decoder {
     }
 
     #[inline]
-    fn end_block(&mut self) -> Result<(), DecodeError> {
+    pub(crate) fn end_block(&mut self) -> Result<(), DecodeError> {
         let result = if self.can_use_fast_path() & !self.block.used_careful_path {
             Ok(())
         } else {

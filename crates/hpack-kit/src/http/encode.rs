@@ -103,7 +103,7 @@ impl<P: Policy> Encoder<P> {
         out: &mut Vec<u8>,
     ) -> Result<(), MessageError> {
         for (name, value) in headers {
-            check_field(name.as_str(), value.as_bytes())?;
+            check_field(name.as_ref(), value.as_bytes())?;
         }
         let pseudo = Pseudo::ALL.into_iter().filter_map(|kind| {
             Some((

@@ -9,6 +9,8 @@ mod fragments;
 mod http_types;
 mod huge;
 mod indexing;
+#[cfg(feature = "http")]
+mod message_decoder;
 mod model;
 mod policies;
 mod round_trip;

@@ -3,6 +3,8 @@
 mod between_blocks;
 mod counting;
 mod hostile;
+#[cfg(feature = "http")]
+mod messages;
 mod traffic;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, Decoder, Encoder, Field, Indexing};
