@@ -5,6 +5,7 @@
 //! [`nghttp2`] is a safe wrapper, which the differential tests use too.
 //! [`formats`] measures the ancestors of RFC 7541 in the same way.
 //! The [`suite`] runs all of that, on [`derived`] traffic too, for `docs/performance.md`.
+//! [`messages`] measures the `http` crate's types beside h2.
 //! [`growth`] varies the length of a connection and the size of its table.
 
 pub mod contender;
@@ -13,6 +14,7 @@ pub mod derived;
 pub mod formats;
 pub mod growth;
 pub mod heap;
+pub mod messages;
 pub mod nghttp2;
 pub mod report;
 pub mod sides;

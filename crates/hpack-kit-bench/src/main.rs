@@ -12,7 +12,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use hpack_kit_bench::contender::{Contender, Direction};
 use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
-use hpack_kit_bench::{derived, formats, growth, nghttp2, sides, suite, traffic};
+use hpack_kit_bench::{derived, formats, growth, messages, nghttp2, sides, suite, traffic};
 use hpack_kit_cli::figure::svg_path;
 
 const AFTER_HELP: &str = "\
@@ -25,6 +25,7 @@ Examples:
   hpack-kit-bench --no-peers --traffic short stories/
   hpack-kit-bench suite --plot performance.svg stories/
   hpack-kit-bench connections --rows encode stories/
+  hpack-kit-bench messages --rows decode stories/
   hpack-kit-bench formats stories/
   hpack-kit-bench growth
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
@@ -49,6 +50,8 @@ enum Command {
     Suite(Suite),
     /// Time a block on thousands of connections in turn, on a new one, and on one at a time
     Connections(Connections),
+    /// Time decoding into and encoding from the `http` crate's types, beside h2
+    Messages(Messages),
     /// Show time and heap at 1× and 10× the input, and at tables from 4 KiB to 4 MB
     Growth(Growth),
 }
@@ -80,6 +83,15 @@ struct Connections {
     #[arg(long, default_value_t = 10_000, value_parser = value_parser!(u32).range(1..))]
     connections: u32,
     /// Measure only the rows whose label contains this, such as "encode requests"
+    #[arg(long, value_name = "TEXT")]
+    rows: Option<String>,
+}
+
+#[derive(Args)]
+struct Messages {
+    #[command(flatten)]
+    run: Run,
+    /// Measure only the rows whose label contains this, such as "decode gRPC"
     #[arg(long, value_name = "TEXT")]
     rows: Option<String>,
 }
@@ -242,6 +254,18 @@ impl Connections {
     }
 }
 
+impl Messages {
+    fn run(&self, out: &mut impl Write) -> Result<()> {
+        let mut stories = Vec::new();
+        for path in &self.run.paths {
+            stories.extend(traffic::read(path)?);
+        }
+        let filter = self.rows.as_deref().unwrap_or_default();
+        let report = messages::Report::measure(&stories, filter, self.run.budget())?;
+        Ok(write!(out, "Ratios are to h2 0.4.21.\n\n{report}")?)
+    }
+}
+
 impl Growth {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let report = growth::Report::measure(self.blocks as usize)?;
@@ -278,6 +302,7 @@ fn main() -> ExitCode {
         Some(Command::Formats(run)) => run.formats(out),
         Some(Command::Suite(suite)) => suite.run(out),
         Some(Command::Connections(connections)) => connections.run(out),
+        Some(Command::Messages(messages)) => messages.run(out),
         Some(Command::Growth(growth)) => growth.run(out),
         None => cli.compare.run(out),
     };

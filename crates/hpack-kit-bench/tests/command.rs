@@ -116,6 +116,22 @@ fn the_rows_on_connections_can_be_chosen() {
 }
 
 #[test]
+fn messages_has_a_row_for_each_kind_that_the_traffic_holds() {
+    let options = ["messages", "--rounds", "1", "--rows", "decode"];
+    let (status, report) = run(&options, ":status: 200\nconnection: close\nx-a: 1\n");
+    assert_eq!(status, 0, "{report}");
+    assert_eq!(
+        sides_in(&report),
+        [
+            "decode responses",
+            "decode gRPC calls, steady",
+            "decode gRPC calls, traced",
+            "decode gRPC replies"
+        ]
+    );
+}
+
+#[test]
 fn the_suite_prints_every_table_and_draws_its_plot() {
     let folder = tempfile::tempdir().unwrap();
     let plot = folder.path().join("plot.svg");
@@ -129,6 +145,7 @@ fn the_suite_prints_every_table_and_draws_its_plot() {
         ("large values", 7),
         ("long paths", 1),
         ("encode requests, 12 in turn", 1),
+        ("decode gRPC replies", 1),
         ("draft-06", 1),
     ] {
         assert_eq!(

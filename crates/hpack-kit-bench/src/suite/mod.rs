@@ -16,7 +16,7 @@ use crate::report::{self, Row};
 use crate::table::Table;
 use crate::timing::{Budget, Samples};
 use crate::traffic::{self, Story, field_count};
-use crate::{derived, formats};
+use crate::{derived, formats, messages};
 pub use connections::Connections;
 
 /// The crowd has this many times as many connections as the short traffic.
@@ -34,6 +34,7 @@ pub struct Suite {
     speeds: Table,
     huffman: Table,
     limit: Table,
+    messages: Option<messages::Report>,
     ancestors: Option<formats::Report>,
 }
 
@@ -78,6 +79,7 @@ impl Suite {
             }
             given.extend(stories);
         }
+        suite.messages = Some(messages::Report::measure(&given, "", minor)?);
         let short =
             derived::short_connections(&given, connections.div_ceil(CROWD_PER_SHORT_CONNECTION))?;
         suite.add_kind("short connections", &short, budget)?;
@@ -111,6 +113,7 @@ impl Suite {
             ]),
             huffman: huffman::table(),
             limit: limit::table(),
+            messages: None,
             ancestors: None,
         }
     }
@@ -210,6 +213,9 @@ impl fmt::Display for Suite {
             ("The limit", &self.limit),
         ] {
             write!(f, "\n## {title}\n\n{table}")?;
+        }
+        if let Some(report) = &self.messages {
+            write!(f, "\n## The `http` crate's types\n\n{report}")?;
         }
         match &self.ancestors {
             Some(report) => write!(f, "\n## The ancestors\n\n{report}"),
