@@ -1,14 +1,24 @@
 //! Choosing the representation of each field.
+//!
+//! ```text
+//! a usual :method, :scheme or :status?           -> static index
+//! the same as last time for its name and length? -> dynamic index
+//! in the static table?                           -> static index
+//! hash it; in the dynamic table?                 -> dynamic index
+//! worth a place, by the adaptive rule?           -> literal with indexing, or else without
+//! ```
+//!
+//! A field that is never-indexed, or sensitive by default, is compared with no entry's value.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::hint::black_box;
 
-use super::admission::{Admission, Candidate};
+use super::adaptive::AdaptiveRule;
 use super::key::NameKey;
 use super::name::Name;
 use super::octets::hash_short;
 use super::static_name::{StaticName, usual_pseudo_header};
-use super::table::{Hint, Match, Probe, Search, Table};
+use super::table::{Marks, Match, Table};
 use super::{HuffmanMode, write};
 use crate::wire::Representation;
 use crate::{Field, Indexing};
@@ -16,37 +26,37 @@ use crate::{Field, Indexing};
 /// The encoding context of §2.2, and what the encoder has learnt of its connection.
 #[derive(Clone)]
 pub(super) struct Context {
-    table: Table,
-    admission: Admission,
-    /// Keeps a peer from choosing fields that share a chain of the index. The output does not
-    /// depend on it.
-    seed: u64,
+    pub(super) table: Table,
+    rule: AdaptiveRule,
     pub(super) huffman_mode: HuffmanMode,
 }
 
 impl Context {
-    #[cold]
-    pub(super) fn boxed(table_size: u32) -> Box<Self> {
-        let mut context = Box::new(Self {
+    pub(super) const fn new(table_size: u32) -> Self {
+        Self {
             table: Table::new(table_size),
-            admission: Admission::new(table_size),
-            seed: 0,
-            huffman_mode: HuffmanMode::default(),
-        });
-        // Addresses are all the randomness there is without `std`.
-        let heap = core::ptr::from_ref(&*context).addr() as u64;
-        let stack = core::ptr::from_ref(&context).addr() as u64;
-        context.seed = hash_short((heap, stack), 0, 0);
-        context
+            rule: AdaptiveRule::new(table_size),
+            huffman_mode: HuffmanMode::WhenShorter,
+        }
     }
 
-    pub(super) fn table(&self) -> &Table {
-        &self.table
+    /// Safe Rust has no prefetch instruction, but plain loads that do not depend on each other
+    /// overlap just as well. A cold block then waits for memory about twice, not once per field.
+    #[inline(always)]
+    pub(super) fn begin_block(&mut self, out: &[u8]) {
+        black_box(self.rule.prefetch() ^ self.table.prefetch());
+        if self.table.seed == 0 {
+            // Addresses are all the randomness that there is without `std`.
+            let on_stack = 0u8;
+            let stack = core::ptr::from_ref(&on_stack).addr() as u64;
+            let own = core::ptr::from_ref(self).addr() as u64;
+            self.table.seed = hash_short((own, stack), 0, out.as_ptr().addr() as u64) | 1;
+        }
     }
 
     pub(super) fn resize(&mut self, size: u32) {
         self.table.set_max_size(size);
-        self.admission.set_max_size(size);
+        self.rule.set_max_size(size);
     }
 
     #[inline(always)]
@@ -56,95 +66,83 @@ impl Context {
             return write::indexed(index, out);
         }
         let (name, value) = (Name::new(field.name()), field.value());
-        // No secret is ever hinted at, so a field that is guessed is none.
-        if may_index && let Some(found) = self.table.guess(name, value) {
-            return self.write_index(found, out);
+        if may_index && let Some(found) = self.table.predict(name, value) {
+            return self.write_match(found, out);
         }
-        let known = StaticName::of(name);
-        let (name_key, may_be_secret) = match known {
-            Some(known) => (NameKey::of_static(known), known.may_be_secret()),
-            // A secret name may come in another case.
-            None => (NameKey::of_other(name), field.has_secret_name_len()),
+        let indexing = field.indexing();
+        let Some(known) = StaticName::of(name) else {
+            // `Authorization` is no static name, but is sensitive all the same.
+            let is_sensitive =
+                field.has_secret_name_len() && is_sensitive_by_default(name.octets, value);
+            return self.search(field, NameKey::of_other(name), is_sensitive, out);
         };
-        let is_secret = may_be_secret && is_secret(name.octets, value);
-        if !may_index || (is_secret && field.indexing() == Indexing::Auto) {
-            let name_index = self.table.find_name(name_key, name);
-            write::literal(
-                Representation::NeverIndexed,
-                name_index,
-                field,
-                self.huffman_mode,
-                out,
-            );
-        } else if let Some(known) = known
+        let is_sensitive = known.may_be_secret() && is_sensitive_by_default(name.octets, value);
+        if may_index
+            && !(is_sensitive && indexing == Indexing::Auto)
             && let Some(index) = known.index_of(value)
         {
-            write::indexed(index, out);
-        } else {
-            self.search(field, name, name_key, is_secret, out);
+            return write::indexed(index, out);
         }
+        self.search(
+            field,
+            NameKey::of_static(name, known.index()),
+            is_sensitive,
+            out,
+        );
     }
 
     #[inline(always)]
-    fn write_index(&mut self, found: Match, out: &mut Vec<u8>) {
-        self.admission.note_use(found.class);
+    fn write_match(&mut self, found: Match, out: &mut Vec<u8>) {
+        self.rule.note_use(found.class_to_credit);
         write::indexed(found.index, out);
     }
 
+    /// It is inlined once for static names and once for others, so that each copy is free of the
+    /// other's branches.
     #[inline(always)]
     fn search(
         &mut self,
         field: Field<'_>,
-        name: Name<'_>,
-        name_key: NameKey,
-        is_secret: bool,
+        name_key: NameKey<'_>,
+        is_sensitive: bool,
         out: &mut Vec<u8>,
     ) {
-        let (value, indexing, mode) = (field.value(), field.indexing(), self.huffman_mode);
-        let key = name_key.with_value(value, self.seed);
-        let hint = (!is_secret).then(|| Hint::new(name, value));
-        let probe = Probe {
-            name,
-            value,
-            key,
-            hint,
+        let indexing = field.indexing();
+        if indexing == Indexing::NeverIndex || (is_sensitive && indexing == Indexing::Auto) {
+            let (form, name_index) = (Representation::NeverIndexed, self.table.find_name(name_key));
+            return write::literal(form, name_index, field, self.huffman_mode, out);
+        }
+        let key = name_key.with_value(field.value(), self.table.seed);
+        if let Some(found) = self.table.search(key) {
+            return self.write_match(found, out);
+        }
+        let name_index = self.table.find_name(name_key);
+        let class_to_credit = match indexing {
+            Indexing::Auto => self.rule.admit(key, name_index),
+            Indexing::Index => Some(0),
+            Indexing::NameOnly if name_index == 0 => {
+                (key.size() <= self.table.max_size() as usize).then_some(0)
+            }
+            _ => None,
         };
-        let was_evicted = match self.table.search(probe) {
-            Search::Found(found) => return self.write_index(found, out),
-            Search::LatelyEvicted => true,
-            Search::Unknown => false,
+        let Some(class_to_credit) = class_to_credit else {
+            let form = Representation::WithoutIndexing;
+            return write::literal(form, name_index, field, self.huffman_mode, out);
         };
-
-        let (name_index, max_size) = (self.table.find_name(name_key, name), self.table.max_size());
-        let admitted = if indexing == Indexing::Auto {
-            let candidate = Candidate {
-                field,
-                key,
-                name_index,
-                was_evicted,
-            };
-            self.admission.judge(candidate, max_size)
-        } else {
-            let is_new_name = name_index == 0 && field.size() <= max_size as usize;
-            (indexing == Indexing::Index || (indexing == Indexing::NameOnly && is_new_name))
-                .then_some(0)
+        let marks = Marks {
+            class_to_credit,
+            is_sensitive,
         };
-        let Some(class) = admitted else {
-            return write::literal(
-                Representation::WithoutIndexing,
-                name_index,
-                field,
-                mode,
-                out,
-            );
-        };
-        self.admission.note_entry(field.size(), max_size);
-        self.table.insert(probe, name_index, class);
-        write::literal(Representation::Incremental, name_index, field, mode, out);
+        self.rule.note_entry(key.size());
+        self.table.insert(key, name_index, marks, |evicted, uses| {
+            self.rule.note_eviction(evicted, uses);
+        });
+        let form = Representation::Incremental;
+        write::literal(form, name_index, field, self.huffman_mode, out);
     }
 }
 
 #[inline(never)]
-fn is_secret(name: &[u8], value: &[u8]) -> bool {
+fn is_sensitive_by_default(name: &[u8], value: &[u8]) -> bool {
     Field::from_octets(name, value).is_secret_by_default()
 }

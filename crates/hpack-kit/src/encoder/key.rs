@@ -1,108 +1,123 @@
 //! What the encoder works out about a field once, and then uses for every lookup.
 
 use super::name::{Name, SHORT_NAME};
-use super::octets::{hash, hash_short, mix};
-use super::static_name::StaticName;
+use super::octets::{hash, hash_short};
+use crate::field::FIELD_OVERHEAD;
 
+/// A number from 1 to 127 that stands for a name in the adaptive rule's statistics. A static name's
+/// class is its index, and all other names share the 64 classes from here on.
 const FIRST_SHARED_CLASS: u8 = 64;
 
+/// A name, with the numbers that it is filed under.
+///
+/// They decide what the encoder writes, so they have no seed, and a peer can choose names that
+/// share them. They only ever select a counter or a candidate, and never prove two names equal.
 #[derive(Clone, Copy)]
-pub(super) struct NameKey {
-    /// See [`Key::name_class`].
-    class: u8,
-    hash: u64,
+pub(super) struct NameKey<'a> {
+    pub(super) name: Name<'a>,
+    pub(super) class: u8,
+    /// Selects the name's slots in the table's index. Static names have none.
+    pub(super) slot_hash: Option<u64>,
 }
 
+/// A field, with the seeded hash that the table and the history find it by.
 #[derive(Clone, Copy)]
-pub(super) struct Key {
-    name: NameKey,
-    hash: u64,
+pub(super) struct FieldKey<'a> {
+    pub(super) name: NameKey<'a>,
+    pub(super) value: &'a [u8],
+    pub(super) hash: u64,
 }
 
-impl NameKey {
+impl<'a> NameKey<'a> {
+    #[cfg(test)]
+    pub(super) fn new(name: &'a [u8]) -> Self {
+        let name = Name::new(name);
+        match super::static_name::StaticName::of(name) {
+            Some(known) => Self::of_static(name, known.index()),
+            None => Self::of_other(name),
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn of_static(name: &StaticName) -> Self {
+    pub(super) fn of_static(name: Name<'a>, index: u8) -> Self {
         Self {
-            class: name.index(),
-            hash: name.index().into(),
+            name,
+            class: index,
+            slot_hash: None,
         }
     }
 
     /// For a name that is not static.
     #[inline(always)]
-    pub(super) fn of_other(name: Name<'_>) -> Self {
-        const SEED: u64 = 0x2d35_8dcc_aa6c_78a5;
-        let hash = if name.len() <= SHORT_NAME {
-            hash_short(name.ends, name.len(), SEED)
-        } else {
-            hash_long_name(name.octets, SEED)
-        };
+    pub(super) fn of_other(name: Name<'a>) -> Self {
+        let hash = hash_name(name, 0x2d35_8dcc_aa6c_78a5);
         Self {
+            name,
             class: FIRST_SHARED_CLASS + (hash >> 58) as u8,
-            hash,
+            slot_hash: Some(hash),
         }
     }
 
     /// The lowest static index with this name.
     #[inline(always)]
     pub(super) fn static_index(self) -> Option<u8> {
-        (self.class < FIRST_SHARED_CLASS).then_some(self.class)
-    }
-
-    #[inline(always)]
-    pub(super) fn hash(self) -> u64 {
-        self.hash
+        self.slot_hash.is_none().then_some(self.class)
     }
 
     /// `seed` is the same for all fields of a connection.
     #[inline(always)]
-    pub(super) fn with_value(self, value: &[u8], seed: u64) -> Key {
-        Key {
+    pub(super) fn with_value(self, value: &'a [u8], seed: u64) -> FieldKey<'a> {
+        let name_hash = match self.static_index() {
+            Some(index) => seed.wrapping_mul(index.into()),
+            None => hash_name(self.name, seed),
+        };
+        FieldKey {
             name: self,
-            hash: hash(value, mix(self.hash ^ seed)),
+            value,
+            hash: hash(value, name_hash),
         }
     }
 }
 
-#[inline(never)]
-fn hash_long_name(name: &[u8], seed: u64) -> u64 {
-    hash(name, seed)
+impl FieldKey<'_> {
+    /// The size of the field as an entry (§4.1).
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        FIELD_OVERHEAD + self.name.name.len() + self.value.len()
+    }
 }
 
-impl Key {
-    #[inline(always)]
-    pub(super) fn name(self) -> NameKey {
-        self.name
-    }
+/// Whether a class belongs to just one name.
+#[inline(always)]
+pub(super) fn is_static_class(class: u8) -> bool {
+    class < FIRST_SHARED_CLASS
+}
 
-    /// A number from 1 to 127. Each static name has its own, and other names share 64.
-    #[inline(always)]
-    pub(super) fn name_class(self) -> u8 {
-        self.name.class
+#[inline(always)]
+fn hash_name(name: Name<'_>, seed: u64) -> u64 {
+    #[inline(never)]
+    fn hash_long_name(name: &[u8], seed: u64) -> u64 {
+        hash(name, seed)
     }
-
-    /// The hash of the whole field.
-    #[inline(always)]
-    pub(super) fn hash(self) -> u64 {
-        self.hash
+    if name.len() <= SHORT_NAME {
+        hash_short(name.ends, name.len(), seed)
+    } else {
+        hash_long_name(name.octets, seed)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use alloc::collections::BTreeSet;
-
     use super::*;
 
     #[test]
-    fn no_name_cancels_the_seed() {
-        for hash in (0..64).map(|bit| 1 << bit).chain([0, u64::MAX]) {
-            let name = NameKey {
-                class: FIRST_SHARED_CLASS,
-                hash,
-            };
-            let hashes = (0..100).map(|seed| name.with_value(b"value", seed).hash());
-            assert_eq!(hashes.collect::<BTreeSet<_>>().len(), 100);
+    fn names_with_the_same_unseeded_hash_give_different_field_hashes() {
+        let [name, twin] = ["x-api-key", "x-jhszsjztyvkwdbgt5nvouawp7xrsam"]
+            .map(|name| NameKey::new(name.as_bytes()));
+        assert_eq!(name.slot_hash, twin.slot_hash);
+        for seed in 1..100 {
+            let hash = |name: NameKey<'_>| name.with_value(b"value", seed).hash;
+            assert_ne!(hash(name), hash(twin));
         }
     }
 }

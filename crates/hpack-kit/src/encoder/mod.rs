@@ -1,8 +1,10 @@
-//! The encoder: its settings and size updates. `choose` picks each field's representation.
+//! The encoder. This file has its settings and size updates.
+//!
+//! [`choose`] picks each field's representation, with the help of the [`table`] and the
+//! [`adaptive`] rule, and [`write`](mod@write) puts it on the wire.
 
-mod admission;
+mod adaptive;
 mod choose;
-mod history;
 mod key;
 mod name;
 mod octets;
@@ -11,13 +13,13 @@ mod static_name;
 mod table;
 mod write;
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
 use crate::{AsField, DEFAULT_TABLE_SIZE, Field, TableView};
+pub use adaptive::Adaptive;
 use choose::Context;
-pub use policy::{Adaptive, NameRules, Policy};
+pub use policy::{NameRules, Policy};
 pub use write::HuffmanMode;
 
 /// Encodes the header blocks sent to one peer on one connection.
@@ -38,11 +40,8 @@ pub use write::HuffmanMode;
 /// ```
 #[derive(Clone)]
 pub struct Encoder<P = Adaptive> {
-    /// Allocated for the first block.
-    context: Option<Box<Context>>,
-    first_table_size: u32,
+    context: Context,
     policy: P,
-    huffman_mode: HuffmanMode,
     allowed_table_size: u32,
     table_size_cap: u32,
     /// The lowest table size since the last block, if a setting has changed (§4.2).
@@ -64,10 +63,8 @@ impl Encoder {
     #[inline]
     pub const fn with_table_size(size: u32) -> Self {
         Self {
-            context: None,
-            first_table_size: size,
+            context: Context::new(size),
             policy: Adaptive,
-            huffman_mode: HuffmanMode::WhenShorter,
             allowed_table_size: size,
             table_size_cap: if size > DEFAULT_TABLE_SIZE {
                 size
@@ -85,9 +82,7 @@ impl<P: Policy> Encoder<P> {
     pub fn with_policy<Q: Policy>(self, policy: Q) -> Encoder<Q> {
         Encoder {
             context: self.context,
-            first_table_size: self.first_table_size,
             policy,
-            huffman_mode: self.huffman_mode,
             allowed_table_size: self.allowed_table_size,
             table_size_cap: self.table_size_cap,
             lowest_size: self.lowest_size,
@@ -124,7 +119,7 @@ impl<P: Policy> Encoder<P> {
 
     /// Sets when names and values are Huffman coded.
     pub fn set_huffman_mode(&mut self, mode: HuffmanMode) {
-        self.huffman_mode = mode;
+        self.context.huffman_mode = mode;
     }
 
     /// Appends one block to `out`.
@@ -154,19 +149,14 @@ impl<P: Policy> Encoder<P> {
     /// ```
     #[inline]
     pub fn begin_block<'a>(&'a mut self, out: &'a mut Vec<u8>) -> BlockEncoder<'a, P> {
-        let sizes = self
-            .lowest_size
-            .take()
-            .map(|lowest| (lowest, self.wanted_size()));
-        let context = self
-            .context
-            .get_or_insert_with(|| Context::boxed(self.first_table_size));
-        context.huffman_mode = self.huffman_mode;
-        if let Some((lowest, last)) = sizes {
-            announce_sizes(context, lowest, last, out);
+        self.context.begin_block(out);
+        if let Some(lowest) = self.lowest_size {
+            let last = self.wanted_size();
+            announce_sizes(&mut self.context, lowest, last, out);
+            self.lowest_size = None;
         }
         BlockEncoder {
-            context,
+            context: &mut self.context,
             policy: &mut self.policy,
             out,
         }
@@ -174,10 +164,7 @@ impl<P: Policy> Encoder<P> {
 
     /// The dynamic table, as the peer has it after the blocks so far.
     pub fn table(&self) -> TableView<'_> {
-        match &self.context {
-            Some(context) => context.table().view(),
-            None => TableView::empty(self.first_table_size),
-        }
+        self.context.table.view()
     }
 
     fn wanted_size(&self) -> u32 {
@@ -192,12 +179,13 @@ impl<P: Policy> Encoder<P> {
 /// §4.2: the lowest size since the last block, if that evicts, and then the final size.
 #[cold]
 fn announce_sizes(context: &mut Context, lowest: u32, last: u32, out: &mut Vec<u8>) {
-    for size in [lowest.min(context.table().max_size()), last] {
-        if size != context.table().max_size() {
+    for size in [lowest.min(context.table.max_size()), last] {
+        if size != context.table.max_size() {
             write::size_update(size, out);
             context.resize(size);
         }
     }
+    context.table.shrink();
 }
 
 impl Default for Encoder {
@@ -212,7 +200,7 @@ impl<P: Policy> fmt::Debug for Encoder<P> {
             .field("table", &self.table())
             .field("allowed_table_size", &self.allowed_table_size)
             .field("table_size_cap", &self.table_size_cap)
-            .field("huffman_mode", &self.huffman_mode)
+            .field("huffman_mode", &self.context.huffman_mode)
             .finish_non_exhaustive()
     }
 }

@@ -110,12 +110,6 @@ pub(super) fn hash_short(ends: (u64, u64), len: usize, seed: u64) -> u64 {
     lanes.0 ^ lanes.1
 }
 
-/// Spreads each bit of a word over the others.
-#[inline(always)]
-pub(super) fn mix(word: u64) -> u64 {
-    fold(word, A)
-}
-
 #[inline(always)]
 fn first_lanes(len: usize, seed: u64) -> (u64, u64) {
     (seed, (len as u64).wrapping_mul(A).wrapping_add(seed))

@@ -34,21 +34,6 @@ impl<F: FnMut(Field<'_>) -> Indexing> Policy for F {
     }
 }
 
-/// The default [`Policy`]: it leaves every field to the adaptive rule, and compiles to nothing.
-///
-/// That rule learns on each connection which names have values that repeat. It indexes a field
-/// when the octets it expects to save pay for the room in the table.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Adaptive;
-
-impl Policy for Adaptive {
-    #[inline(always)]
-    fn indexing(&mut self, _: Field<'_>) -> Indexing {
-        Indexing::Auto
-    }
-}
-
 /// A [`Policy`] of rules by name. Names match in any case, and others are left to the adaptive rule.
 ///
 /// ```

@@ -1,6 +1,5 @@
 //! What both ends share of the tables (RFC 7541 §2.3). Each end keeps its own dynamic table.
 
-pub(crate) mod arena;
 pub(crate) mod fixed;
 #[cfg(test)]
 pub(crate) mod model;

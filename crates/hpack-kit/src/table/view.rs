@@ -40,16 +40,6 @@ impl<'a> TableView<'a> {
         }
     }
 
-    pub(crate) fn empty(max_size: u32) -> Self {
-        struct NoEntries;
-        impl Entries for NoEntries {
-            fn entry(&self, _: usize) -> Option<Field<'_>> {
-                None
-            }
-        }
-        Self::new(&NoEntries, 0, 0, max_size)
-    }
-
     /// The number of entries.
     pub fn len(&self) -> usize {
         self.len

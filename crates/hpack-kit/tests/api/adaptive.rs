@@ -66,12 +66,12 @@ fn a_name_whose_values_start_to_repeat_is_indexed_again() {
 }
 
 /// The sizes of the blocks in which `guess` is sent again and again, among other traffic.
-fn sizes_for(guess: &str, mut encoder: Encoder) -> Vec<usize> {
+fn sizes_for(name: &str, guess: &str, mut encoder: Encoder) -> Vec<usize> {
     let rng = &mut Rng::with_seed(3);
     let mut sizes = Vec::new();
     for _ in 0..4 {
         for value in [guess, &token(rng, guess.len())] {
-            sizes.push(encode(&mut encoder, [("x-token", value)]).len());
+            sizes.push(encode(&mut encoder, [(name, value)]).len());
         }
     }
     sizes
@@ -86,7 +86,7 @@ fn wrong_guesses_cost_the_same_however_much_of_the_secret_they_share() {
             let (secret, mut encoder) = (token(rng, len), start.clone());
             encoder.set_huffman_mode(HuffmanMode::Never);
             encode(&mut encoder, [("x-token", secret.as_str())]);
-            let sizes = |guess: &str| sizes_for(guess, encoder.clone());
+            let sizes = |guess: &str| sizes_for("x-token", guess, encoder.clone());
             let all_wrong = sizes(&"_".repeat(len));
             assert_ne!(sizes(&secret), all_wrong, "a whole match does show");
             for shared in 1..len {
@@ -98,6 +98,79 @@ fn wrong_guesses_cost_the_same_however_much_of_the_secret_they_share() {
             }
         }
     }
+}
+
+/// Its hash without a seed is that of `x-api-key`, so the two share their statistics.
+const TWIN_OF_API_KEY: &str = "x-jhszsjztyvkwdbgt5nvouawp7xrsam";
+
+#[test]
+fn a_right_guess_under_another_name_costs_the_same_as_a_wrong_one() {
+    let names = [
+        "x-api-key",
+        TWIN_OF_API_KEY,
+        "x-api-kez",
+        "X-Api-Key",
+        "etag",
+        "link",
+        "",
+    ];
+    let rng = &mut Rng::with_seed(5);
+    for (secret_name, name) in names.iter().flat_map(|a| names.map(|b| (*a, b))) {
+        // The secret is in the table, or in the history because it was refused or evicted.
+        for start in [Encoder::new(), weary_of(secret_name, rng)] {
+            for (uses, later_values) in [(1, 0), (1, 55), (3, 55), (3, 100)] {
+                let mut encoder = start.clone();
+                encoder.set_huffman_mode(HuffmanMode::Never);
+                encode(&mut encoder, vec![(secret_name, "hunter2"); uses]);
+                for n in 0..later_values {
+                    encode(&mut encoder, [(name, format!("{n:07}"))]);
+                }
+                let sizes = |guess| sizes_for(name, guess, encoder.clone());
+                if name != secret_name {
+                    assert_eq!(sizes("hunter2"), sizes("hunter3"), "{name} {secret_name}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn one_value_that_repeats_does_not_vouch_for_all_values_of_its_name() {
+    // The longer value cannot be indexed at all. The shorter counts as one repeat among the others.
+    for (len, most_indexed) in [(5000, 0), (3500, 5)] {
+        let rng = &mut Rng::with_seed(6);
+        let (mut encoder, large) = (weary_of("etag", rng), "e".repeat(len));
+        for _ in 0..200 {
+            encode(&mut encoder, [("etag", &large)]);
+        }
+        let blocks = (0..100).map(|_| encode(&mut encoder, [("etag", token(rng, 32))]));
+        let indexed = blocks.filter(|block| block[0] & 0xc0 == 0x40).count();
+        assert!(indexed <= most_indexed, "{indexed} after {len}");
+    }
+}
+
+#[test]
+fn a_short_value_that_keeps_coming_is_indexed_in_the_end() {
+    let mut encoder = weary_of("x-cache", &mut Rng::with_seed(7));
+    let lengths = [(); 8].map(|()| encode(&mut encoder, [("x-cache", "1")]).len());
+    assert_eq!(lengths[7], 1, "{lengths:?}");
+}
+
+#[test]
+fn small_repeats_give_way_to_a_large_entry_that_is_in_use() {
+    let rng = &mut Rng::with_seed(8);
+    let (mut encoder, policy) = (Encoder::new(), token(rng, 2000));
+    let mut times_spelled_out = 0;
+    for n in 0..2000 {
+        let length = (n / 2 + 1000).to_string();
+        let fields = [
+            ("content-security-policy", &policy),
+            ("content-length", &length),
+        ];
+        times_spelled_out += usize::from(encode(&mut encoder, fields).len() > 1000);
+    }
+    // Indexing every length, each of which comes twice, would evict the policy 25 times.
+    assert!(times_spelled_out <= 12, "{times_spelled_out}");
 }
 
 #[test]

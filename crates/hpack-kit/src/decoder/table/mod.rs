@@ -4,6 +4,7 @@
 //! size, and since their octets are contiguous, a lookup can tell that from two offsets. Evicted
 //! entries are dropped in bulk when the arena or the list of slots is full.
 
+mod arena;
 #[cfg(test)]
 mod tests;
 
@@ -11,7 +12,7 @@ use alloc::vec::Vec;
 
 use crate::field::{FIELD_OVERHEAD, Origin};
 use crate::table::fixed::{self, PaddedName};
-use crate::table::{Entries, FIRST_DYNAMIC_INDEX, TableView, arena};
+use crate::table::{Entries, FIRST_DYNAMIC_INDEX, TableView};
 use crate::{DEFAULT_TABLE_SIZE, Field};
 
 const FIRST_ARENA_LEN: usize = 1536;

@@ -1,224 +1,373 @@
-//! The encoder's dynamic table: a [`Store`], with the ways to find its entries kept in step.
+//! The encoder's dynamic table.
+//!
+//! Entries have ids that count up and wrap around. There are three ways to an id:
+//!
+//! ```text
+//! name and value length -> predictions -> id           no hashing; right for most repeats
+//! hash of the field     -> bucket -> id -> older id    finds every entry
+//! hash of the name      -> two name slots -> id        for the name of a literal
+//!
+//! id -> offsets -> the entry in the arena, which is always compared in full
+//! ```
+//!
+//! Eviction removes nothing from these. An id that is too old leads nowhere, or to an entry that
+//! fails the comparison.
+//!
+//! With thousands of connections, a block finds all of this out of the cache, and each arrow would
+//! be a wait for memory. So the table is in just two places, the encoder itself and one [`Buffer`],
+//! and [`Table::prefetch`] asks for all that a block is likely to need at once.
 
-mod index;
-mod store;
+mod buffer;
+mod entry;
 #[cfg(test)]
 mod tests;
 
-use super::key::{Key, NameKey};
+use super::key::{FieldKey, NameKey};
 use super::name::Name;
-use super::static_name::StaticName;
-use crate::field::FIELD_OVERHEAD;
-use crate::table::{Entries, FIRST_DYNAMIC_INDEX, arena};
-use crate::{Field, TableView};
-use index::Index;
-use store::{Label, Place, Store};
+use crate::table::{Entries, FIRST_DYNAMIC_INDEX};
+use crate::{DEFAULT_TABLE_SIZE, Field, TableView};
+use buffer::Buffer;
+pub(super) use entry::Marks;
+use entry::{Entry, EntryMut};
 
-const FIRST_INDEX_CAPACITY: usize = 128;
+const PREDICTIONS: usize = 128;
 
 /// An entry that is about to be sent as an index.
 #[derive(Clone, Copy)]
 pub(super) struct Match {
     pub(super) index: usize,
-    /// The class that it was inserted with if this is its first use, or 0.
-    pub(super) class: u8,
+    /// [`Marks::class_to_credit`] if this is the entry's first use, or 0.
+    pub(super) class_to_credit: u8,
 }
 
-/// What the table knows of a field.
-pub(super) enum Search {
-    Found(Match),
-    LatelyEvicted,
-    Unknown,
-}
-
-/// Picks a guess at a field's entry from its name and the length of its value.
-///
-/// Most fields repeat the last one of their name and length. A right guess costs one comparison and
-/// no hashing. No octet of the value picks the guess.
-#[derive(Clone, Copy)]
-pub(super) struct Hint(u8);
-
-impl Hint {
+impl Match {
     #[inline(always)]
-    pub(super) fn new(name: Name<'_>, value: &[u8]) -> Self {
-        Self(name.slot().wrapping_add(value.len() as u8))
+    fn new(position: u32, entry: EntryMut<'_>) -> Self {
+        Self {
+            index: FIRST_DYNAMIC_INDEX + position as usize,
+            class_to_credit: entry.count_use(),
+        }
     }
 }
 
-/// A field, with all that it is looked up and inserted by.
-#[derive(Clone, Copy)]
-pub(super) struct Probe<'a> {
-    pub(super) name: Name<'a>,
-    pub(super) value: &'a [u8],
-    pub(super) key: Key,
-    /// Without one, the field is never guessed.
-    pub(super) hint: Option<Hint>,
-}
-
+/// The fields keep this order, so that those read first share a cache line.
 #[derive(Clone)]
+#[repr(C)]
 pub(super) struct Table {
-    store: Store,
-    index: Index,
-    guesses: [Place; 256],
+    buffer: Buffer,
+    newest_id: u32,
+    len: u32,
+    /// The size by §4.1. It never passes the maximum size, or the buffer's capacity.
+    size: u32,
+    max_size: u32,
+    /// Keeps a peer from choosing fields that share a hash chain. The output does not depend on it.
+    pub(super) seed: u64,
+    /// The low bits of the id of the last entry that was inserted or found, by [`prediction_slot`].
+    predictions: [u16; PREDICTIONS],
 }
 
 impl Table {
-    #[inline(always)]
-    pub(super) fn new(max_size: u32) -> Self {
+    pub(super) const fn new(max_size: u32) -> Self {
         Self {
-            store: Store::new(max_size),
-            index: Index::new(),
-            guesses: [Place::default(); 256],
+            buffer: Buffer::EMPTY,
+            // The zeros of an unused slot then look like a very old id.
+            newest_id: 1 << 15,
+            len: 0,
+            size: 0,
+            max_size,
+            seed: 0,
+            predictions: [0; PREDICTIONS],
         }
     }
 
     #[inline(always)]
     pub(super) fn max_size(&self) -> u32 {
-        self.store.max_size()
+        self.max_size
     }
 
     pub(super) fn view(&self) -> TableView<'_> {
-        let len = self.len();
-        let oldest = len.checked_sub(1).map(|last| self.index.place(last));
-        let size = oldest.map_or(0, |place| self.store.size_from(place));
-        TableView::new(self, len, size, self.max_size())
+        TableView::new(self, self.len as usize, self.size, self.max_size)
     }
 
-    /// Finds a field if it is the last with its [`Hint`] that was inserted or searched for.
+    /// Starts to load what a block is likely to need. The caller must keep the compiler from
+    /// dropping the result, which means nothing.
     #[inline(always)]
-    pub(super) fn guess(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
-        let Hint(slot) = Hint::new(name, value);
-        self.claim(self.guesses[usize::from(slot)], name, value)
+    pub(super) fn prefetch(&self) -> u8 {
+        let lines = self.predictions.as_chunks::<32>().0;
+        lines
+            .iter()
+            .fold(self.buffer.prefetch(), |sum, line| sum ^ line[31] as u8)
     }
 
-    /// Looks for a field by its hash.
+    /// Finds a field if it repeats the last one with its name and length, as most do.
+    ///
+    /// It never finds a sensitive field, so a hit needs no check for sensitivity.
     #[inline(always)]
-    pub(super) fn search(&mut self, probe: Probe<'_>) -> Search {
-        let Some(place) = self.index.find_field(probe.key.hash()) else {
-            return Search::Unknown;
-        };
-        let Some(found) = self.claim(place, probe.name, probe.value) else {
-            return Search::LatelyEvicted;
-        };
-        self.remember(probe.hint, place);
-        Search::Found(found)
+    pub(super) fn predict(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
+        let position = self.position_of(self.predictions[prediction_slot(name, value)]);
+        let entry = self.entry_mut_at(position)?;
+        let is_found = entry.as_entry().equals(name, value) && !entry.as_entry().is_sensitive();
+        is_found.then(|| Match::new(position, entry))
+    }
+
+    /// Finds a field by its hash.
+    #[inline(always)]
+    pub(super) fn search(&mut self, field: FieldKey<'_>) -> Option<Match> {
+        let (bucket, id_mask) = (self.buffer.bucket(field.hash)?, self.bucket_id_mask());
+        if filter_bits(field.hash) & !id_mask & !bucket != 0 {
+            return None;
+        }
+        let (name, value) = (field.name.name, field.value);
+        let mut position = self.newest_id.wrapping_sub(bucket) & id_mask;
+        loop {
+            let entry = self.entry_mut_at(position)?;
+            if entry.as_entry().equals(name, value) {
+                let found = Match::new(position, entry);
+                self.predictions[prediction_slot(name, value)] = self.id_at(position) as u16;
+                return Some(found);
+            }
+            let next_id = entry.as_entry().next_in_chain();
+            let next = self.newest_id.wrapping_sub(next_id);
+            // A chain only leads to older entries, so the search ends even if ids have wrapped.
+            position = (next > position).then_some(next)?;
+        }
     }
 
     /// The index of a static or dynamic entry with this name, or 0.
     #[inline(always)]
-    pub(super) fn find_name(&self, key: NameKey, name: Name<'_>) -> usize {
-        if let Some(index) = key.static_index() {
-            return index.into();
-        }
-        for position in self.index.name_candidates(key.hash()) {
-            if self.store.is_named(self.index.place(position), name) {
-                return FIRST_DYNAMIC_INDEX + position;
+    pub(super) fn find_name(&self, key: NameKey<'_>) -> usize {
+        let Some(hash) = key.slot_hash else {
+            return key.class.into();
+        };
+        for id in self.buffer.name_slots(hash) {
+            let position = self.position_of(id);
+            if matches!(self.entry_at(position), Some(entry) if entry.has_name(key.name)) {
+                return FIRST_DYNAMIC_INDEX + position as usize;
             }
         }
         0
     }
 
-    /// Adds an entry. `name_index` is what [`Self::find_name`] gave for it.
+    /// Adds an entry. `name_index` is what [`Self::find_name`] gave for it. `on_eviction` gets each
+    /// evicted field that had been used, and how often.
     #[inline(always)]
-    pub(super) fn insert(&mut self, probe: Probe<'_>, name_index: usize, class: u8) {
-        let Probe {
-            name,
-            value,
-            key,
-            hint,
-        } = probe;
-        let size = FIELD_OVERHEAD + value.len() + name.len();
-        if !self.store.has_room(size) && !self.make_room(size) {
+    pub(super) fn insert(
+        &mut self,
+        field: FieldKey<'_>,
+        name_index: usize,
+        marks: Marks,
+        on_eviction: impl FnMut(FieldKey<'_>, u8),
+    ) {
+        let (size, len) = (field.size(), entry::len_of(field));
+        let size_limit = self.max_size.min(self.buffer.capacity());
+        let fits = size <= (size_limit - self.size) as usize && self.buffer.has_room(len);
+        if !fits && !self.make_room(size, len, on_eviction) {
             return;
         }
-        if self.index.capacity() < self.max_len() {
-            self.grow_index();
-        }
-        let (id, static_index) = (self.index.next_id(), key.name().static_index());
-        if static_index.is_none() {
-            let same_name = name_index.checked_sub(FIRST_DYNAMIC_INDEX);
-            self.index.note_name(key.name().hash(), same_name);
-        }
-        let place = self.store.next();
-        self.index.push(key.hash(), place);
-        self.remember(hint, place);
-        self.store
-            .push(name, static_index, value, Label { id, class });
+        let offset = self.buffer.take_room(len);
+        let next_in_chain = self.index_next(field.name.slot_hash, field.hash, name_index, offset);
+        self.size += size as u32;
+        self.predictions[prediction_slot(field.name.name, field.value)] = self.newest_id as u16;
+        let room = &mut self.buffer.arena_mut(offset)[..len];
+        entry::write(room, field, marks, next_in_chain);
     }
 
-    /// Applies a size update (§4.3), and gives back the memory that a lower size cannot use.
+    /// Applies a size update (§4.3).
     pub(super) fn set_max_size(&mut self, max_size: u32) {
-        self.store.set_max_size(max_size);
-        // An index that the next entry would grow again stays, or sizes could seesaw.
-        let capacity = self.index.capacity();
-        if capacity > self.max_len().next_power_of_two() && self.len() <= capacity / 4 {
-            self.rebuild_index(self.max_len());
+        self.max_size = max_size;
+        self.evict_until(max_size, |_, _| {});
+    }
+
+    /// Gives back the memory that the maximum size cannot use.
+    ///
+    /// A large buffer that is still a quarter full stays, or a peer could have it rebuilt for every
+    /// block by changing sizes back and forth. A table of the default size is quick to rebuild.
+    pub(super) fn shrink(&mut self) {
+        let capacity = self.buffer.capacity();
+        let is_back_to_default =
+            self.max_size <= DEFAULT_TABLE_SIZE && capacity > DEFAULT_TABLE_SIZE;
+        if capacity > self.max_size && (self.size < capacity / 4 || is_back_to_default) {
+            self.rebuild(self.max_size);
+        }
+    }
+
+    /// Gives the entry at `offset` the next id, and returns the id that follows it in its chain.
+    /// `name_hash` is `None` for a static name.
+    #[inline(always)]
+    fn index_next(
+        &mut self,
+        name_hash: Option<u64>,
+        field_hash: u64,
+        name_index: usize,
+        offset: u32,
+    ) -> u32 {
+        let id = self.newest_id.wrapping_add(1);
+        if let Some(hash) = name_hash {
+            // The entry takes the slot that has its name, or else the older of the two.
+            let slots = self.buffer.name_slots(hash);
+            let [first, second] =
+                slots.map(|id| FIRST_DYNAMIC_INDEX + self.position_of(id) as usize);
+            let is_second = name_index != first && (name_index == second || second > first);
+            self.buffer.set_name_slot(hash, is_second, id as u16);
+        }
+        let (bucket, id_mask) = (
+            self.buffer.bucket(field_hash).unwrap_or(0),
+            self.bucket_id_mask(),
+        );
+        let head = self.newest_id.wrapping_sub(bucket) & id_mask;
+        let filter = if head < self.len { bucket } else { 0 } | filter_bits(field_hash);
+        self.buffer
+            .set_bucket(field_hash, filter & !id_mask | id & id_mask);
+        self.buffer.set_offset(id, offset);
+        let next_in_chain = self.id_at(head);
+        (self.newest_id, self.len) = (id, self.len + 1);
+        next_in_chain
+    }
+
+    /// A bucket holds the low bits of the id of its newest entry. The bits above are a Bloom filter
+    /// of its chain, which turns most new fields away before any entry is read.
+    #[inline(always)]
+    fn bucket_id_mask(&self) -> u32 {
+        self.buffer.slot_mask() | 0xffff
+    }
+
+    /// Evicts what an entry of `size` pushes out, and finds `len` octets for it in the arena. An
+    /// entry that is larger than the maximum size only empties the table (§4.4).
+    #[inline(never)]
+    fn make_room(
+        &mut self,
+        size: usize,
+        len: usize,
+        on_eviction: impl FnMut(FieldKey<'_>, u8),
+    ) -> bool {
+        let left = (self.max_size as usize).checked_sub(size);
+        self.evict_until(left.unwrap_or(0) as u32, on_eviction);
+        if left.is_none() {
+            return false;
+        }
+        let (needed, capacity) = (self.size + size as u32, self.buffer.capacity());
+        if needed > capacity {
+            let doubled = capacity.saturating_mul(2).max(DEFAULT_TABLE_SIZE);
+            self.rebuild(doubled.max(needed).min(self.max_size));
+        }
+        self.buffer.has_room(len) || self.buffer.find_room(len, self.oldest_offset()) || {
+            self.compact();
+            self.buffer.find_room(len, self.oldest_offset())
         }
     }
 
     #[inline(always)]
-    fn claim(&mut self, place: Place, name: Name<'_>, value: &[u8]) -> Option<Match> {
-        let Label { id, class } = self.store.claim(place, name, value)?;
-        let index = FIRST_DYNAMIC_INDEX + self.index.position(id);
-        Some(Match { index, class })
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, hint: Option<Hint>, place: Place) {
-        if let Some(Hint(slot)) = hint {
-            self.guesses[usize::from(slot)] = place;
+    fn evict_until(&mut self, size: u32, mut on_eviction: impl FnMut(FieldKey<'_>, u8)) {
+        while self.size > size
+            && let Some(entry) = self.entry_at(self.len - 1)
+        {
+            if entry.uses() > 0
+                && let Some(key) = entry.key(self.seed)
+            {
+                on_eviction(key, entry.uses());
+            }
+            (self.len, self.size) = (self.len - 1, self.size - entry.size() as u32);
         }
-    }
-
-    fn len(&self) -> usize {
-        arena::most_that_fit(self.index.capacity(), |count| {
-            self.store.contains(self.index.place(count - 1))
-        })
-    }
-
-    /// The most entries that the maximum size can hold.
-    #[inline(always)]
-    fn max_len(&self) -> usize {
-        self.max_size() as usize / FIELD_OVERHEAD
     }
 
     #[cold]
-    fn make_room(&mut self, size: usize) -> bool {
-        self.store.make_room(size);
-        if let Some(by) = self.store.renumber() {
-            let places = self.guesses.iter_mut().chain(self.index.places_mut());
-            places.for_each(|place| place.lower(by));
-        }
-        self.store.has_room(size)
-    }
-
-    /// Grows the index once it is three quarters full, which leaves room for evicted entries.
-    #[cold]
-    fn grow_index(&mut self) {
-        let capacity = self.index.capacity();
-        if capacity == 0 || self.store.contains(self.index.place(capacity * 3 / 4)) {
-            self.rebuild_index(FIRST_INDEX_CAPACITY.max(capacity * 2));
-        }
-    }
-
-    fn rebuild_index(&mut self, capacity: usize) {
-        let capacity = capacity.min(self.max_len());
-        let rounded = if capacity == 0 {
-            0
-        } else {
-            capacity.next_power_of_two()
+    fn compact(&mut self) {
+        let Some(oldest) = self.oldest_offset() else {
+            return;
         };
-        self.index = self.index.rebuilt(rounded, self.len(), |place| {
-            let name = Name::new(self.store.get(place)?.name());
-            StaticName::of(name)
-                .is_none()
-                .then(|| NameKey::of_other(name).hash())
-        });
+        self.buffer.compact(oldest);
+        let mut offset = 0;
+        for position in (0..self.len).rev() {
+            self.buffer.set_offset(self.id_at(position), offset);
+            offset += self.buffer.entry(offset).map_or(0, Entry::len) as u32;
+        }
+    }
+
+    /// Moves the entries to a buffer of another capacity. They keep their ids.
+    fn rebuild(&mut self, capacity: u32) {
+        let entries = match self.oldest_offset() {
+            Some(oldest) => self.buffer.compact(oldest),
+            None => &[],
+        };
+        self.buffer = Buffer::new(capacity, entries);
+        let len = core::mem::take(&mut self.len);
+        self.newest_id = self.newest_id.wrapping_sub(len);
+        let mut offset = 0;
+        while self.len < len
+            && let Some(entry) = self.buffer.entry(offset)
+            && let Some(key) = entry.key(self.seed)
+        {
+            let entry_len = entry.len();
+            let next = self.index_next(
+                key.name.slot_hash,
+                key.hash,
+                self.find_name(key.name),
+                offset,
+            );
+            if let Some(entry) = self.buffer.entry_mut(offset) {
+                entry.set_next_in_chain(next);
+            }
+            offset += entry_len as u32;
+        }
+    }
+
+    /// How many entries are newer than the newest one whose id has these low bits.
+    #[inline(always)]
+    fn position_of(&self, id: u16) -> u32 {
+        (self.newest_id as u16).wrapping_sub(id).into()
+    }
+
+    #[inline(always)]
+    fn id_at(&self, position: u32) -> u32 {
+        self.newest_id.wrapping_sub(position)
+    }
+
+    #[inline(always)]
+    fn offset(&self, position: u32) -> Option<u32> {
+        if position >= self.len {
+            return None;
+        }
+        self.buffer.offset(self.id_at(position))
+    }
+
+    #[inline(always)]
+    fn oldest_offset(&self) -> Option<u32> {
+        self.offset(self.len.checked_sub(1)?)
+    }
+
+    #[inline(always)]
+    fn entry_at(&self, position: u32) -> Option<Entry<'_>> {
+        self.buffer.entry(self.offset(position)?)
+    }
+
+    #[inline(always)]
+    fn entry_mut_at(&mut self, position: u32) -> Option<EntryMut<'_>> {
+        self.buffer.entry_mut(self.offset(position)?)
     }
 }
 
 impl Entries for Table {
     fn entry(&self, position: usize) -> Option<Field<'_>> {
-        self.store.get(self.index.place(position))
+        self.entry_at(position.try_into().ok()?)?.field()
     }
+}
+
+/// No octet of the value picks the slot, so the slot reveals nothing of it.
+#[inline(always)]
+fn prediction_slot(name: Name<'_>, value: &[u8]) -> usize {
+    (usize::from(name.slot()) + value.len()) % PREDICTIONS
+}
+
+/// Two of the high sixteen bits.
+#[inline(always)]
+fn filter_bits(hash: u64) -> u32 {
+    static BITS: [u16; 256] = {
+        let (mut bits, mut i) = ([0; 256], 0);
+        while i < bits.len() {
+            bits[i] = 1 << (i % 16) | 1 << (i / 16);
+            i += 1;
+        }
+        bits
+    };
+    u32::from(BITS[(hash >> 56) as usize]) << 16
 }

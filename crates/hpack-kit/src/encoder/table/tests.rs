@@ -1,6 +1,7 @@
-//! The encoder's table against the model, also where its places and ids run out.
+//! The encoder's table against the model, also where its ids wrap around.
 
 use alloc::string::ToString;
+use alloc::vec::Vec;
 
 use proptest::prelude::*;
 
@@ -8,43 +9,57 @@ use super::*;
 use crate::OwnedField;
 use crate::table::model::{self, Action, Model};
 
-fn probe(field: &OwnedField) -> Probe<'_> {
-    let (name, value) = (Name::new(field.name()), field.value());
-    let name_key = StaticName::of(name).map_or(NameKey::of_other(name), NameKey::of_static);
-    Probe {
-        name,
-        value,
-        key: name_key.with_value(value, 0x1234_5678_9abc_def1),
-        hint: Some(Hint::new(name, value)),
+const SEED: u64 = 0x1234_5678_9abc_def1;
+const NO_MARKS: Marks = Marks {
+    class_to_credit: 0,
+    is_sensitive: false,
+};
+
+fn table(max_size: u32) -> Table {
+    Table {
+        seed: SEED,
+        ..Table::new(max_size)
     }
 }
 
-fn insert(table: &mut Table, field: &OwnedField, class: u8) {
-    let probe = probe(field);
-    table.insert(probe, table.find_name(probe.key.name(), probe.name), class);
+fn key(field: &OwnedField) -> FieldKey<'_> {
+    NameKey::new(field.name()).with_value(field.value(), SEED)
 }
 
-fn guess(table: &mut Table, field: &OwnedField) -> Option<usize> {
-    let Probe { name, value, .. } = probe(field);
-    let found = table.guess(name, value)?;
+fn insert_marked(table: &mut Table, field: &OwnedField, marks: Marks) {
+    let key = key(field);
+    table.insert(key, table.find_name(key.name), marks, |_, _| {});
+}
+
+fn insert(table: &mut Table, field: &OwnedField) {
+    insert_marked(table, field, NO_MARKS);
+}
+
+fn resize(table: &mut Table, size: u32) {
+    table.set_max_size(size);
+    table.shrink();
+}
+
+fn predict(table: &mut Table, field: &OwnedField) -> Option<usize> {
+    let found = table.predict(Name::new(field.name()), field.value())?;
     Some(found.index - FIRST_DYNAMIC_INDEX)
 }
 
 fn search(table: &mut Table, field: &OwnedField) -> Option<usize> {
-    match table.search(probe(field)) {
-        Search::Found(found) => Some(found.index - FIRST_DYNAMIC_INDEX),
-        Search::LatelyEvicted | Search::Unknown => None,
-    }
+    Some(table.search(key(field))?.index - FIRST_DYNAMIC_INDEX)
 }
 
-/// A guess or a name may be missed, but nothing may be found wrongly, and a search misses nothing.
+fn numbered(n: usize) -> OwnedField {
+    OwnedField::new("n", n.to_string())
+}
+
+/// A prediction or a name may be missed, but nothing is found wrongly, and a search misses nothing.
 fn check_lookups(table: &mut Table, model: &Model, field: &OwnedField) {
     let newest = model.entries.iter().position(|entry| entry == field);
-    assert!(guess(table, field).is_none_or(|position| model.entries[position] == *field));
+    assert!(predict(table, field).is_none_or(|position| model.entries[position] == *field));
     assert_eq!(search(table, field), newest);
-    assert_eq!(guess(table, field), newest);
-    let Probe { key, name, .. } = probe(field);
-    let name_index = table.find_name(key.name(), name);
+    assert_eq!(predict(table, field), newest);
+    let name_index = table.find_name(key(field).name);
     if let Some(position) = name_index.checked_sub(FIRST_DYNAMIC_INDEX) {
         assert_eq!(model.entries[position].name(), field.name());
     }
@@ -56,19 +71,13 @@ proptest! {
     #[test]
     fn the_table_agrees_with_the_model(
         actions in model::actions(),
-        first_place in prop_oneof![Just(32), u32::MAX - 20_000..=u32::MAX],
-        first_id in prop_oneof![Just(1 << 31), u32::MAX - 200..=u32::MAX],
+        newest_id in prop_oneof![Just(1 << 15), 65_400..65_536u32, u32::MAX - 200..=u32::MAX],
     ) {
-        let mut table = Table {
-            store: Store::starting_at(first_place, 4096),
-            index: Index::starting_after(first_id),
-            ..Table::new(4096)
-        };
-        let mut model = Model::new(4096);
+        let (mut table, mut model) = (Table { newest_id, ..table(4096) }, Model::new(4096));
         for action in actions {
             match &action {
-                Action::Insert(field) => insert(&mut table, field, 0),
-                Action::Resize(size) => table.set_max_size(*size),
+                Action::Insert(field) => insert(&mut table, field),
+                Action::Resize(size) => resize(&mut table, *size),
             }
             let evicted = model.apply(action);
             model.assert_same(table.view());
@@ -82,66 +91,116 @@ proptest! {
 }
 
 #[test]
-fn every_entry_and_name_is_found_after_the_index_has_grown() {
-    let mut table = Table::new(1 << 17);
-    let field = |n: usize| OwnedField::new("n", n.to_string());
-    let first = OwnedField::new("x-first", "1");
-    insert(&mut table, &first, 0);
-    (0..3000).for_each(|n| insert(&mut table, &field(n), 0));
-    assert!((0..3000).all(|n| search(&mut table, &field(n)) == Some(2999 - n)));
-    let Probe { key, name, .. } = probe(&first);
-    assert_eq!(
-        table.find_name(key.name(), name),
-        FIRST_DYNAMIC_INDEX + 3000
-    );
+fn entries_of_any_size_wrap_around_a_table_of_any_size() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for max_size in (0..140).chain([1000, 4096, 5000]) {
+        let (mut table, mut model) = (table(max_size), Model::new(max_size));
+        for n in 0..300 {
+            let longest = max_size as usize >> rng.u32(..4);
+            let name = rng.choice(["", "etag", "content-disposition"]).unwrap();
+            let field = OwnedField::new(name, alloc::vec![n as u8; rng.usize(..=longest)]);
+            insert(&mut table, &field);
+            model.apply(Action::Insert(field));
+            model.assert_same(table.view());
+        }
+    }
 }
 
 #[test]
-fn sizes_that_seesaw_do_not_keep_rebuilding_the_index() {
+fn every_entry_is_found_in_a_table_of_more_entries_than_a_short_id_can_count() {
+    const COUNT: usize = 70_000;
+    let mut table = table(1 << 22);
+    (0..COUNT).for_each(|n| insert(&mut table, &numbered(n)));
+    assert!((0..COUNT).all(|n| search(&mut table, &numbered(n)) == Some(COUNT - 1 - n)));
+}
+
+#[test]
+fn a_name_is_found_after_the_buffer_has_grown() {
+    let (mut table, first) = (table(1 << 17), OwnedField::new("x-first", "1"));
+    insert(&mut table, &first);
+    (0..3000).for_each(|n| insert(&mut table, &numbered(n)));
+    let name_index = table.find_name(key(&first).name);
+    assert_eq!(name_index, FIRST_DYNAMIC_INDEX + 3000);
+}
+
+#[test]
+fn sizes_that_go_back_and_forth_do_not_keep_rebuilding_the_buffer() {
     for (low, high) in [(8192, 8224), (8192, 1 << 20), (8000, 16_000)] {
-        let mut table = Table::new(high);
-        let mut capacities = alloc::vec::Vec::new();
+        let (mut table, mut capacities) = (table(high), Vec::new());
         for n in 0..2000 {
-            table.set_max_size(if n % 2 == 0 { low } else { high });
-            insert(&mut table, &OwnedField::new("n", n.to_string()), 0);
-            capacities.push(table.index.capacity());
+            resize(&mut table, if n % 2 == 0 { low } else { high });
+            insert(&mut table, &numbered(n));
+            capacities.push(table.buffer.capacity());
         }
         capacities.dedup();
-        assert_eq!(capacities, [128, 256, 512]);
+        assert!(capacities.len() <= 3, "{capacities:?}");
     }
+}
+
+#[test]
+fn a_full_table_that_returns_to_the_default_size_gives_its_memory_back() {
+    let mut table = table(8192);
+    (0..1000).for_each(|n| insert(&mut table, &numbered(n)));
+    resize(&mut table, DEFAULT_TABLE_SIZE);
+    assert_eq!(table.buffer.capacity(), DEFAULT_TABLE_SIZE);
 }
 
 #[test]
 fn a_class_is_reported_at_the_first_use_alone() {
-    let (mut table, field) = (Table::new(4096), OwnedField::new("a", "1"));
-    insert(&mut table, &field, 7);
+    let (mut table, field) = (table(4096), numbered(1));
+    let marks = Marks {
+        class_to_credit: 7,
+        ..NO_MARKS
+    };
+    insert_marked(&mut table, &field, marks);
     for class in [7, 0] {
-        assert!(
-            matches!(table.search(probe(&field)), Search::Found(found) if found.class == class)
-        );
+        assert_eq!(table.search(key(&field)).unwrap().class_to_credit, class);
     }
 }
 
 #[test]
-fn an_evicted_field_is_told_from_a_new_one() {
-    let mut table = Table::new(128);
-    let field = |octet: u8| OwnedField::new("a", [octet; 20]);
-    (0..3).for_each(|octet| insert(&mut table, &field(octet), 0));
-    let mut search = |octet| table.search(probe(&field(octet)));
-    assert!(matches!(search(0), Search::LatelyEvicted));
-    assert!(matches!(search(1), Search::Found(_)));
-    assert!(matches!(search(3), Search::Unknown));
+fn a_sensitive_entry_is_found_by_a_search_alone() {
+    let (mut table, field) = (table(4096), OwnedField::new("authorization", "secret"));
+    let marks = Marks {
+        is_sensitive: true,
+        ..NO_MARKS
+    };
+    insert_marked(&mut table, &field, marks);
+    assert_eq!(search(&mut table, &field), Some(0));
+    assert_eq!(predict(&mut table, &field), None);
 }
 
 #[test]
-fn hashes_that_share_a_chain_and_a_filter_are_all_found() {
-    let mut index = Index::new().rebuilt(128, 0, |_| None);
-    let hash = |n: u32| u64::from(n % 200) << 20;
-    for n in 0..1000 {
-        index.push(hash(n), Place::at(n));
-        for age in 0..=n.min(127) {
-            assert_eq!(index.find_field(hash(n - age)), Some(Place::at(n - age)));
+fn evicted_entries_are_reported_if_they_were_used() {
+    let (mut table, mut evicted) = (table(128), Vec::new());
+    let fields = [numbered(0), numbered(1), OwnedField::new("etag", "2")];
+    for (field, uses) in fields.iter().zip([3, 0, 20]) {
+        insert(&mut table, field);
+        (0..uses).for_each(|_| assert_eq!(predict(&mut table, field), Some(0)));
+    }
+    let large = OwnedField::new("n", [0; 95]);
+    table.insert(key(&large), 0, NO_MARKS, |field, uses| {
+        evicted.push((field.hash, uses));
+    });
+    assert_eq!(
+        evicted,
+        [(key(&fields[0]).hash, 3), (key(&fields[2]).hash, 8)]
+    );
+}
+
+#[test]
+fn fields_with_the_same_hash_are_all_found() {
+    let (mut table, fields) = (table(4096), Vec::from_iter((100..1000).map(numbered)));
+    let colliding = |n: usize| FieldKey {
+        hash: 7,
+        ..key(&fields[n])
+    };
+    for n in 0..fields.len() {
+        assert!(table.search(colliding(n)).is_none());
+        table.insert(colliding(n), 0, NO_MARKS, |_, _| {});
+        for position in 0..table.len as usize {
+            let found = table.search(colliding(n - position)).unwrap();
+            assert_eq!(found.index, FIRST_DYNAMIC_INDEX + position);
         }
-        assert_eq!(index.find_field(hash(n + 1)), None);
     }
 }

@@ -1,10 +1,10 @@
-//! What the decoder's and the encoder's tables do alike with their arenas.
+//! Growing the arena, and finding how many of its entries are still in the table.
 
 use alloc::vec::Vec;
 
 /// Grows an arena of which `needed` octets would fill over half: to three times that, and at least
 /// `first_len`, but never past `limit`.
-pub(crate) fn grow(arena: &mut Vec<u8>, needed: usize, first_len: usize, limit: usize) {
+pub(super) fn grow(arena: &mut Vec<u8>, needed: usize, first_len: usize, limit: usize) {
     let len = needed.saturating_mul(3).max(first_len).min(limit);
     if needed > arena.len() / 2 && len > arena.len() {
         arena.reserve_exact(len - arena.len());
@@ -13,7 +13,7 @@ pub(crate) fn grow(arena: &mut Vec<u8>, needed: usize, first_len: usize, limit: 
 }
 
 /// The highest count of newest entries, up to `at_most`, that `fit`. Fewer must fit if more do.
-pub(crate) fn most_that_fit(mut at_most: usize, fit: impl Fn(usize) -> bool) -> usize {
+pub(super) fn most_that_fit(mut at_most: usize, fit: impl Fn(usize) -> bool) -> usize {
     let mut at_least = 0;
     while at_least < at_most {
         let middle = at_most - (at_most - at_least) / 2;

@@ -1,0 +1,253 @@
+//! The table's one allocation: three small arrays that index the entries, and then the entries.
+//!
+//! ```text
+//! | offsets: u32 | buckets: u32 | name slots: u16 | arena |
+//!       512            256             256          4,608     octets, for a 4,096-octet table
+//! ```
+//!
+//! The arena is a ring in which an entry is never cut in two: one that does not fit before the end
+//! goes to the start. The arena is an eighth longer than the table, so only a large entry can find
+//! both places too short, and only then are the others moved.
+
+use alloc::vec::Vec;
+
+use super::entry::{Entry, EntryMut};
+use crate::field::FIELD_OVERHEAD;
+
+/// The arena is zeroed this much at a time, so that a short connection never touches the rest.
+const ZEROING_STEP: usize = 1024;
+const CACHE_LINE: usize = 64;
+/// The index of a table of the default size, and the first kibibyte of its arena. That is where the
+/// fields of the first block lie, and most of those come in every block. Reading the whole arena,
+/// or tracking which of its lines are in use, costs as much as it gains.
+const PREFETCH_LEN: usize = 2048;
+
+pub(super) struct Buffer {
+    octets: Vec<u8>,
+    arena_start: usize,
+    /// The table size that it is laid out for.
+    capacity: u32,
+    /// One less than the most entries that it can hold, which is a power of two.
+    slot_mask: u32,
+    /// The offset in the arena of the next entry.
+    end: u32,
+    /// The arena is known to be free from `end` to here.
+    free_until: u32,
+    /// Where the entries stopped when the ring last wrapped around.
+    wrapped_at: u32,
+}
+
+impl Buffer {
+    /// Holds no entry and allocates nothing.
+    pub(super) const EMPTY: Self = Self {
+        octets: Vec::new(),
+        arena_start: 0,
+        capacity: 0,
+        slot_mask: 0,
+        end: 0,
+        free_until: 0,
+        wrapped_at: 0,
+    };
+
+    /// Makes a buffer with an empty index, whose arena starts with `entries`.
+    #[inline]
+    pub(super) fn new(capacity: u32, entries: &[u8]) -> Self {
+        let slots = capacity / FIELD_OVERHEAD as u32;
+        if slots == 0 {
+            return Self::EMPTY;
+        }
+        let slots = slots.next_power_of_two().max(2);
+        let start = 8 * slots as usize;
+        let mut buffer = Self {
+            arena_start: start,
+            capacity,
+            slot_mask: slots - 1,
+            end: entries.len() as u32,
+            ..Self::EMPTY
+        };
+        let zeroed = ZEROING_STEP.max(entries.len()).min(buffer.arena_len());
+        buffer.octets = Vec::with_capacity(start + buffer.arena_len());
+        buffer.octets.resize(start + zeroed, 0);
+        if !entries.is_empty() {
+            buffer.octets[start..][..entries.len()].copy_from_slice(entries);
+        }
+        buffer.free_until = zeroed as u32;
+        buffer
+    }
+
+    #[inline(always)]
+    pub(super) fn capacity(&self) -> u32 {
+        self.capacity
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_mask(&self) -> u32 {
+        self.slot_mask
+    }
+
+    /// Where in the arena the entry with this id starts.
+    #[inline(always)]
+    pub(super) fn offset(&self, id: u32) -> Option<u32> {
+        self.get(self.offset_at(id)).map(u32::from_ne_bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_offset(&mut self, id: u32, offset: u32) {
+        self.set(self.offset_at(id), offset.to_ne_bytes());
+    }
+
+    #[inline(always)]
+    pub(super) fn bucket(&self, hash: u64) -> Option<u32> {
+        self.get(self.bucket_at(hash)).map(u32::from_ne_bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_bucket(&mut self, hash: u64, bucket: u32) {
+        self.set(self.bucket_at(hash), bucket.to_ne_bytes());
+    }
+
+    /// A name may be in either of two slots, which lie side by side.
+    #[inline(always)]
+    pub(super) fn name_slots(&self, hash: u64) -> [u16; 2] {
+        let [a, b, c, d] = self.get(self.name_slots_at(hash)).unwrap_or_default();
+        [[a, b], [c, d]].map(u16::from_ne_bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_name_slot(&mut self, hash: u64, is_second: bool, id: u16) {
+        let at = self.name_slots_at(hash) + 2 * usize::from(is_second);
+        self.set(at, id.to_ne_bytes());
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&self, offset: u32) -> Option<Entry<'_>> {
+        Entry::read(self.octets.get(self.arena_start + offset as usize..)?)
+    }
+
+    #[inline(always)]
+    pub(super) fn entry_mut(&mut self, offset: u32) -> Option<EntryMut<'_>> {
+        EntryMut::read(self.octets.get_mut(self.arena_start + offset as usize..)?)
+    }
+
+    /// The arena from `offset` on.
+    #[inline(always)]
+    pub(super) fn arena_mut(&mut self, offset: u32) -> &mut [u8] {
+        let start = self.arena_start + offset as usize;
+        &mut self.octets[start..]
+    }
+
+    /// Whether [`Self::take_room`] can be called at once.
+    #[inline(always)]
+    pub(super) fn has_room(&self, len: usize) -> bool {
+        len <= (self.free_until - self.end) as usize
+    }
+
+    /// Returns the offset of a new entry.
+    #[inline(always)]
+    pub(super) fn take_room(&mut self, len: usize) -> u32 {
+        let offset = self.end;
+        self.end += len as u32;
+        offset
+    }
+
+    /// Finds room for `len` octets without moving an entry, if there is any. `oldest` is the offset
+    /// of the oldest entry, unless the table is empty.
+    #[inline]
+    pub(super) fn find_room(&mut self, len: usize, oldest: Option<u32>) -> bool {
+        if oldest.is_none() {
+            self.end = 0;
+        }
+        match oldest {
+            Some(oldest) if oldest >= self.end => self.free_until = oldest,
+            Some(oldest) if len > self.arena_len() - self.end as usize => {
+                if len > oldest as usize {
+                    return false;
+                }
+                (self.wrapped_at, self.end, self.free_until) = (self.end, 0, oldest);
+            }
+            _ => {
+                let needed = self.end as usize + len;
+                if self.arena_start + needed > self.octets.len() {
+                    let zeroed = needed.saturating_add(ZEROING_STEP).min(self.arena_len());
+                    self.octets.resize(self.arena_start + zeroed, 0);
+                }
+                self.free_until = (self.octets.len() - self.arena_start) as u32;
+            }
+        }
+        self.has_room(len)
+    }
+
+    /// Moves the entries to the start of the arena, oldest first, and returns them. The caller must
+    /// then set their offsets.
+    pub(super) fn compact(&mut self, oldest: u32) -> &[u8] {
+        let [oldest, end, wrapped_at] = [oldest, self.end, self.wrapped_at].map(|at| at as usize);
+        let start = self.arena_start;
+        let arena = &mut self.octets[start..];
+        let len = if oldest < end {
+            arena.copy_within(oldest..end, 0);
+            end - oldest
+        } else {
+            let len = end + (wrapped_at - oldest);
+            arena.copy_within(oldest..wrapped_at, end);
+            arena[..len].rotate_left(end);
+            len
+        };
+        (self.end, self.free_until) = (len as u32, len as u32);
+        &arena[..len]
+    }
+
+    /// Reads an octet of each cache line that a block is likely to need.
+    #[inline(always)]
+    pub(super) fn prefetch(&self) -> u8 {
+        let start = self.octets.first_chunk::<PREFETCH_LEN>();
+        let free = self.octets.get(self.arena_start + self.end as usize..);
+        let next_entry = free.and_then(<[u8]>::first_chunk::<{ 2 * CACHE_LINE + 1 }>);
+        let touch = |octets: &[u8]| octets.chunks(CACHE_LINE).fold(0, |sum, line| sum ^ line[0]);
+        start.map_or(0, |it| touch(it)) ^ next_entry.map_or(0, |it| touch(it))
+    }
+
+    #[inline(always)]
+    fn offset_at(&self, id: u32) -> usize {
+        4 * (id & self.slot_mask) as usize
+    }
+
+    #[inline(always)]
+    fn bucket_at(&self, hash: u64) -> usize {
+        self.arena_start / 2 + self.pair_at(hash)
+    }
+
+    #[inline(always)]
+    fn name_slots_at(&self, hash: u64) -> usize {
+        self.arena_start / 4 * 3 + self.pair_at(hash)
+    }
+
+    /// There is a bucket, and a pair of name slots, for every two entries. Each takes four octets.
+    #[inline(always)]
+    fn pair_at(&self, hash: u64) -> usize {
+        2 * (hash as u32 & self.slot_mask & !1) as usize
+    }
+
+    #[inline(always)]
+    fn arena_len(&self) -> usize {
+        self.capacity.saturating_add(self.capacity / 8) as usize
+    }
+
+    #[inline(always)]
+    fn get<const N: usize>(&self, at: usize) -> Option<[u8; N]> {
+        self.octets.get(at..at.wrapping_add(N))?.try_into().ok()
+    }
+
+    #[inline(always)]
+    fn set<const N: usize>(&mut self, at: usize, octets: [u8; N]) {
+        self.octets[at..at + N].copy_from_slice(&octets);
+    }
+}
+
+impl Clone for Buffer {
+    /// A plain clone would lose the spare capacity, and then grow past it by doubling.
+    fn clone(&self) -> Self {
+        let mut octets = Vec::with_capacity(self.octets.capacity());
+        octets.extend_from_slice(&self.octets);
+        Self { octets, ..*self }
+    }
+}
