@@ -31,7 +31,7 @@
 //!
 //! # Features
 //!
-//! - `pair-table` (default): Huffman-encodes two octets per lookup. Turn it off to save 256 KiB of
+//! - `pair-table` (default): Huffman-encodes two octets per lookup. Turn it off to save 64 KiB of
 //!   read-only data. The output is the same.
 //! - `http`: the module `http`, for the requests, responses and header maps of the `http` crate.
 //!

@@ -1,10 +1,21 @@
 //! Writing the representations of RFC 7541 §6. Which one to write is decided elsewhere.
+//!
+//! The output grows only if its spare capacity is less than the field's plain representation, or
+//! than the longer code that [`HuffmanMode::Always`] may ask for.
 
 use alloc::vec::Vec;
 
-use crate::huffman::{self, ENCODE_SLACK, RFC_7541};
+use crate::huffman::{self, RFC_7541};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, integer};
+
+/// The octets in which [`short_string`] works: an opening, a length of one octet, the 126 coded
+/// octets that such a length allows, and a word that may be stored past them.
+const SHORT_ROOM: usize = 144;
+/// The longest text for [`short_string`]. At seven bits an octet, its code fills the room.
+const LONGEST_SHORT_TEXT: usize = 144;
+/// Codes have five bits or more, so two octets never shrink to one.
+const SHORTEST_SHRINKING_TEXT: usize = 3;
 
 /// When an encoder applies the Huffman code to a name or value (RFC 7541 §5.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -51,9 +62,12 @@ impl Opening {
 
     #[inline(always)]
     fn write(self, out: &mut Vec<u8>) {
-        let end = out.len() + usize::from(self.len);
-        out.extend_from_slice(&self.octets.to_le_bytes());
-        out.truncate(end);
+        let [first, second] = self.octets.to_le_bytes();
+        if self.len > 0 {
+            // A length follows, so the second octet fits even if it is not kept.
+            out.extend_from_slice(&[first, second]);
+            out.truncate(out.len() - usize::from(2 - self.len));
+        }
     }
 }
 
@@ -91,90 +105,110 @@ fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
 
 #[inline(always)]
 fn string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
-    match (mode, text.len()) {
-        (HuffmanMode::WhenShorter, ..=48) => short_string::<64>(opening, text, out),
-        (HuffmanMode::WhenShorter, ..=144) => short_string::<144>(opening, text, out),
-        _ => any_string(opening, text, mode, out),
+    if mode != HuffmanMode::Never && text.len() <= LONGEST_SHORT_TEXT {
+        short_string(opening, text, mode, out);
+    } else {
+        any_string(opening, text, mode, out);
     }
 }
 
-/// Like [`shorter_string`], without a call, if all fits `ROOM` octets and the length takes one.
+/// Codes `text` straight into the spare capacity, where a room of fixed size needs no call to clear
+/// it.
 #[inline(never)]
-fn short_string<const ROOM: usize>(opening: Opening, text: &[u8], out: &mut Vec<u8>) {
-    let (start, mut mode) = (out.len(), HuffmanMode::WhenShorter);
-    if out.capacity() - start < ROOM {
-        return any_string(opening, text, mode, out);
+fn short_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    let start = out.len();
+    if out.capacity() - start < SHORT_ROOM {
+        return short_string_by_copy(opening, text, mode, out);
     }
-    out.extend_from_slice(&[0; ROOM]);
-    // The remainder shows the compiler that this is within the room.
-    let text_start = usize::from(opening.len % 4) + 1;
-    if let Some(room) = out.last_chunk_mut::<ROOM>() {
-        room[..2].copy_from_slice(&opening.octets.to_le_bytes());
-        match huffman::encode_short(text, text_start, room).map(|end| end - text_start) {
-            Some(len) if len >= text.len() => mode = HuffmanMode::Never,
-            Some(len) if len < integer::prefix_mask(LENGTH_PREFIX_BITS).into() => {
-                room[text_start - 1] = HUFFMAN_FLAG | len as u8;
-                return out.truncate(start + text_start + len);
-            }
-            _ => {}
+    out.extend_from_slice(&[0; SHORT_ROOM]);
+    let room = out.last_chunk_mut().ok_or(mode);
+    match room.and_then(|room| fill_room(opening, text, mode, room)) {
+        Ok(len) => out.truncate(start + len),
+        Err(mode) => {
+            out.truncate(start);
+            any_string(opening, text, mode, out);
         }
     }
-    out.truncate(start);
-    any_string(opening, text, mode, out);
 }
 
+/// Codes `text` on the stack, for an output with little spare capacity.
+#[inline(never)]
+fn short_string_by_copy(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+    let mut room = [0; SHORT_ROOM];
+    match fill_room(opening, text, mode, &mut room) {
+        Ok(len) => {
+            if out.capacity() - out.len() < len {
+                // One large step saves a new `Vec` several small ones.
+                out.reserve(2 * SHORT_ROOM);
+            }
+            out.extend_from_slice(&room[..len]);
+        }
+        Err(mode) => any_string(opening, text, mode, out),
+    }
+}
+
+/// Writes the opening, a length of one octet and the code of `text`, and returns their length. If
+/// that cannot be done, it returns the mode in which [`any_string`] should write them.
+#[inline(always)]
+fn fill_room(
+    opening: Opening,
+    text: &[u8],
+    mode: HuffmanMode,
+    room: &mut [u8; SHORT_ROOM],
+) -> Result<usize, HuffmanMode> {
+    // The remainder changes nothing, but lets the compiler drop the bounds checks.
+    let text_start = usize::from(opening.len % 4) + 1;
+    room[..2].copy_from_slice(&opening.octets.to_le_bytes());
+    let end = huffman::encode_short(text, text_start, room).ok_or(mode)?;
+    let len = end - text_start;
+    if len >= text.len() && mode == HuffmanMode::WhenShorter {
+        return Err(HuffmanMode::Never);
+    }
+    if len >= integer::prefix_mask(LENGTH_PREFIX_BITS).into() {
+        return Err(mode);
+    }
+    room[text_start - 1] = HUFFMAN_FLAG | len as u8;
+    Ok(end)
+}
+
+/// Text nearly always shrinks, so it is coded before it is measured, which saves a pass.
 #[inline(never)]
 fn any_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
     opening.write(out);
-    match mode {
-        HuffmanMode::WhenShorter => shorter_string(text, out),
-        HuffmanMode::Never => plain_string(text, out),
-        HuffmanMode::Always => coded_string(text, out),
+    let may_shrink = mode != HuffmanMode::Never && text.len() >= SHORTEST_SHRINKING_TEXT;
+    if may_shrink && try_coded_string(text, text.len() - 1, out) {
+        return;
+    }
+    if mode == HuffmanMode::Always {
+        let fits = try_coded_string(text, RFC_7541.encoded_len(text), out);
+        debug_assert!(fits);
+    } else {
+        integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
+        out.extend_from_slice(text);
     }
 }
 
-fn coded_string(text: &[u8], out: &mut Vec<u8>) {
-    integer::encode(
-        RFC_7541.encoded_len(text) as u64,
-        LENGTH_PREFIX_BITS,
-        HUFFMAN_FLAG,
-        out,
-    );
-    RFC_7541.encode(text, out);
-}
-
-fn plain_string(text: &[u8], out: &mut Vec<u8>) {
-    integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
-    out.extend_from_slice(text);
-}
-
-/// Writes `text` in its shorter form. That is nearly always the Huffman code, so coding first and
-/// looking afterwards saves a pass to measure it.
+/// Writes the length and the code of `text`, unless the code is longer than `max_len`.
 #[inline(never)]
-fn shorter_string(text: &[u8], out: &mut Vec<u8>) {
+fn try_coded_string(text: &[u8], max_len: usize, out: &mut Vec<u8>) -> bool {
     let start = out.len();
-    let likely_len = text.len() - text.len() / 4;
-    let text_start = start + integer::encoded_len(likely_len as u64, LENGTH_PREFIX_BITS);
-    out.resize(text_start + text.len() + ENCODE_SLACK, 0);
-    match huffman::encode_into(text, &mut out[text_start..]) {
-        Some(len) if len < text.len() => {
-            let end = start + integer::encoded_len(len as u64, LENGTH_PREFIX_BITS) + len;
-            if end != text_start + len {
-                out.copy_within(text_start..text_start + len, end - len);
-            }
-            integer::fill(
-                len as u64,
-                LENGTH_PREFIX_BITS,
-                HUFFMAN_FLAG,
-                &mut out[start..end - len],
-            );
-            out.truncate(end);
-        }
-        _ => {
-            out.truncate(start);
-            plain_string(text, out);
-        }
+    let code_start = |len: usize| start + integer::encoded_len(len as u64, LENGTH_PREFIX_BITS);
+    out.resize(code_start(max_len).saturating_add(max_len), 0);
+    // Text shrinks by about a quarter. If its length then takes more or fewer octets than this
+    // leaves, the code is moved.
+    let likely_start = code_start(max_len - max_len / 4);
+    let Some(len) = huffman::encode_into(text, &mut out[likely_start..][..max_len]) else {
+        out.truncate(start);
+        return false;
+    };
+    let actual_start = code_start(len);
+    if actual_start != likely_start {
+        out.copy_within(likely_start..likely_start + len, actual_start);
     }
+    let length_octets = &mut out[start..actual_start];
+    integer::fill(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, length_octets);
+    out.truncate(actual_start + len);
+    true
 }
 
 #[cfg(test)]
@@ -183,24 +217,42 @@ mod tests {
 
     use super::*;
 
+    fn expected_string(text: &[u8], is_coded: bool) -> Vec<u8> {
+        let (mut coded, mut out) = (Vec::new(), vec![0xee, 0x0f, 0x01]);
+        RFC_7541.encode(text, &mut coded);
+        let (flag, octets) = if is_coded {
+            (HUFFMAN_FLAG, &coded[..])
+        } else {
+            (0, text)
+        };
+        integer::encode(octets.len() as u64, LENGTH_PREFIX_BITS, flag, &mut out);
+        out.extend_from_slice(octets);
+        out
+    }
+
     /// The lengths pass each point at which a length, coded or plain, takes another octet.
     #[test]
-    fn a_string_takes_its_shorter_form_at_every_length() {
+    fn a_string_takes_the_form_of_its_mode_and_grows_no_output_that_has_room() {
         let boundaries = [16_510, 18_868, 22_013, 26_416];
         let lens = (0..420).chain(boundaries.into_iter().flat_map(|len| len - 2..len + 3));
         for (len, octet) in lens.flat_map(|len| b"0-z&\xff".map(|octet| (len, octet))) {
-            let (text, mut expected) = (vec![octet; len], vec![0xee, 0x0f, 0x01]);
-            if RFC_7541.encoded_len(&text) < len {
-                coded_string(&text, &mut expected);
-            } else {
-                plain_string(&text, &mut expected);
-            }
-            for spare in [0, 200] {
-                let mut out = Vec::with_capacity(1 + spare);
-                out.push(0xee);
-                let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();
-                string(opening, &text, HuffmanMode::WhenShorter, &mut out);
-                assert_eq!(out, expected);
+            let text = vec![octet; len];
+            let plain_len = expected_string(&text, false).len();
+            for (mode, is_coded) in [
+                (HuffmanMode::WhenShorter, RFC_7541.encoded_len(&text) < len),
+                (HuffmanMode::Always, true),
+                (HuffmanMode::Never, false),
+            ] {
+                let expected = expected_string(&text, is_coded);
+                let enough = plain_len.max(expected.len());
+                for capacity in [1, enough, enough + 200] {
+                    let mut out = Vec::with_capacity(capacity);
+                    out.push(0xee);
+                    let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();
+                    string(opening, &text, mode, &mut out);
+                    assert_eq!(out, expected);
+                    assert!(capacity < enough || out.capacity() == capacity);
+                }
             }
         }
     }

@@ -1,11 +1,22 @@
-//! Encoding: eight symbols a step into a 64-bit accumulator, stored a whole word at a time.
+//! Encoding, in groups of eight octets.
+//!
+//! ```text
+//! for each group:
+//!     append its codes to the odd bits of the last group
+//!     store the whole word, and advance by the octets that are complete
+//! ```
+//!
+//! The place of a store depends on all lookups before it, and loads that follow it may have to wait
+//! for that place. So a table may ask to store one group late, which lets more lookups overlap.
+//!
+//! A group whose codes overflow the word, or that is too near the end of the output for a whole
+//! word, is written one code at a time.
 
 use alloc::vec::Vec;
 
 use super::Code;
 
-/// What [`encode_into`] may touch beyond the octets that it reports.
-pub(crate) const ENCODE_SLACK: usize = 8;
+pub(super) const GROUP_LEN: usize = 8;
 
 /// The low `count` bits of `bits`. A count above 64 says only that they did not fit.
 #[derive(Clone, Copy)]
@@ -31,7 +42,22 @@ impl Bits {
         }
     }
 
-    /// Stores between 1 and 64 bits at `written`, and returns the whole octets and the bits left.
+    /// The bits after the last whole octet.
+    #[inline(always)]
+    fn left(self) -> Self {
+        Self {
+            count: self.count % 8,
+            ..self
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn fits(self) -> bool {
+        self.count <= u64::BITS
+    }
+
+    /// Stores up to 64 bits at `written`, and returns the whole octets and the bits left.
+    /// It fails if `out` has no room for a word.
     #[inline(always)]
     pub(super) fn flush(self, written: usize, out: &mut [u8]) -> Option<(usize, Self)> {
         if written > out.len().checked_sub(8)? {
@@ -39,25 +65,34 @@ impl Bits {
         }
         let word = self.bits.wrapping_shl(self.count.wrapping_neg());
         out[written..written + 8].copy_from_slice(&word.to_be_bytes());
-        Some((
-            written + self.count as usize / 8,
-            Self {
-                bits: self.bits,
-                count: self.count % 8,
-            },
-        ))
+        Some((written + self.count as usize / 8, self.left()))
+    }
+
+    /// Like [`Self::flush`], but near the end of `out` it stores the octets that fit, and counts
+    /// the others too.
+    #[inline(always)]
+    fn flush_what_fits(self, written: usize, out: &mut [u8]) -> (usize, Self) {
+        self.flush(written, out).unwrap_or_else(|| {
+            let word = self.bits.wrapping_shl(self.count.wrapping_neg());
+            let room = out.get_mut(written..).unwrap_or_default();
+            room.copy_from_slice(&word.to_be_bytes()[..room.len()]);
+            (written + self.count as usize / 8, self.left())
+        })
     }
 }
 
-/// A way to look up the codes of a few octets.
+/// A way to look up the codes of a group.
 pub(crate) trait Codes {
+    /// Whether a group is stored only after the next one's lookups. That pays with few lookups to a
+    /// group, and is slower with eight.
+    const STORES_LATE: bool = false;
+
     fn code(&self) -> &Code;
 
+    /// The codes of `group` after `before`, or `None` if they must be written one at a time.
     #[inline(always)]
-    fn append(&self, bits: Bits, octets: &[u8]) -> Bits {
-        octets.iter().fold(bits, |bits, &octet| {
-            bits.then(self.code().symbol(octet as usize))
-        })
+    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Option<Bits> {
+        Some(self.code().append_each(before, group)).filter(|all| all.fits())
     }
 }
 
@@ -67,33 +102,38 @@ impl Codes for Code {
     }
 }
 
-/// Codes `input` and returns the length, or `None` once it is clear that `out` cannot hold that and
-/// [`ENCODE_SLACK`].
+/// Codes `input` and returns the length, or `None` if that is more than `out` holds. The rest of
+/// `out` may be overwritten.
 #[inline(always)]
-pub(crate) fn encode_into(codes: &impl Codes, input: &[u8], out: &mut [u8]) -> Option<usize> {
+pub(crate) fn encode_into<C: Codes>(codes: &C, input: &[u8], out: &mut [u8]) -> Option<usize> {
     let singly = |octets, written, pending, out: &mut [u8]| {
         let (written, left) = codes.code().put_singly(octets, written, pending, out);
-        (
-            written,
-            Bits {
-                bits: left.into(),
-                count: left >> 8,
-            },
-        )
+        let (bits, count) = (left.into(), left >> 8);
+        (written <= out.len()).then_some((written, Bits { bits, count }))
     };
     let (mut written, mut pending) = (0, Bits::NONE);
-    let (groups, rest) = input.as_chunks::<8>();
+    let (groups, rest) = input.as_chunks::<GROUP_LEN>();
     for group in groups {
-        (written, pending) = match codes.append(pending, group) {
-            all if all.count <= u64::BITS => all.flush(written, out)?,
-            _ => singly(group, written, pending, out),
+        let next = codes.append(pending.left(), group);
+        let place = next.and_then(|next| {
+            if C::STORES_LATE {
+                Some((pending.flush(written, out)?.0, next))
+            } else {
+                next.flush(written, out)
+            }
+        });
+        (written, pending) = match place {
+            Some(place) => place,
+            None => singly(group, written, pending, out)?,
         };
     }
-    let (written, all) = match codes.append(pending, rest) {
-        all if all.count + Bits::PADDING.count <= u64::BITS => (written, all),
-        _ => singly(rest, written, pending, out),
+    (written, pending) = pending.flush_what_fits(written, out);
+    let (written, all) = match codes.code().append_each(pending, rest) {
+        all if all.then(Bits::PADDING).fits() => (written, all),
+        _ => singly(rest, written, pending, out)?,
     };
-    Some(all.then(Bits::PADDING).flush(written, out)?.0)
+    let (len, _) = all.then(Bits::PADDING).flush_what_fits(written, out);
+    (len <= out.len()).then_some(len)
 }
 
 impl Code {
@@ -110,18 +150,28 @@ impl Code {
     pub fn encode(&self, input: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
         let mut encode_within = |len: usize| {
-            out.resize(start.saturating_add(len).saturating_add(ENCODE_SLACK), 0);
+            // A spare word keeps the last groups on the fast path.
+            out.resize(
+                start.saturating_add(len).saturating_add(size_of::<u64>()),
+                0,
+            );
             encode_into(self, input, &mut out[start..])
         };
-        // Text nearly always shrinks, so it is measured only once it has not.
+        // Text nearly always shrinks, so it is measured only if the first attempt fails.
         let written = encode_within(input.len()).or_else(|| encode_within(self.encoded_len(input)));
         debug_assert!(written.is_some());
         out.truncate(start + written.unwrap_or(0));
     }
 
-    /// Writes symbols whose codes are too long to go together. It returns the bits left under their
-    /// count, since an answer in two registers keeps the main loop's state out of memory. If `out`
-    /// is full, the next flush finds that too.
+    #[inline(always)]
+    fn append_each(&self, before: Bits, octets: &[u8]) -> Bits {
+        octets
+            .iter()
+            .fold(before, |bits, &octet| bits.then(self.symbol(octet.into())))
+    }
+
+    /// Writes one code at a time. It returns the octets written, and the bits left with their count
+    /// above them, because an answer in two registers keeps the main loop's state out of memory.
     #[cold]
     #[inline(never)]
     fn put_singly(
@@ -131,13 +181,12 @@ impl Code {
         pending: Bits,
         out: &mut [u8],
     ) -> (usize, u32) {
-        let end = octets
-            .iter()
-            .try_fold((written, pending), |(written, pending), &octet| {
-                pending.then(self.symbol(octet.into())).flush(written, out)
-            });
-        end.map_or((out.len(), 0), |(written, left)| {
-            (written, left.count << 8 | u32::from(left.bits as u8))
-        })
+        let start = pending.flush_what_fits(written, out);
+        let (written, left) = octets.iter().fold(start, |(written, pending), &octet| {
+            pending
+                .then(self.symbol(octet.into()))
+                .flush_what_fits(written, out)
+        });
+        (written, left.count << 8 | u32::from(left.bits as u8))
     }
 }

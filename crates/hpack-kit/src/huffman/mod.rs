@@ -28,7 +28,6 @@ use core::fmt;
 
 pub use code::Code;
 pub(crate) use decode::LONGEST_INPUT;
-pub(crate) use encode::ENCODE_SLACK;
 pub use rfc7541::RFC_7541;
 pub(crate) use stream::Stream;
 

@@ -1,23 +1,27 @@
-//! The codes of RFC 7541 two octets at a time, for the feature `pair-table`.
+//! The codes of RFC 7541 for two ASCII octets at a time, for the feature `pair-table`.
 //!
-//! The table is 256 KiB so that any two octets index it unchecked, but text touches about 20 KiB.
+//! A pair's index is seven bits of each octet, so the table is 64 KiB. A group with other octets is
+//! written one code at a time.
 
-use super::encode::{Bits, Codes};
+use super::encode::{Bits, Codes, GROUP_LEN};
 use super::{Code, RFC_7541};
 
 /// An entry is a code above its length. The field is wide enough to add four entries whole.
 const COUNT_BITS: u32 = 10;
-/// The entry for a pair that is not ASCII or is too long: far more bits than fit a word.
-const NO_ENTRY: u32 = 2 * u64::BITS;
+/// The length given to a pair whose code does not fit an entry: far more bits than fit a word.
+const TOO_LONG: u32 = 2 * u64::BITS;
+const PAIR_COUNT: usize = 128 * 128;
+const FIRST_OCTETS: u64 = 0x00ff_00ff_00ff_00ff;
+const NOT_ASCII: u64 = u64::from_ne_bytes([0x80; GROUP_LEN]);
 
-static PAIRS: [u32; 1 << 16] = {
-    let mut pairs = [NO_ENTRY; 1 << 16];
+static PAIRS: [u32; PAIR_COUNT] = {
+    let mut pairs = [TOO_LONG; PAIR_COUNT];
     let mut pair = 0;
-    while pair < 1 << 14 {
-        let (first, second) = (pair & 0x7f, pair >> 7);
+    while pair < pairs.len() {
+        let (first, second) = (pair >> 7, pair & 0x7f);
         let both = RFC_7541.symbol(first).then(RFC_7541.symbol(second));
         if both.count <= u32::BITS - COUNT_BITS {
-            pairs[second << 8 | first] = (both.bits as u32) << COUNT_BITS | both.count;
+            pairs[second << 7 | first] = (both.bits as u32) << COUNT_BITS | both.count;
         }
         pair += 1;
     }
@@ -27,32 +31,28 @@ static PAIRS: [u32; 1 << 16] = {
 pub(crate) struct Pairs;
 
 impl Codes for Pairs {
+    const STORES_LATE: bool = true;
+
     #[inline(always)]
     fn code(&self) -> &Code {
         &RFC_7541
     }
 
     #[inline(always)]
-    fn append(
-        &self,
-        Bits {
-            mut bits,
-            mut count,
-        }: Bits,
-        octets: &[u8],
-    ) -> Bits {
-        let (pairs, odd) = octets.as_chunks();
-        for &pair in pairs {
-            let entry = PAIRS[usize::from(u16::from_le_bytes(pair))];
+    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Option<Bits> {
+        let word = u64::from_le_bytes(*group);
+        // Adding each pair's first octet again closes the gap above its seven bits. Doubling then
+        // gives the offsets in octets of all four entries. A word that is not ASCII gives wrong
+        // ones, and is refused below.
+        let offsets = (word & FIRST_OCTETS).wrapping_add(word).wrapping_mul(2);
+        let (mut bits, mut count) = (before.bits, before.count);
+        for pair in 0..GROUP_LEN / 2 {
+            let offset = usize::from((offsets >> (16 * pair)) as u16);
+            let entry = PAIRS[offset / size_of::<u32>()];
             bits = bits.wrapping_shl(entry) | u64::from(entry >> COUNT_BITS);
             count = count.wrapping_add(entry);
         }
-        RFC_7541.append(
-            Bits {
-                bits,
-                count: count % (1 << COUNT_BITS),
-            },
-            odd,
-        )
+        count %= 1 << COUNT_BITS;
+        Some(Bits { bits, count }).filter(|all| all.fits() && word & NOT_ASCII == 0)
     }
 }

@@ -10,7 +10,7 @@ const FILLER: u64 = u64::from_ne_bytes([b'0'; 8]);
 const FILLER_BITS: u32 = 5;
 
 /// Codes `text` into `out` from `start` on, and returns where it ends. It gives up on empty text,
-/// if a group's codes do not fit a word, and near the end of `out`.
+/// on a group that must be written one code at a time, and near the end of `out`.
 #[inline(always)]
 pub(super) fn encode_short(
     codes: &impl Codes,
@@ -20,17 +20,14 @@ pub(super) fn encode_short(
 ) -> Option<usize> {
     let fillers = (text.len().wrapping_neg() % 8) as u32;
     let first_group = ((first_word(text)? ^ FILLER) << (8 * fillers)) ^ FILLER;
-    let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes());
+    let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes())?;
     pending.count -= FILLER_BITS * fillers;
     let mut groups = text[1..].as_rchunks::<8>().1.iter();
     let mut written = start;
     loop {
-        if pending.count > u64::BITS {
-            return None;
-        }
         (written, pending) = pending.flush(written, out)?;
         match groups.next() {
-            Some(group) => pending = codes.append(pending, group),
+            Some(group) => pending = codes.append(pending, group)?,
             None => break,
         }
     }

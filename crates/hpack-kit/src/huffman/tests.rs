@@ -100,9 +100,12 @@ proptest! {
         let mut coded = Vec::new();
         RFC_7541.encode(&text, &mut coded);
         prop_assert_eq!(&coded, &model_encode(&text));
-        let mut room = std::vec![0; coded.len() + super::ENCODE_SLACK];
-        let len = super::encode_into(&text, &mut room);
-        prop_assert_eq!(len.map(|len| &room[..len]), Some(&coded[..]));
+        for room_len in coded.len().saturating_sub(9)..coded.len() + 10 {
+            let mut room = std::vec![0x5a; room_len];
+            let len = super::encode_into(&text, &mut room);
+            let expected = (room_len >= coded.len()).then_some(&coded[..]);
+            prop_assert_eq!(len.map(|len| &room[..len]), expected);
+        }
         prop_assert_eq!(model_decode(&coded), Ok(text));
         check_decoders(&coded, piece);
     }
@@ -140,6 +143,17 @@ fn short_strings_agree_with_the_model_at_every_length() {
                 text[at] = usual;
             }
         }
+    }
+}
+
+#[test]
+fn every_pair_of_octets_agrees_with_the_model() {
+    for pair in 0..=u16::MAX {
+        let mut text = *b"0a0a0a0a";
+        text.as_chunks_mut().0[usize::from(pair % 7 % 4)] = pair.to_le_bytes();
+        let mut room = [0; 32];
+        let len = super::encode_into(&text, &mut room).unwrap();
+        assert_eq!(room[..len], model_encode(&text));
     }
 }
 
