@@ -9,7 +9,7 @@ use hpack_kit_cli::input::{files_under, read_stories};
 use hpack_kit_cli::output::{HeaderText, HexLines, Json};
 use hpack_kit_cli::story::Story;
 use hpack_kit_fuzz::ancestors::Format;
-use hpack_kit_fuzz::script::{ALLOW_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
+use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
 use hpack_kit_fuzz::{captures, lists, readers};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -52,6 +52,9 @@ fn main() -> Result<(), hpack_kit_cli::Error> {
             seed_readers(story);
         }
     }
+    for table_size in [0, 64, 256, 4096, 16384, 65536] {
+        save("round_trip_rfc7541", &churn(table_size));
+    }
     save("capture_file", &captures::direction());
     for capture in [captures::pcap, captures::pcapng] {
         save(
@@ -66,6 +69,39 @@ fn main() -> Result<(), hpack_kit_cli::Error> {
 fn add_long_value(list: &mut Vec<OwnedField>) {
     let values: Vec<_> = list.iter().map(OwnedField::value).collect();
     list.push(OwnedField::new("x-all-values", values.concat()));
+}
+
+/// A short script that overfills a table of `table_size`, with every kind of field and indexing, in
+/// every way of sending a block, while the size and the cap dip and recover.
+fn churn(table_size: u32) -> Vec<u8> {
+    let mut parts = vec![
+        sized(0, 4096),
+        sized(CAP_TABLE, table_size),
+        sized(ALLOW_TABLE, 65536),
+    ];
+    for block in 0..16u8 {
+        let dip = match block {
+            11 => Some((CAP_TABLE, table_size)),
+            14 => Some((ALLOW_TABLE, 65536)),
+            _ => None,
+        };
+        if let Some((step, restored)) = dip {
+            parts.extend([sized(step, table_size / 4), sized(step, restored)]);
+        }
+        let repeats = (table_size / 260).max(8) as u8;
+        parts.push(
+            [
+                vec![0x10 | block.wrapping_mul(0x45)],
+                lists::varied_recipe(block, repeats),
+            ]
+            .concat(),
+        );
+    }
+    parts.join(SEPARATOR)
+}
+
+fn sized(first: u8, size: u32) -> Vec<u8> {
+    [&[first][..], &size.to_le_bytes()].concat()
 }
 
 fn seed_codecs(setup: Setup, lists: &[Vec<OwnedField>]) {
@@ -99,7 +135,6 @@ fn script(
     lists: &[Vec<OwnedField>],
     mut write: impl FnMut(&[OwnedField], Option<u32>, &mut Vec<u8>),
 ) -> Vec<u8> {
-    let sized = |first: u8, size: u32| [&[first][..], &size.to_le_bytes()].concat();
     let mut parts = vec![sized(setup.options, setup.table_size)];
     for (position, list) in lists.iter().enumerate() {
         let new_size = (position + 1 == BLOCKS_PER_SEED).then_some(LAST_TABLE_SIZE);

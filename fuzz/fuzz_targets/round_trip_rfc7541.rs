@@ -1,5 +1,5 @@
 #![no_main]
 
-use hpack_kit_fuzz::rfc7541;
+use hpack_kit_fuzz::round_trip;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| rfc7541::round_trip(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| round_trip::check(input));

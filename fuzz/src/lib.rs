@@ -6,4 +6,5 @@ pub mod lists;
 mod model;
 pub mod readers;
 pub mod rfc7541;
+pub mod round_trip;
 pub mod script;

@@ -5,6 +5,7 @@ use hpack_kit::{AsField, Indexing, OwnedField};
 use crate::script::{take, take_octet};
 
 /// The size at which a connection's lists stop, to keep each run quick and within default limits.
+/// It is enough to fill a table of 64 KiB twice.
 const BUDGET: usize = 128 * 1024;
 
 /// The fields of a connection so far.
@@ -16,9 +17,9 @@ pub(crate) struct Lists {
 
 impl Lists {
     /// Each field is an octet for its kind and indexing, and then what that kind needs.
-    pub(crate) fn next(&mut self, mut recipe: &[u8]) -> Vec<OwnedField> {
+    pub(crate) fn next(&mut self, mut recipe: &[u8]) -> &[OwnedField] {
         let start = self.earlier.len();
-        while !recipe.is_empty() {
+        while !recipe.is_empty() && self.spent <= BUDGET {
             let kind = take_octet(&mut recipe);
             let field = self.field(kind, &mut recipe);
             self.spent += field.size();
@@ -27,7 +28,7 @@ impl Lists {
             }
             self.earlier.push(field.with_indexing(indexing(kind)));
         }
-        self.earlier[start..].to_vec()
+        &self.earlier[start..]
     }
 
     fn field(&self, kind: u8, recipe: &mut &[u8]) -> OwnedField {
@@ -77,6 +78,22 @@ pub fn recipe(fields: &[OwnedField]) -> Vec<u8> {
         .iter()
         .flat_map(|field| [vec![0], counted(field.name()), counted(field.value())]);
     parts.flatten().collect()
+}
+
+/// The recipe for a few fields that differ with `seed`: a new one, a value of `repeats` times ten
+/// octets, that value as a name, a counter, and two earlier fields again.
+pub fn varied_recipe(seed: u8, repeats: u8) -> Vec<u8> {
+    const INDEX: u8 = 4 << 5;
+    let (any_indexing, letter) = (seed << 5, b'a' + seed % 26);
+    let parts: [&[u8]; 6] = [
+        &[any_indexing, 2, b'x', letter, 1, letter],
+        &[INDEX | 3, 0, 10, letter],
+        b"Long/val=",
+        &[repeats, INDEX | 5, 0],
+        &[any_indexing | 4, 1],
+        &[any_indexing | 6, 3, 6, seed],
+    ];
+    parts.concat()
 }
 
 pub(crate) fn size(fields: &[OwnedField]) -> u64 {

@@ -1,11 +1,9 @@
-//! The checks of the RFC 7541 codec.
+//! The checks of the RFC 7541 decoder.
 
 use hpack_kit::{
-    AsField, DEFAULT_MAX_LIST_SIZE, DEFAULT_TABLE_SIZE, DecodeError, Decoder, Encoder, ErrorKind,
-    HuffmanMode, Indexing, OwnedField, TableView,
+    AsField, DEFAULT_MAX_LIST_SIZE, DecodeError, Decoder, ErrorKind, OwnedField, TableView,
 };
 
-use crate::lists::{self, Lists};
 use crate::model::Model;
 use crate::script::{self, Step, take};
 
@@ -119,7 +117,7 @@ fn decode_in_pieces(
     }
 }
 
-fn assert_same_table(one: TableView<'_>, other: TableView<'_>) {
+pub(crate) fn assert_same_table(one: TableView<'_>, other: TableView<'_>) {
     assert!(one.iter().eq(other.iter()), "{one:?} != {other:?}");
     assert_eq!(
         (one.size(), one.max_size()),
@@ -176,53 +174,5 @@ pub fn fragments(input: &[u8]) {
                 return;
             }
         }
-    }
-}
-
-/// Any lists reach the decoder and the model as they were sent, and the tables agree.
-pub fn round_trip(input: &[u8]) {
-    use HuffmanMode::{Always, Never, WhenShorter};
-    let (setup, steps) = script::parse(input);
-    let mut encoder = Encoder::with_table_size(setup.table_size);
-    let mut cap = setup.table_size.max(DEFAULT_TABLE_SIZE);
-    let (mut peer, mut lists) = (Checked::new(setup.table_size), Lists::default());
-    for step in steps {
-        match step {
-            Step::AllowTable(size) => encoder.set_allowed_table_size(size),
-            Step::CapTable(size) => {
-                encoder.set_table_size_cap(size);
-                cap = size;
-            }
-            Step::LimitBlock(_) => continue,
-            Step::LimitList(_) | Step::Discard => {}
-            Step::Block { choice, octets } => {
-                encoder.set_huffman_mode([WhenShorter, Always, Never][usize::from(choice % 3)]);
-                send(&lists.next(octets), &mut encoder, &mut peer);
-                assert!(encoder.table().max_size() <= cap);
-            }
-        }
-        peer.apply(&step);
-    }
-}
-
-fn send(list: &[OwnedField], encoder: &mut Encoder, peer: &mut Checked) {
-    let mut wire = b"kept".to_vec();
-    encoder.encode(list, &mut wire);
-    let is_discarded = peer.is_discarding;
-    let (fields, result) = peer.decode(wire.strip_prefix(b"kept").unwrap(), None);
-    assert_same_table(encoder.table(), peer.decoder.table());
-    if !is_discarded && lists::size(list) > peer.model.max_list_size.into() {
-        assert_eq!(result.unwrap_err().kind(), ErrorKind::ListTooLarge);
-    } else {
-        assert_eq!(result, Ok(()));
-        assert_eq!(fields.len(), if is_discarded { 0 } else { list.len() });
-    }
-    for (received, sent) in fields.iter().zip(list) {
-        let mark = if sent.as_field().is_sensitive() {
-            Indexing::NeverIndex
-        } else {
-            Indexing::Auto
-        };
-        assert_eq!(received.as_field(), sent.as_field().with_indexing(mark));
     }
 }

@@ -131,7 +131,9 @@ pub fn round_trip(format: Format, input: &[u8]) {
             Step::CapTable(size) => encoder.cap_table(size),
             Step::LimitBlock(_) => continue,
             Step::LimitList(_) | Step::Discard => {}
-            Step::Block { octets, .. } => send(lists.next(octets), &mut *encoder, &mut peer),
+            Step::Block { octets, .. } => {
+                send(lists.next(octets).to_vec(), &mut *encoder, &mut peer)
+            }
         }
         peer.apply(&step);
     }
