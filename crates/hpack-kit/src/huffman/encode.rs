@@ -56,7 +56,7 @@ impl Bits {
         self.count <= u64::BITS
     }
 
-    /// Stores up to 64 bits at `written`, and returns the whole octets and the bits left.
+    /// Stores the bits at `written`, and returns the whole octets and the bits left.
     /// It fails if `out` has no room for a word.
     #[inline(always)]
     pub(super) fn flush(self, written: usize, out: &mut [u8]) -> Option<(usize, Self)> {
@@ -89,10 +89,10 @@ pub(crate) trait Codes {
 
     fn code(&self) -> &Code;
 
-    /// The codes of `group` after `before`, or `None` if they must be written one at a time.
+    /// The codes of `group` after `before`. They overflow if they must be written one at a time.
     #[inline(always)]
-    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Option<Bits> {
-        Some(self.code().append_each(before, group)).filter(|all| all.fits())
+    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Bits {
+        self.code().append_each(before, group)
     }
 }
 
@@ -115,14 +115,16 @@ pub(crate) fn encode_into<C: Codes>(codes: &C, input: &[u8], out: &mut [u8]) -> 
     let (groups, rest) = input.as_chunks::<GROUP_LEN>();
     for group in groups {
         let next = codes.append(pending.left(), group);
-        let place = next.and_then(|next| {
-            if C::STORES_LATE {
-                Some((pending.flush(written, out)?.0, next))
-            } else {
-                next.flush(written, out)
-            }
-        });
-        (written, pending) = match place {
+        // Storing before the test for overflow keeps the compiler from holding all of a group's
+        // codes until after it. A word that overflowed is written over.
+        let place = if C::STORES_LATE {
+            pending
+                .flush(written, out)
+                .map(|(written, _)| (written, next))
+        } else {
+            next.flush(written, out)
+        };
+        (written, pending) = match place.filter(|_| next.fits()) {
             Some(place) => place,
             None => singly(group, written, pending, out)?,
         };

@@ -39,7 +39,7 @@ impl Codes for Pairs {
     }
 
     #[inline(always)]
-    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Option<Bits> {
+    fn append(&self, before: Bits, group: &[u8; GROUP_LEN]) -> Bits {
         let word = u64::from_le_bytes(*group);
         // Adding each pair's first octet again closes the gap above its seven bits. Doubling then
         // gives the offsets in octets of all four entries. A word that is not ASCII gives wrong
@@ -53,6 +53,9 @@ impl Codes for Pairs {
             count = count.wrapping_add(entry);
         }
         count %= 1 << COUNT_BITS;
-        Some(Bits { bits, count }).filter(|all| all.fits() && word & NOT_ASCII == 0)
+        if word & NOT_ASCII != 0 {
+            count = TOO_LONG;
+        }
+        Bits { bits, count }
     }
 }

@@ -20,14 +20,17 @@ pub(super) fn encode_short(
 ) -> Option<usize> {
     let fillers = (text.len().wrapping_neg() % 8) as u32;
     let first_group = ((first_word(text)? ^ FILLER) << (8 * fillers)) ^ FILLER;
-    let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes())?;
+    let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes());
     pending.count -= FILLER_BITS * fillers;
     let mut groups = text[1..].as_rchunks::<8>().1.iter();
     let mut written = start;
     loop {
+        if !pending.fits() {
+            return None;
+        }
         (written, pending) = pending.flush(written, out)?;
         match groups.next() {
-            Some(group) => pending = codes.append(pending, group)?,
+            Some(group) => pending = codes.append(pending, group),
             None => break,
         }
     }
