@@ -8,7 +8,7 @@
 //! worth a place, by the adaptive rule?           -> literal with indexing, or else without
 //! ```
 //!
-//! A field that is never-indexed, or sensitive by default, is compared with no entry's value.
+//! A field that is never-indexed, or sensitive by default, matches no entry.
 
 use alloc::vec::Vec;
 use core::hint::black_box;
@@ -18,7 +18,7 @@ use super::key::NameKey;
 use super::name::Name;
 use super::octets::hash_short;
 use super::static_name::{StaticName, usual_pseudo_header};
-use super::table::{Marks, Match, Table};
+use super::table::{EntryFlags, Match, Table};
 use super::{HuffmanMode, write};
 use crate::wire::Representation;
 use crate::{Field, Indexing};
@@ -69,12 +69,12 @@ impl Context {
         if may_index && let Some(found) = self.table.predict(name, value) {
             return self.write_match(found, out);
         }
-        let indexing = field.indexing();
+        let (indexing, seed) = (field.indexing(), self.table.seed);
         let Some(known) = StaticName::of(name) else {
             // `Authorization` is no static name, but is sensitive all the same.
             let is_sensitive =
                 field.has_secret_name_len() && is_sensitive_by_default(name.octets, value);
-            return self.search(field, NameKey::of_other(name), is_sensitive, out);
+            return self.search(field, NameKey::of_other(name, seed), is_sensitive, out);
         };
         let is_sensitive = known.may_be_secret() && is_sensitive_by_default(name.octets, value);
         if may_index
@@ -85,7 +85,7 @@ impl Context {
         }
         self.search(
             field,
-            NameKey::of_static(name, known.index()),
+            NameKey::of_static(name, known.index(), seed),
             is_sensitive,
             out,
         );
@@ -112,7 +112,7 @@ impl Context {
             let (form, name_index) = (Representation::NeverIndexed, self.table.find_name(name_key));
             return write::literal(form, name_index, field, self.huffman_mode, out);
         }
-        let key = name_key.with_value(field.value(), self.table.seed);
+        let key = name_key.with_value(field.value());
         if let Some(found) = self.table.search(key) {
             return self.write_match(found, out);
         }
@@ -129,12 +129,12 @@ impl Context {
             let form = Representation::WithoutIndexing;
             return write::literal(form, name_index, field, self.huffman_mode, out);
         };
-        let marks = Marks {
+        let flags = EntryFlags {
             class_to_credit,
             is_sensitive,
         };
         self.rule.note_entry(key.size());
-        self.table.insert(key, name_index, marks, |evicted, uses| {
+        self.table.insert(key, name_index, flags, |evicted, uses| {
             self.rule.note_eviction(evicted, uses);
         });
         let form = Representation::Incremental;

@@ -1,4 +1,4 @@
-//! The last fields that were turned away from the table, or were evicted after being used.
+//! The last fields that were refused from the table, or were evicted after being used.
 //!
 //! A field matches only if its name is equal and all 64 bits of its hash are. The history is a queue
 //! with no buckets, so what it remembers and forgets depends on no part of any hash.
@@ -13,9 +13,9 @@ const NAMES_LEN: usize = 1024;
 
 /// Why a field is in the history.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Past {
-    /// It was turned away this many times.
-    TurnedAway(u8),
+pub(super) enum Reason {
+    /// It was refused this many times.
+    Refused(u8),
     /// It was evicted after this many uses.
     Evicted(u8),
 }
@@ -30,7 +30,7 @@ struct Record {
     name_len: u8,
     /// The class of the name, which tells a static one. It is 0 in an unused record.
     class: u8,
-    past: Past,
+    reason: Reason,
 }
 
 /// The fields keep this order, so that what every search and push reads is adjacent.
@@ -54,7 +54,7 @@ impl Default for History {
             name_start: 0,
             name_len: 0,
             class: 0,
-            past: Past::TurnedAway(0),
+            reason: Reason::Refused(0),
         };
         Self {
             tags: [0; LEN],
@@ -75,14 +75,15 @@ impl History {
 
     /// Remembers a field, unless its name is over 255 octets long.
     #[inline(always)]
-    pub(super) fn push(&mut self, field: FieldKey<'_>, past: Past) {
-        let name = field.name.name.octets;
+    pub(super) fn push(&mut self, field: FieldKey<'_>, reason: Reason) {
+        let name = field.name().octets;
         let Ok(name_len) = u8::try_from(name.len()) else {
             return;
         };
-        let name_start = match field.name.static_index() {
-            Some(_) => 0,
-            None => self.push_name(name),
+        let name_start = if field.name_key.is_static {
+            0
+        } else {
+            self.push_name(name)
         };
         let slot = usize::from(self.next) % LEN;
         self.next = self.next.wrapping_add(1);
@@ -92,28 +93,28 @@ impl History {
             hash_high: (field.hash >> 32) as u32,
             name_start,
             name_len,
-            class: field.name.class,
-            past,
+            class: field.name_key.class,
+            reason,
         };
     }
 
     /// Removes a field, and returns why it was here.
     #[inline(always)]
-    pub(super) fn take(&mut self, field: FieldKey<'_>) -> Option<Past> {
+    pub(super) fn take(&mut self, field: FieldKey<'_>) -> Option<Reason> {
         // With no early exit, this compiles to a few vector instructions.
         let tag = field.hash as u16;
-        let is_likely = self
+        let any_tag_matches = self
             .tags
             .iter()
             .fold(0, |any, &held| any | u16::from(held == tag).wrapping_neg());
-        if is_likely == 0 {
+        if any_tag_matches == 0 {
             return None;
         }
-        self.take_exactly(field.hash, field.name.class, field.name.name.octets)
+        self.take_exactly(field.hash, field.name_key.class, field.name().octets)
     }
 
     #[inline(never)]
-    fn take_exactly(&mut self, hash: u64, class: u8, name: &[u8]) -> Option<Past> {
+    fn take_exactly(&mut self, hash: u64, class: u8, name: &[u8]) -> Option<Reason> {
         let is_at = |slot: &usize| {
             let record = &self.records[*slot];
             self.tags[*slot] == hash as u16
@@ -122,14 +123,15 @@ impl History {
                 && record.class == class
                 && (is_static_class(class) || self.has_name(record, name))
         };
-        // Nearly always just one tag matches, and then this is its slot.
-        let slots = self.tags.iter().zip(0..).fold(0, |all, (&held, slot)| {
-            all | u16::from(held == hash as u16).wrapping_neg() & slot
+        // The last slot whose tag matches is nearly always the one. A field can be here twice, so
+        // the full search goes backwards too: the result must not depend on other fields' tags.
+        let last_tag_match = self.tags.iter().zip(0i16..).fold(0, |last, (&held, slot)| {
+            last.max(i16::from(held == hash as u16).wrapping_neg() & slot)
         });
-        let likely = Some(usize::from(slots) % LEN).filter(is_at);
-        let slot = likely.or_else(|| (0..LEN).find(is_at))?;
+        let likely = Some(last_tag_match as usize % LEN).filter(is_at);
+        let slot = likely.or_else(|| (0..LEN).rfind(is_at))?;
         (self.tags[slot], self.records[slot].class) = (0, 0);
-        Some(self.records[slot].past)
+        Some(self.records[slot].reason)
     }
 
     fn has_name(&self, record: &Record, name: &[u8]) -> bool {
@@ -160,11 +162,11 @@ mod tests {
     use crate::encoder::key::NameKey;
 
     const HASH: u64 = 0x0123_4567_89ab_cdef;
-    const PAST: Past = Past::Evicted(3);
+    const REASON: Reason = Reason::Evicted(3);
 
     fn field(name: &str, hash: u64) -> FieldKey<'_> {
         FieldKey {
-            name: NameKey::new(name.as_bytes()),
+            name_key: NameKey::new(name.as_bytes(), 1),
             value: b"",
             hash,
         }
@@ -174,10 +176,10 @@ mod tests {
     fn a_hash_that_differs_in_any_bit_neither_matches_nor_hides_another() {
         let mut history = History::default();
         let mut others = (1..64).map(|bit| field("etag", HASH ^ 1 << bit));
-        others.clone().for_each(|other| history.push(other, PAST));
+        others.clone().for_each(|other| history.push(other, REASON));
         assert_eq!(history.take(field("etag", HASH)), None);
-        history.push(field("etag", HASH), PAST);
-        assert_eq!(history.take(field("etag", HASH)), Some(PAST));
+        history.push(field("etag", HASH), REASON);
+        assert_eq!(history.take(field("etag", HASH)), Some(REASON));
         assert_eq!(history.take(field("etag", HASH)), None);
         assert!(others.all(|other| history.take(other).is_some()));
     }
@@ -195,8 +197,25 @@ mod tests {
         for held in names {
             for asked in names {
                 let mut history = History::default();
-                history.push(field(held, HASH), PAST);
+                history.push(field(held, HASH), REASON);
                 assert_eq!(history.take(field(asked, HASH)).is_some(), held == asked);
+            }
+        }
+    }
+
+    #[test]
+    fn other_tags_do_not_decide_which_of_two_records_is_found() {
+        for other_slot in 0..8 {
+            for other_hash in [HASH ^ 1, HASH ^ 1 << 40] {
+                let mut history = History::default();
+                for slot in 0..8 {
+                    let hash = if slot == other_slot { other_hash } else { 0 };
+                    history.push(field("etag", hash), REASON);
+                    if slot == 1 || slot == 4 {
+                        history.push(field("etag", HASH), Reason::Refused(slot));
+                    }
+                }
+                assert_eq!(history.take(field("etag", HASH)), Some(Reason::Refused(4)));
             }
         }
     }
@@ -205,8 +224,8 @@ mod tests {
     fn age_alone_decides_what_is_forgotten() {
         for (later, is_kept) in [(LEN - 1, true), (LEN, false)] {
             let mut history = History::default();
-            history.push(field("etag", HASH), PAST);
-            (1..=later as u64).for_each(|n| history.push(field("etag", HASH + (n << 32)), PAST));
+            history.push(field("etag", HASH), REASON);
+            (1..=later as u64).for_each(|n| history.push(field("etag", HASH + (n << 32)), REASON));
             assert_eq!(history.take(field("etag", HASH)).is_some(), is_kept);
         }
     }
@@ -216,7 +235,7 @@ mod tests {
         let (mut history, name) = (History::default(), format!("{:x<200}", ""));
         // Five such names fit. The count of octets written wraps around several times.
         for n in 0..1000 {
-            history.push(field(&name, HASH + n), PAST);
+            history.push(field(&name, HASH + n), REASON);
             for age in 0..=n.min(8) {
                 let found = history.clone().take(field(&name, HASH + n - age));
                 assert_eq!(found.is_some(), age < 5, "{n} {age}");

@@ -4,14 +4,14 @@
 //! out. So a field is indexed when its expected saving pays for its size.
 //!
 //! - [`history`] tells whether this very field was seen lately. If so, it is expected again.
-//! - [`habits`] tells how often the values of its name repeat, which is all there is to go by
+//! - [`name_stats`] tells how often the values of its name repeat, which is all there is to go by
 //!   otherwise.
 //! - [`price`] tells what room in the table costs.
 //!
 //! The rule learns on each connection, from nothing but lengths and whether whole fields repeat.
 
-mod habits;
 mod history;
+mod name_stats;
 mod price;
 
 use alloc::boxed::Box;
@@ -19,8 +19,8 @@ use alloc::boxed::Box;
 use super::Policy;
 use super::key::FieldKey;
 use crate::{Field, Indexing};
-use habits::Habits;
-use history::{History, Past};
+use history::{History, Reason};
+use name_stats::StatsByClass;
 use price::Price;
 
 /// Savings and costs are counted in this fraction of an octet of text.
@@ -28,7 +28,7 @@ const ONE: u64 = 4096;
 /// An octet on the wire, where Huffman coding leaves about three quarters of the text.
 const CODED_OCTET: u64 = ONE * 4 / 3;
 /// The further uses expected of a field, for each time that it has come before.
-const USES_PER_SIGHTING: u64 = ONE * 3 / 2;
+const USES_PER_TIME_SEEN: u64 = ONE * 3 / 2;
 /// The further uses expected of a name that has come before and is in neither table.
 const USES_OF_A_NAME: u64 = 12 * ONE;
 
@@ -53,7 +53,7 @@ pub(super) struct AdaptiveRule {
     /// Allocated when it is first needed, which on a short connection is never.
     history: Option<Box<History>>,
     price: Price,
-    habits: Habits,
+    name_stats: StatsByClass,
 }
 
 impl AdaptiveRule {
@@ -61,25 +61,28 @@ impl AdaptiveRule {
         Self {
             history: None,
             price: Price::new(max_size),
-            habits: Habits::NEW,
+            name_stats: StatsByClass::NEW,
         }
     }
 
     /// Starts to load what a block is likely to need. The result means nothing.
     #[inline(always)]
     pub(super) fn prefetch(&self) -> u8 {
-        self.habits.prefetch() ^ self.history.as_deref().map_or(0, History::prefetch)
+        self.name_stats.prefetch() ^ self.history.as_deref().map_or(0, History::prefetch)
     }
 
     pub(super) fn set_max_size(&mut self, max_size: u32) {
         self.price.set_max_size(max_size);
+        if max_size == 0 {
+            self.history = None;
+        }
     }
 
     /// Notes a table hit. `class_to_credit` is what [`Self::admit`] gave if this is the entry's
     /// first use, or 0.
     #[inline(always)]
     pub(super) fn note_use(&mut self, class_to_credit: u8) {
-        self.habits.of(class_to_credit).count_repeat();
+        self.name_stats.of(class_to_credit).count_repeat();
     }
 
     /// Notes a new entry, whoever chose to index it.
@@ -91,7 +94,7 @@ impl AdaptiveRule {
     /// Notes the eviction of an entry that had been used.
     #[inline(always)]
     pub(super) fn note_eviction(&mut self, field: FieldKey<'_>, uses: u8) {
-        self.remember(field, Past::Evicted(uses));
+        self.remember(field, Reason::Evicted(uses));
     }
 
     /// Decides on a field that the table lacks. `name_index` is that of an entry with its name, or
@@ -103,62 +106,67 @@ impl AdaptiveRule {
         if size > max_size {
             return None;
         }
-        let past = self
+        let reason = self
             .history
             .as_mut()
             .and_then(|history| history.take(field));
         let name_len = if name_index == 0 {
-            field.name.name.len()
+            field.name().len()
         } else {
             0
         };
-        let habit = self.habits.of(field.name.class);
-        let (sightings, refusals) = match past {
+        let stats = self.name_stats.of(field.name_key.class);
+        let (times_seen, refusals) = match reason {
             None => {
-                habit.count_value();
+                stats.count_value();
                 (0, 0)
             }
-            Some(Past::TurnedAway(times)) => {
+            Some(Reason::Refused(times)) => {
                 if times == 1 {
-                    habit.count_repeat();
+                    stats.count_repeat();
                 }
                 (times, times)
             }
-            Some(Past::Evicted(uses)) => {
+            Some(Reason::Evicted(uses)) => {
                 self.price.note_return(name_len + field.value.len(), uses);
                 (uses + 1, 0)
             }
         };
-        let (habit, price) = (*habit, self.price.per_octet());
+        let (stats, price) = (*stats, self.price.per_octet());
         let is_worth_it = || {
-            let chance = habit.chance_of_repeat();
-            let uses = chance + u64::from(sightings) * USES_PER_SIGHTING;
+            let chance = stats.chance_of_repeat();
+            let uses = chance + u64::from(times_seen) * USES_PER_TIME_SEEN;
             let mut saving = uses * (field.value.len() as u64 + 1);
             if name_index == 0 {
-                let name_uses = uses + u64::from(habit.has_several_values()) * USES_OF_A_NAME;
+                let name_uses = uses + u64::from(stats.has_several_values()) * USES_OF_A_NAME;
                 saving += name_uses * name_len as u64;
             }
             // An indexing literal has a longer prefix, which saves most name indices an octet.
             saving += u64::from((15..63).contains(&name_index)) * CODED_OCTET;
-            // A new value that repeats would get its room then, so only the rest is an extra cost.
-            let share = if sightings == 0 { ONE - chance } else { ONE };
+            // A value that comes again would be indexed then anyway. So indexing it at first sight
+            // costs extra room only if it never does.
+            let share = if times_seen == 0 { ONE - chance } else { ONE };
             saving >= size * price * share / ONE
         };
         // A field that takes most of the table pushes out nearly all else. It is tried while room
         // is free, or once it has come again, but not straight after it was evicted.
         let fits = size * 4 <= max_size * 3 || price == 0 || refusals > 0;
         if fits && (price == 0 || is_worth_it()) {
-            return Some(if sightings == 0 { field.name.class } else { 0 });
+            return Some(if times_seen == 0 {
+                field.name_key.class
+            } else {
+                0
+            });
         }
-        self.remember(field, Past::TurnedAway(refusals.saturating_add(1)));
+        self.remember(field, Reason::Refused(refusals.saturating_add(1)));
         None
     }
 
     #[inline(always)]
-    fn remember(&mut self, field: FieldKey<'_>, past: Past) {
+    fn remember(&mut self, field: FieldKey<'_>, reason: Reason) {
         self.history
             .get_or_insert_with(new_history)
-            .push(field, past);
+            .push(field, reason);
     }
 }
 

@@ -50,6 +50,8 @@ impl Price {
 
     pub(super) fn set_max_size(&mut self, max_size: u32) {
         self.max_size = max_size;
+        // The room that a lower size empties is free if the size rises again.
+        (self.inserted, self.lost) = (self.inserted.min(max_size), self.lost.min(max_size));
         self.update(0);
     }
 

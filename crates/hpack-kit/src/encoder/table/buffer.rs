@@ -1,8 +1,8 @@
-//! The table's one allocation: three small arrays that index the entries, and then the entries.
+//! The table's one allocation: four small arrays that index the entries, and then the entries.
 //!
 //! ```text
-//! | offsets: u32 | buckets: u32 | name slots: u16 | arena |
-//!       512            256             256          4,608     octets, for a 4,096-octet table
+//! | offsets | buckets | name links | name buckets | arena |
+//!     512       256        256           128       4,608     octets, for a 4,096-octet table
 //! ```
 //!
 //! The arena is a ring in which an entry is never cut in two: one that does not fit before the end
@@ -20,15 +20,15 @@ const CACHE_LINE: usize = 64;
 /// The index of a table of the default size, and the first kibibyte of its arena. That is where the
 /// fields of the first block lie, and most of those come in every block. Reading the whole arena,
 /// or tracking which of its lines are in use, costs as much as it gains.
-const PREFETCH_LEN: usize = 2048;
+const PREFETCH_LEN: usize = 1152 + 1024;
 
 pub(super) struct Buffer {
     octets: Vec<u8>,
     arena_start: usize,
     /// The table size that it is laid out for.
     capacity: u32,
-    /// One less than the most entries that it can hold, which is a power of two.
-    slot_mask: u32,
+    /// The most entries that it can hold is a power of two, and this is one less.
+    ring_mask: u32,
     /// The offset in the arena of the next entry.
     end: u32,
     /// The arena is known to be free from `end` to here.
@@ -43,7 +43,7 @@ impl Buffer {
         octets: Vec::new(),
         arena_start: 0,
         capacity: 0,
-        slot_mask: 0,
+        ring_mask: 0,
         end: 0,
         free_until: 0,
         wrapped_at: 0,
@@ -52,16 +52,16 @@ impl Buffer {
     /// Makes a buffer with an empty index, whose arena starts with `entries`.
     #[inline]
     pub(super) fn new(capacity: u32, entries: &[u8]) -> Self {
-        let slots = capacity / FIELD_OVERHEAD as u32;
-        if slots == 0 {
+        let most_entries = capacity / FIELD_OVERHEAD as u32;
+        if most_entries == 0 {
             return Self::EMPTY;
         }
-        let slots = slots.next_power_of_two().max(2);
-        let start = 8 * slots as usize;
+        let most_entries = most_entries.next_power_of_two().max(2);
+        let start = 9 * most_entries as usize;
         let mut buffer = Self {
             arena_start: start,
             capacity,
-            slot_mask: slots - 1,
+            ring_mask: most_entries - 1,
             end: entries.len() as u32,
             ..Self::EMPTY
         };
@@ -81,8 +81,8 @@ impl Buffer {
     }
 
     #[inline(always)]
-    pub(super) fn slot_mask(&self) -> u32 {
-        self.slot_mask
+    pub(super) fn ring_mask(&self) -> u32 {
+        self.ring_mask
     }
 
     /// Where in the arena the entry with this id starts.
@@ -106,17 +106,26 @@ impl Buffer {
         self.set(self.bucket_at(hash), bucket.to_ne_bytes());
     }
 
-    /// A name may be in either of two slots, which lie side by side.
+    /// The low bits of the id of the newest entry whose name falls in this hash's bucket.
     #[inline(always)]
-    pub(super) fn name_slots(&self, hash: u64) -> [u16; 2] {
-        let [a, b, c, d] = self.get(self.name_slots_at(hash)).unwrap_or_default();
-        [[a, b], [c, d]].map(u16::from_ne_bytes)
+    pub(super) fn name_bucket(&self, hash: u64) -> Option<u16> {
+        self.get(self.name_bucket_at(hash)).map(u16::from_ne_bytes)
     }
 
     #[inline(always)]
-    pub(super) fn set_name_slot(&mut self, hash: u64, is_second: bool, id: u16) {
-        let at = self.name_slots_at(hash) + 2 * usize::from(is_second);
-        self.set(at, id.to_ne_bytes());
+    pub(super) fn set_name_bucket(&mut self, hash: u64, id: u16) {
+        self.set(self.name_bucket_at(hash), id.to_ne_bytes());
+    }
+
+    /// The low bits of the next older id in the chain of this entry's name.
+    #[inline(always)]
+    pub(super) fn name_link(&self, id: u32) -> Option<u16> {
+        self.get(self.name_link_at(id)).map(u16::from_ne_bytes)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_name_link(&mut self, id: u32, next: u16) {
+        self.set(self.name_link_at(id), next.to_ne_bytes());
     }
 
     #[inline(always)]
@@ -208,23 +217,28 @@ impl Buffer {
 
     #[inline(always)]
     fn offset_at(&self, id: u32) -> usize {
-        4 * (id & self.slot_mask) as usize
+        4 * (id & self.ring_mask) as usize
     }
 
+    /// There is a bucket of each kind for every two entries.
     #[inline(always)]
     fn bucket_at(&self, hash: u64) -> usize {
-        self.arena_start / 2 + self.pair_at(hash)
+        4 * self.most_entries() + 2 * (hash as u32 & self.ring_mask & !1) as usize
     }
 
     #[inline(always)]
-    fn name_slots_at(&self, hash: u64) -> usize {
-        self.arena_start / 4 * 3 + self.pair_at(hash)
+    fn name_link_at(&self, id: u32) -> usize {
+        6 * self.most_entries() + 2 * (id & self.ring_mask) as usize
     }
 
-    /// There is a bucket, and a pair of name slots, for every two entries. Each takes four octets.
     #[inline(always)]
-    fn pair_at(&self, hash: u64) -> usize {
-        2 * (hash as u32 & self.slot_mask & !1) as usize
+    fn name_bucket_at(&self, hash: u64) -> usize {
+        8 * self.most_entries() + (hash as u32 & self.ring_mask & !1) as usize
+    }
+
+    #[inline(always)]
+    fn most_entries(&self) -> usize {
+        self.ring_mask as usize + 1
     }
 
     #[inline(always)]

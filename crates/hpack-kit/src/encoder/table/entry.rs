@@ -32,7 +32,7 @@ const IS_SENSITIVE: usize = 31;
 
 /// What is stored with a field.
 #[derive(Clone, Copy)]
-pub(in crate::encoder) struct Marks {
+pub(in crate::encoder) struct EntryFlags {
     /// What the entry's first use reports, for the adaptive rule.
     pub(in crate::encoder) class_to_credit: u8,
     /// Whether the field is sensitive by default, and is indexed only because the caller insists.
@@ -88,10 +88,10 @@ impl<'a> Entry<'a> {
             ends: self.name_ends(),
         };
         let name_key = match self.header[STATIC_INDEX] {
-            0 => NameKey::of_other(name),
-            index => NameKey::of_static(name, index),
+            0 => NameKey::of_other(name, seed),
+            index => NameKey::of_static(name, index, seed),
         };
-        Some(name_key.with_value(field.value(), seed))
+        Some(name_key.with_value(field.value()))
     }
 
     /// The size by §4.1.
@@ -175,7 +175,7 @@ impl<'a> EntryMut<'a> {
 /// The octets that a field will take in the arena.
 #[inline(always)]
 pub(super) fn len_of(field: FieldKey<'_>) -> usize {
-    let name_len = stored_name_len(field.name.name.len(), field.name.static_index().is_some());
+    let name_len = stored_name_len(field.name().len(), field.name_key.is_static);
     HEADER_LEN + field.value.len() + name_len
 }
 
@@ -191,8 +191,8 @@ fn stored_name_len(len: usize, is_static: bool) -> usize {
 
 /// Fills `room`, which is [`len_of`] the field.
 #[inline(always)]
-pub(super) fn write(room: &mut [u8], field: FieldKey<'_>, marks: Marks, next_in_chain: u32) {
-    let (name, value) = (field.name.name, field.value);
+pub(super) fn write(room: &mut [u8], field: FieldKey<'_>, flags: EntryFlags, next_in_chain: u32) {
+    let (name, value) = (field.name(), field.value);
     let (header, text) = room.split_at_mut(HEADER_LEN);
     let mut put = |at: usize, octets: &[u8]| header[at..][..octets.len()].copy_from_slice(octets);
     put(NAME_FIRST_WORD, &name.ends.0.to_ne_bytes());
@@ -201,9 +201,9 @@ pub(super) fn write(room: &mut [u8], field: FieldKey<'_>, marks: Marks, next_in_
     put(VALUE_LEN, &(value.len() as u32).to_ne_bytes());
     put(NEXT_IN_CHAIN, &next_in_chain.to_ne_bytes());
     header[USES] = 0;
-    header[CLASS_TO_CREDIT] = marks.class_to_credit;
-    header[STATIC_INDEX] = field.name.static_index().unwrap_or(0);
-    header[IS_SENSITIVE] = marks.is_sensitive.into();
+    header[CLASS_TO_CREDIT] = flags.class_to_credit;
+    header[STATIC_INDEX] = u8::from(field.name_key.is_static) * field.name_key.class;
+    header[IS_SENSITIVE] = flags.is_sensitive.into();
     let (value_room, name_room) = text.split_at_mut(value.len());
     value_room.copy_from_slice(value);
     if !name_room.is_empty() {

@@ -5,7 +5,7 @@
 //! ```text
 //! name and value length -> predictions -> id           no hashing; right for most repeats
 //! hash of the field     -> bucket -> id -> older id    finds every entry
-//! hash of the name      -> two name slots -> id        for the name of a literal
+//! hash of the name      -> bucket -> id -> older id    for the name of a literal
 //!
 //! id -> offsets -> the entry in the arena, which is always compared in full
 //! ```
@@ -27,7 +27,7 @@ use super::name::Name;
 use crate::table::{Entries, FIRST_DYNAMIC_INDEX};
 use crate::{DEFAULT_TABLE_SIZE, Field, TableView};
 use buffer::Buffer;
-pub(super) use entry::Marks;
+pub(super) use entry::EntryFlags;
 use entry::{Entry, EntryMut};
 
 const PREDICTIONS: usize = 128;
@@ -36,7 +36,7 @@ const PREDICTIONS: usize = 128;
 #[derive(Clone, Copy)]
 pub(super) struct Match {
     pub(super) index: usize,
-    /// [`Marks::class_to_credit`] if this is the entry's first use, or 0.
+    /// [`EntryFlags::class_to_credit`] if this is the entry's first use, or 0.
     pub(super) class_to_credit: u8,
 }
 
@@ -106,7 +106,7 @@ impl Table {
     pub(super) fn predict(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
         let position = self.position_of(self.predictions[prediction_slot(name, value)]);
         let entry = self.entry_mut_at(position)?;
-        let is_found = entry.as_entry().equals(name, value) && !entry.as_entry().is_sensitive();
+        let is_found = !entry.as_entry().is_sensitive() && entry.as_entry().equals(name, value);
         is_found.then(|| Match::new(position, entry))
     }
 
@@ -117,7 +117,7 @@ impl Table {
         if filter_bits(field.hash) & !id_mask & !bucket != 0 {
             return None;
         }
-        let (name, value) = (field.name.name, field.value);
+        let (name, value) = (field.name(), field.value);
         let mut position = self.newest_id.wrapping_sub(bucket) & id_mask;
         loop {
             let entry = self.entry_mut_at(position)?;
@@ -133,19 +133,15 @@ impl Table {
         }
     }
 
-    /// The index of a static or dynamic entry with this name, or 0.
+    /// The index of the first static or the newest dynamic entry with this name, or 0. Only the
+    /// newest 65,536 entries are searched.
     #[inline(always)]
     pub(super) fn find_name(&self, key: NameKey<'_>) -> usize {
-        let Some(hash) = key.slot_hash else {
+        if key.is_static {
             return key.class.into();
-        };
-        for id in self.buffer.name_slots(hash) {
-            let position = self.position_of(id);
-            if matches!(self.entry_at(position), Some(entry) if entry.has_name(key.name)) {
-                return FIRST_DYNAMIC_INDEX + position as usize;
-            }
         }
-        0
+        self.position_of_name(key)
+            .map_or(0, |position| FIRST_DYNAMIC_INDEX + position as usize)
     }
 
     /// Adds an entry. `name_index` is what [`Self::find_name`] gave for it. `on_eviction` gets each
@@ -155,7 +151,7 @@ impl Table {
         &mut self,
         field: FieldKey<'_>,
         name_index: usize,
-        marks: Marks,
+        flags: EntryFlags,
         on_eviction: impl FnMut(FieldKey<'_>, u8),
     ) {
         let (size, len) = (field.size(), entry::len_of(field));
@@ -165,11 +161,16 @@ impl Table {
             return;
         }
         let offset = self.buffer.take_room(len);
-        let next_in_chain = self.index_next(field.name.slot_hash, field.hash, name_index, offset);
+        let next_in_chain = self.index_next(
+            field.name_key.hash_unless_static(),
+            field.hash,
+            name_index,
+            offset,
+        );
         self.size += size as u32;
-        self.predictions[prediction_slot(field.name.name, field.value)] = self.newest_id as u16;
+        self.predictions[prediction_slot(field.name(), field.value)] = self.newest_id as u16;
         let room = &mut self.buffer.arena_mut(offset)[..len];
-        entry::write(room, field, marks, next_in_chain);
+        entry::write(room, field, flags, next_in_chain);
     }
 
     /// Applies a size update (§4.3).
@@ -178,7 +179,7 @@ impl Table {
         self.evict_until(max_size, |_, _| {});
     }
 
-    /// Gives back the memory that the maximum size cannot use.
+    /// Gives memory back after size updates.
     ///
     /// A large buffer that is still a quarter full stays, or a peer could have it rebuilt for every
     /// block by changing sizes back and forth. A table of the default size is quick to rebuild.
@@ -186,9 +187,24 @@ impl Table {
         let capacity = self.buffer.capacity();
         let is_back_to_default =
             self.max_size <= DEFAULT_TABLE_SIZE && capacity > DEFAULT_TABLE_SIZE;
-        if capacity > self.max_size && (self.size < capacity / 4 || is_back_to_default) {
-            self.rebuild(self.max_size);
+        let enough = self
+            .size
+            .saturating_mul(2)
+            .max(DEFAULT_TABLE_SIZE)
+            .min(self.max_size);
+        if enough < capacity && (self.size < capacity / 4 || is_back_to_default) {
+            self.rebuild(enough);
         }
+    }
+
+    #[inline(always)]
+    fn position_of_name(&self, key: NameKey<'_>) -> Option<u32> {
+        let mut position = self.position_of(self.buffer.name_bucket(key.hash)?);
+        while !self.entry_at(position)?.has_name(key.name) {
+            let next = self.position_of(self.buffer.name_link(self.id_at(position))?);
+            position = (next > position).then_some(next)?;
+        }
+        Some(position)
     }
 
     /// Gives the entry at `offset` the next id, and returns the id that follows it in its chain.
@@ -203,19 +219,22 @@ impl Table {
     ) -> u32 {
         let id = self.newest_id.wrapping_add(1);
         if let Some(hash) = name_hash {
-            // The entry takes the slot that has its name, or else the older of the two.
-            let slots = self.buffer.name_slots(hash);
-            let [first, second] =
-                slots.map(|id| FIRST_DYNAMIC_INDEX + self.position_of(id) as usize);
-            let is_second = name_index != first && (name_index == second || second > first);
-            self.buffer.set_name_slot(hash, is_second, id as u16);
+            let mut next = self.buffer.name_bucket(hash).unwrap_or(0);
+            let head = self.position_of(next);
+            // An older entry with the same name is left out, which keeps the chain short.
+            if name_index == FIRST_DYNAMIC_INDEX + head as usize && head < self.len {
+                next = self.buffer.name_link(self.id_at(head)).unwrap_or(0);
+            }
+            self.buffer.set_name_link(id, next);
+            self.buffer.set_name_bucket(hash, id as u16);
         }
         let (bucket, id_mask) = (
             self.buffer.bucket(field_hash).unwrap_or(0),
             self.bucket_id_mask(),
         );
         let head = self.newest_id.wrapping_sub(bucket) & id_mask;
-        let filter = if head < self.len { bucket } else { 0 } | filter_bits(field_hash);
+        let kept = if head < self.len { bucket } else { 0 };
+        let filter = kept | filter_bits(field_hash);
         self.buffer
             .set_bucket(field_hash, filter & !id_mask | id & id_mask);
         self.buffer.set_offset(id, offset);
@@ -228,7 +247,7 @@ impl Table {
     /// of its chain, which turns most new fields away before any entry is read.
     #[inline(always)]
     fn bucket_id_mask(&self) -> u32 {
-        self.buffer.slot_mask() | 0xffff
+        self.buffer.ring_mask() | 0xffff
     }
 
     /// Evicts what an entry of `size` pushes out, and finds `len` octets for it in the arena. An
@@ -245,15 +264,27 @@ impl Table {
         if left.is_none() {
             return false;
         }
-        let (needed, capacity) = (self.size + size as u32, self.buffer.capacity());
-        if needed > capacity {
-            let doubled = capacity.saturating_mul(2).max(DEFAULT_TABLE_SIZE);
-            self.rebuild(doubled.max(needed).min(self.max_size));
+        let needed = self.size + size as u32;
+        if needed > self.buffer.capacity() {
+            self.grow(needed);
         }
-        self.buffer.has_room(len) || self.buffer.find_room(len, self.oldest_offset()) || {
+        if !self.buffer.has_room(len) && !self.buffer.find_room(len, self.oldest_offset()) {
             self.compact();
-            self.buffer.find_room(len, self.oldest_offset())
+            let is_found = self.buffer.find_room(len, self.oldest_offset());
+            debug_assert!(is_found, "no entry takes more of the arena than its size");
         }
+        true
+    }
+
+    fn grow(&mut self, needed: u32) {
+        let capacity = self.buffer.capacity();
+        let doubled = capacity.saturating_mul(2).max(DEFAULT_TABLE_SIZE);
+        let mut grown = doubled.max(needed).min(self.max_size);
+        if grown > DEFAULT_TABLE_SIZE {
+            // A peer that raises the size a little for each block must not cause a rebuild for each.
+            grown = grown.max(capacity.saturating_add(capacity / 4));
+        }
+        self.rebuild(grown);
     }
 
     #[inline(always)]
@@ -299,9 +330,9 @@ impl Table {
         {
             let entry_len = entry.len();
             let next = self.index_next(
-                key.name.slot_hash,
+                key.name_key.hash_unless_static(),
                 key.hash,
-                self.find_name(key.name),
+                self.find_name(key.name_key),
                 offset,
             );
             if let Some(entry) = self.buffer.entry_mut(offset) {

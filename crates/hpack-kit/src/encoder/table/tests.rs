@@ -10,7 +10,7 @@ use crate::OwnedField;
 use crate::table::model::{self, Action, Model};
 
 const SEED: u64 = 0x1234_5678_9abc_def1;
-const NO_MARKS: Marks = Marks {
+const NO_FLAGS: EntryFlags = EntryFlags {
     class_to_credit: 0,
     is_sensitive: false,
 };
@@ -23,16 +23,16 @@ fn table(max_size: u32) -> Table {
 }
 
 fn key(field: &OwnedField) -> FieldKey<'_> {
-    NameKey::new(field.name()).with_value(field.value(), SEED)
+    NameKey::new(field.name(), SEED).with_value(field.value())
 }
 
-fn insert_marked(table: &mut Table, field: &OwnedField, marks: Marks) {
+fn insert_with(table: &mut Table, field: &OwnedField, flags: EntryFlags) {
     let key = key(field);
-    table.insert(key, table.find_name(key.name), marks, |_, _| {});
+    table.insert(key, table.find_name(key.name_key), flags, |_, _| {});
 }
 
 fn insert(table: &mut Table, field: &OwnedField) {
-    insert_marked(table, field, NO_MARKS);
+    insert_with(table, field, NO_FLAGS);
 }
 
 fn resize(table: &mut Table, size: u32) {
@@ -53,15 +53,17 @@ fn numbered(n: usize) -> OwnedField {
     OwnedField::new("n", n.to_string())
 }
 
-/// A prediction or a name may be missed, but nothing is found wrongly, and a search misses nothing.
+/// A prediction may miss, but nothing is found wrongly, and a search misses nothing.
 fn check_lookups(table: &mut Table, model: &Model, field: &OwnedField) {
     let newest = model.entries.iter().position(|entry| entry == field);
     assert!(predict(table, field).is_none_or(|position| model.entries[position] == *field));
     assert_eq!(search(table, field), newest);
     assert_eq!(predict(table, field), newest);
-    let name_index = table.find_name(key(field).name);
-    if let Some(position) = name_index.checked_sub(FIRST_DYNAMIC_INDEX) {
-        assert_eq!(model.entries[position].name(), field.name());
+    let name_key = key(field).name_key;
+    if !name_key.is_static {
+        let named = |entry: &OwnedField| entry.name() == field.name();
+        let found = table.find_name(name_key).checked_sub(FIRST_DYNAMIC_INDEX);
+        assert_eq!(found, model.entries.iter().position(named));
     }
 }
 
@@ -119,7 +121,7 @@ fn a_name_is_found_after_the_buffer_has_grown() {
     let (mut table, first) = (table(1 << 17), OwnedField::new("x-first", "1"));
     insert(&mut table, &first);
     (0..3000).for_each(|n| insert(&mut table, &numbered(n)));
-    let name_index = table.find_name(key(&first).name);
+    let name_index = table.find_name(key(&first).name_key);
     assert_eq!(name_index, FIRST_DYNAMIC_INDEX + 3000);
 }
 
@@ -138,6 +140,42 @@ fn sizes_that_go_back_and_forth_do_not_keep_rebuilding_the_buffer() {
 }
 
 #[test]
+fn sizes_that_creep_up_or_down_do_not_keep_rebuilding_the_buffer() {
+    for (entries, step) in [(2850, 43), (500, -1)] {
+        let (mut table, mut capacities) = (table(100_000), Vec::new());
+        (0..3000).for_each(|n| insert(&mut table, &numbered(n)));
+        table.set_max_size(entries * 35);
+        for n in 0..200 {
+            resize(&mut table, 100_000u32.saturating_add_signed(n * step));
+            insert(&mut table, &numbered(5000 + n as usize));
+            capacities.push(table.buffer.capacity());
+        }
+        capacities.dedup();
+        assert!(capacities.len() <= 2, "{capacities:?}");
+    }
+}
+
+#[test]
+fn names_with_the_same_hash_are_all_found() {
+    let fields = Vec::from_iter((0..20).map(|n| OwnedField::new(n.to_string(), "")));
+    let colliding = |n: usize| {
+        let mut field = key(&fields[n]);
+        field.name_key.hash = 7;
+        field
+    };
+    let (mut table, mut model) = (table(1024), Model::new(1024));
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..1000 {
+        let n = rng.usize(..fields.len());
+        let name_index = table.find_name(colliding(n).name_key);
+        let expected = model.entries.iter().position(|entry| *entry == fields[n]);
+        assert_eq!(name_index.checked_sub(FIRST_DYNAMIC_INDEX), expected);
+        table.insert(colliding(n), name_index, NO_FLAGS, |_, _| {});
+        model.apply(Action::Insert(fields[n].clone()));
+    }
+}
+
+#[test]
 fn a_full_table_that_returns_to_the_default_size_gives_its_memory_back() {
     let mut table = table(8192);
     (0..1000).for_each(|n| insert(&mut table, &numbered(n)));
@@ -148,11 +186,11 @@ fn a_full_table_that_returns_to_the_default_size_gives_its_memory_back() {
 #[test]
 fn a_class_is_reported_at_the_first_use_alone() {
     let (mut table, field) = (table(4096), numbered(1));
-    let marks = Marks {
+    let flags = EntryFlags {
         class_to_credit: 7,
-        ..NO_MARKS
+        ..NO_FLAGS
     };
-    insert_marked(&mut table, &field, marks);
+    insert_with(&mut table, &field, flags);
     for class in [7, 0] {
         assert_eq!(table.search(key(&field)).unwrap().class_to_credit, class);
     }
@@ -161,11 +199,11 @@ fn a_class_is_reported_at_the_first_use_alone() {
 #[test]
 fn a_sensitive_entry_is_found_by_a_search_alone() {
     let (mut table, field) = (table(4096), OwnedField::new("authorization", "secret"));
-    let marks = Marks {
+    let flags = EntryFlags {
         is_sensitive: true,
-        ..NO_MARKS
+        ..NO_FLAGS
     };
-    insert_marked(&mut table, &field, marks);
+    insert_with(&mut table, &field, flags);
     assert_eq!(search(&mut table, &field), Some(0));
     assert_eq!(predict(&mut table, &field), None);
 }
@@ -179,7 +217,7 @@ fn evicted_entries_are_reported_if_they_were_used() {
         (0..uses).for_each(|_| assert_eq!(predict(&mut table, field), Some(0)));
     }
     let large = OwnedField::new("n", [0; 95]);
-    table.insert(key(&large), 0, NO_MARKS, |field, uses| {
+    table.insert(key(&large), 0, NO_FLAGS, |field, uses| {
         evicted.push((field.hash, uses));
     });
     assert_eq!(
@@ -197,7 +235,7 @@ fn fields_with_the_same_hash_are_all_found() {
     };
     for n in 0..fields.len() {
         assert!(table.search(colliding(n)).is_none());
-        table.insert(colliding(n), 0, NO_MARKS, |_, _| {});
+        table.insert(colliding(n), 0, NO_FLAGS, |_, _| {});
         for position in 0..table.len as usize {
             let found = table.search(colliding(n - position)).unwrap();
             assert_eq!(found.index, FIRST_DYNAMIC_INDEX + position);

@@ -3,12 +3,12 @@
 use super::ONE;
 
 const CLASSES: usize = 128;
-/// A name's counts are halved at this many values, so that they follow a change in its habits.
+/// A name's counts are halved at this many values, so that they follow a change in the traffic.
 const HALVE_AT: u8 = 24;
 
 /// The counts of one class of names.
 #[derive(Clone, Copy)]
-pub(super) struct Habit {
+pub(super) struct NameStats {
     values: u8,
     /// How many of the values came again. It never passes `values`.
     repeated: u8,
@@ -17,11 +17,11 @@ pub(super) struct Habit {
 /// By class of name. Class 0 is a dummy: a repeat that should not count goes there, which saves a
 /// branch on every table hit.
 #[derive(Clone)]
-pub(super) struct Habits([Habit; CLASSES]);
+pub(super) struct StatsByClass([NameStats; CLASSES]);
 
-impl Habits {
+impl StatsByClass {
     pub(super) const NEW: Self = Self(
-        [Habit {
+        [NameStats {
             values: 0,
             repeated: 0,
         }; CLASSES],
@@ -35,12 +35,12 @@ impl Habits {
     }
 
     #[inline(always)]
-    pub(super) fn of(&mut self, class: u8) -> &mut Habit {
+    pub(super) fn of(&mut self, class: u8) -> &mut NameStats {
         &mut self.0[usize::from(class) % CLASSES]
     }
 }
 
-impl Habit {
+impl NameStats {
     #[inline(always)]
     pub(super) fn count_value(&mut self) {
         self.values += 1;
@@ -49,7 +49,7 @@ impl Habit {
         }
     }
 
-    /// A value may repeat after the counts were halved, so there can be more repeats than values.
+    /// The check is for values that were counted before the last halving, and repeat after it.
     #[inline(always)]
     pub(super) fn count_repeat(&mut self) {
         self.repeated += u8::from(self.repeated < self.values);
