@@ -14,6 +14,9 @@ use crate::{Field, integer};
 const SHORT_ROOM: usize = 144;
 /// The longest text for [`short_string`]. At seven bits an octet, its code fills the room.
 const LONGEST_SHORT_TEXT: usize = 144;
+/// Most strings are far shorter, and clearing less room for them is measurably faster.
+const TINY_ROOM: usize = 64;
+const LONGEST_TINY_TEXT: usize = 48;
 /// Codes have five bits or more, so two octets never shrink to one.
 const SHORTEST_SHRINKING_TEXT: usize = 3;
 
@@ -105,23 +108,29 @@ fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
 
 #[inline(always)]
 fn string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
-    if mode != HuffmanMode::Never && text.len() <= LONGEST_SHORT_TEXT {
-        short_string(opening, text, mode, out);
-    } else {
-        any_string(opening, text, mode, out);
+    match text.len() {
+        _ if mode == HuffmanMode::Never => any_string(opening, text, mode, out),
+        ..=LONGEST_TINY_TEXT => short_string::<TINY_ROOM>(opening, text, mode, out),
+        len if len <= LONGEST_SHORT_TEXT => short_string::<SHORT_ROOM>(opening, text, mode, out),
+        _ => any_string(opening, text, mode, out),
     }
 }
 
 /// Codes `text` straight into the spare capacity, where a room of fixed size needs no call to clear
 /// it.
 #[inline(never)]
-fn short_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn short_string<const ROOM: usize>(
+    opening: Opening,
+    text: &[u8],
+    mode: HuffmanMode,
+    out: &mut Vec<u8>,
+) {
     let start = out.len();
-    if out.capacity() - start < SHORT_ROOM {
+    if out.capacity() - start < ROOM {
         return short_string_by_copy(opening, text, mode, out);
     }
-    out.extend_from_slice(&[0; SHORT_ROOM]);
-    let room = out.last_chunk_mut().ok_or(mode);
+    out.extend_from_slice(&[0; ROOM]);
+    let room = out.last_chunk_mut::<ROOM>().ok_or(mode);
     match room.and_then(|room| fill_room(opening, text, mode, room)) {
         Ok(len) => out.truncate(start + len),
         Err(mode) => {
@@ -150,11 +159,11 @@ fn short_string_by_copy(opening: Opening, text: &[u8], mode: HuffmanMode, out: &
 /// Writes the opening, a length of one octet and the code of `text`, and returns their length. If
 /// that cannot be done, it returns the mode in which [`any_string`] should write them.
 #[inline(always)]
-fn fill_room(
+fn fill_room<const ROOM: usize>(
     opening: Opening,
     text: &[u8],
     mode: HuffmanMode,
-    room: &mut [u8; SHORT_ROOM],
+    room: &mut [u8; ROOM],
 ) -> Result<usize, HuffmanMode> {
     // The remainder changes nothing, but lets the compiler drop the bounds checks.
     let text_start = usize::from(opening.len % 4) + 1;

@@ -44,7 +44,7 @@ impl Bits {
 
     /// The bits after the last whole octet.
     #[inline(always)]
-    fn left(self) -> Self {
+    pub(super) fn left(self) -> Self {
         Self {
             count: self.count % 8,
             ..self

@@ -22,20 +22,22 @@ pub(super) fn encode_short(
     let first_group = ((first_word(text)? ^ FILLER) << (8 * fillers)) ^ FILLER;
     let mut pending = codes.append(Bits::NONE, &first_group.to_le_bytes());
     pending.count -= FILLER_BITS * fillers;
-    let mut groups = text[1..].as_rchunks::<8>().1.iter();
-    let mut written = start;
-    loop {
-        if !pending.fits() {
-            return None;
-        }
-        (written, pending) = pending.flush(written, out)?;
-        match groups.next() {
-            Some(group) => pending = codes.append(pending, group),
-            None => break,
-        }
+    if !pending.fits() {
+        return None;
     }
-    *out.get_mut(written)? |= 0xff >> pending.count;
-    Some(written + usize::from(pending.count > 0))
+    let mut written = start;
+    for group in text[1..].as_rchunks::<8>().1 {
+        // A group is stored after the next one's lookups, which then need not wait for the store.
+        let next = codes.append(pending.left(), group);
+        written = pending.flush(written, out)?.0;
+        pending = Some(next).filter(|next| next.fits())?;
+    }
+    // Ones fill the rest of the word, and so pad the last octet.
+    let padding = (u64::MAX >> 1).wrapping_shr(pending.count - 1);
+    let word = pending.bits.wrapping_shl(pending.count.wrapping_neg()) | padding;
+    out.get_mut(written..written + 8)?
+        .copy_from_slice(&word.to_be_bytes());
+    Some(written + (pending.count as usize).div_ceil(8))
 }
 
 /// Up to eight octets from the start of `text`, lowest first.

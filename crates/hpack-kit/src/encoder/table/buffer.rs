@@ -10,6 +10,7 @@
 //! both places too short, and only then are the others moved.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::entry::{Entry, EntryMut};
 use crate::field::FIELD_OVERHEAD;
@@ -17,10 +18,12 @@ use crate::field::FIELD_OVERHEAD;
 /// The arena is zeroed this much at a time, so that a short connection never touches the rest.
 const ZEROING_STEP: usize = 1024;
 const CACHE_LINE: usize = 64;
-/// The index of a table of the default size, and the first kibibyte of its arena. That is where the
-/// fields of the first block lie, and most of those come in every block. Reading the whole arena,
-/// or tracking which of its lines are in use, costs as much as it gains.
-const PREFETCH_LEN: usize = 1152 + 1024;
+/// The octets that are zeroed at once, which hold the lines below.
+const FIRST_LEN: usize = 2048;
+/// The lines that a block is likely to need from a table of the default size: the first offsets, the
+/// buckets, and the start of the arena. The fields of the first block lie there, and most of those
+/// come in every block. Reading more, or tracking which lines are in use, costs what it gains.
+const LIKELY_LINES: [Range<usize>; 3] = [0..2, 8..13, 18..31];
 
 pub(super) struct Buffer {
     octets: Vec<u8>,
@@ -65,7 +68,10 @@ impl Buffer {
             end: entries.len() as u32,
             ..Self::EMPTY
         };
-        let zeroed = ZEROING_STEP.max(entries.len()).min(buffer.arena_len());
+        let zeroed = FIRST_LEN
+            .saturating_sub(start)
+            .max(entries.len())
+            .min(buffer.arena_len());
         buffer.octets = Vec::with_capacity(start + buffer.arena_len());
         buffer.octets.resize(start + zeroed, 0);
         if !entries.is_empty() {
@@ -208,11 +214,17 @@ impl Buffer {
     /// Reads an octet of each cache line that a block is likely to need.
     #[inline(always)]
     pub(super) fn prefetch(&self) -> u8 {
-        let start = self.octets.first_chunk::<PREFETCH_LEN>();
-        let free = self.octets.get(self.arena_start + self.end as usize..);
-        let next_entry = free.and_then(<[u8]>::first_chunk::<{ 2 * CACHE_LINE + 1 }>);
-        let touch = |octets: &[u8]| octets.chunks(CACHE_LINE).fold(0, |sum, line| sum ^ line[0]);
-        start.map_or(0, |it| touch(it)) ^ next_entry.map_or(0, |it| touch(it))
+        let mut sum = 0;
+        if let Some(first) = self.octets.first_chunk::<FIRST_LEN>() {
+            for lines in LIKELY_LINES {
+                lines.for_each(|line| sum ^= first[line * CACHE_LINE]);
+            }
+        }
+        let next_entry = self.arena_start + self.end as usize;
+        if let Some(room) = self.octets.get(next_entry..=next_entry + 2 * CACHE_LINE) {
+            sum ^= room[0] ^ room[CACHE_LINE] ^ room[2 * CACHE_LINE];
+        }
+        sum
     }
 
     #[inline(always)]

@@ -56,15 +56,22 @@ impl<'a> Entry<'a> {
 
     #[inline(always)]
     pub(super) fn equals(self, name: Name<'_>, value: &[u8]) -> bool {
-        self.number(VALUE_LEN) == value.len()
-            && self.has_name(name)
+        // Both lengths are compared at once. One of over 32 bits fails when the text is compared.
+        let lengths = (value.len() as u64) << 32 | name.len() as u64;
+        u64::from_le_bytes(load(self.header, NAME_LEN)) == lengths
+            && self.has_name_text(name)
             && matches!(self.text.get(..value.len()), Some(stored) if same_value(stored, value))
     }
 
     #[inline(always)]
     pub(super) fn has_name(self, name: Name<'_>) -> bool {
+        self.number(NAME_LEN) == name.len() && self.has_name_text(name)
+    }
+
+    /// For a name of the same length.
+    #[inline(always)]
+    fn has_name_text(self, name: Name<'_>) -> bool {
         self.name_ends() == name.ends
-            && self.number(NAME_LEN) == name.len()
             && (name.len() <= SHORT_NAME
                 || matches!(self.stored_name(), Some(stored) if same_name(stored, name.octets)))
     }
@@ -124,7 +131,7 @@ impl<'a> Entry<'a> {
 
     #[inline(always)]
     fn name_ends(self) -> (u64, u64) {
-        let word = |at| u64::from_ne_bytes(load(self.header, at));
+        let word = |at| u64::from_le_bytes(load(self.header, at));
         (word(NAME_FIRST_WORD), word(NAME_LAST_WORD))
     }
 
@@ -136,7 +143,7 @@ impl<'a> Entry<'a> {
 
     #[inline(always)]
     fn number(self, at: usize) -> usize {
-        u32::from_ne_bytes(load(self.header, at)) as usize
+        u32::from_le_bytes(load(self.header, at)) as usize
     }
 }
 
@@ -168,7 +175,7 @@ impl<'a> EntryMut<'a> {
     }
 
     pub(super) fn set_next_in_chain(self, id: u32) {
-        self.header[NEXT_IN_CHAIN..][..4].copy_from_slice(&id.to_ne_bytes());
+        self.header[NEXT_IN_CHAIN..][..4].copy_from_slice(&id.to_le_bytes());
     }
 }
 
@@ -195,11 +202,11 @@ pub(super) fn write(room: &mut [u8], field: FieldKey<'_>, flags: EntryFlags, nex
     let (name, value) = (field.name(), field.value);
     let (header, text) = room.split_at_mut(HEADER_LEN);
     let mut put = |at: usize, octets: &[u8]| header[at..][..octets.len()].copy_from_slice(octets);
-    put(NAME_FIRST_WORD, &name.ends.0.to_ne_bytes());
-    put(NAME_LAST_WORD, &name.ends.1.to_ne_bytes());
-    put(NAME_LEN, &(name.len() as u32).to_ne_bytes());
-    put(VALUE_LEN, &(value.len() as u32).to_ne_bytes());
-    put(NEXT_IN_CHAIN, &next_in_chain.to_ne_bytes());
+    put(NAME_FIRST_WORD, &name.ends.0.to_le_bytes());
+    put(NAME_LAST_WORD, &name.ends.1.to_le_bytes());
+    put(NAME_LEN, &(name.len() as u32).to_le_bytes());
+    put(VALUE_LEN, &(value.len() as u32).to_le_bytes());
+    put(NEXT_IN_CHAIN, &next_in_chain.to_le_bytes());
     header[USES] = 0;
     header[CLASS_TO_CREDIT] = flags.class_to_credit;
     header[STATIC_INDEX] = u8::from(field.name_key.is_static) * field.name_key.class;
