@@ -40,16 +40,20 @@ pub struct TolerantDecoder {
     /// An unknown name is empty in its table, so no entry counts for more than it does at the
     /// sender, and none is evicted sooner.
     decoder: Decoder,
-    names: KnownNames,
+    sender: SenderTable,
 }
 
+/// What is known of the sender's table, besides the entries.
 #[derive(Clone)]
-struct KnownNames {
+struct SenderTable {
     /// Whether each entry's name is known, newest first. It may outlast the entries.
     has_name: VecDeque<bool>,
-    /// The same for the literal under way.
+    /// Whether the name of the literal under way is known.
     literal_has_name: bool,
-    table_size_cap: u32,
+    /// Its maximum size, once a size update has been seen.
+    max_size: Option<u32>,
+    /// The most of it to keep.
+    size_cap: u32,
 }
 
 impl TolerantDecoder {
@@ -58,10 +62,11 @@ impl TolerantDecoder {
     pub const fn new() -> Self {
         Self {
             decoder: Decoder::with_table_size(DEFAULT_TABLE_SIZE_CAP),
-            names: KnownNames {
+            sender: SenderTable {
                 has_name: VecDeque::new(),
                 literal_has_name: true,
-                table_size_cap: DEFAULT_TABLE_SIZE_CAP,
+                max_size: None,
+                size_cap: DEFAULT_TABLE_SIZE_CAP,
             },
         }
     }
@@ -69,15 +74,9 @@ impl TolerantDecoder {
     /// Sets the most table that is kept, 1 MiB by default. Until a size update is seen, the sender's
     /// size is unknown and this much may fill. Entries beyond it become unknown.
     pub fn set_table_size_cap(&mut self, size: u32) {
-        let table = &mut self.decoder.table;
-        let follows_cap = table.max_size() == self.names.table_size_cap;
-        table.set_max_size(if follows_cap {
-            size
-        } else {
-            size.min(table.max_size())
-        });
-        table.release_excess();
-        self.names.table_size_cap = size;
+        self.sender.size_cap = size;
+        self.decoder.table.set_max_size(self.sender.size_to_keep());
+        self.decoder.table.release_excess();
     }
 
     /// See [`Decoder::set_max_list_size`]. An unknown name or value counts as empty.
@@ -94,11 +93,12 @@ impl TolerantDecoder {
     /// every index and changed the table's size, so all that was learnt is dropped. The next input
     /// must start a block.
     pub fn mark_gap(&mut self) {
-        let mut fresh = Decoder::with_table_size(self.names.table_size_cap);
+        let mut fresh = Decoder::with_table_size(self.sender.size_cap);
         (fresh.max_list_size, fresh.max_block_size) =
             (self.decoder.max_list_size, self.decoder.max_block_size);
         self.decoder = fresh;
-        self.names.has_name = VecDeque::new();
+        self.sender.has_name = VecDeque::new();
+        self.sender.max_size = None;
     }
 
     /// Decodes a whole block, or the last fragment of one, and calls `on_field` for each field.
@@ -134,8 +134,8 @@ impl TolerantDecoder {
 
     /// Like [`decode`](Self::decode), but calls `on_step` after each representation.
     ///
-    /// A step's table holds the entries learnt, with an empty name where that is unknown. While
-    /// the table's size is unknown, it may hold some that the sender has evicted.
+    /// A step's table holds the same entries as [`table`](Self::table), so the sender may have
+    /// evicted the oldest. An unknown name is empty there, and adds nothing to the table's size.
     ///
     /// # Errors
     ///
@@ -151,15 +151,33 @@ impl TolerantDecoder {
         self.end_block()
     }
 
-    /// The entries learnt, newest first. While the table's size is unknown, the oldest may have
-    /// been evicted by the sender.
+    /// The entries that are kept, newest first. Each is right for its index, if the sender can
+    /// still use that index, but **the list may go on past the end of the sender's table**.
+    ///
+    /// An entry is dropped only when it must have been evicted, or to stay within the
+    /// [cap](Self::set_table_size_cap). Evictions depend on the table's size and on the length of
+    /// each name, and either may be unknown. The sender is sure to hold an entry only if that entry
+    /// and all newer ones have known names, and were inserted after a size update was seen.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::TolerantDecoder::new();
+    /// // The size becomes 100, and two entries take their name from one that was not seen. The
+    /// // sender holds both if that name has up to 17 octets, so both are kept.
+    /// decoder.decode(b"\x3f\x45\x7e\x01a\x7e\x01b", |_| {})?;
+    /// assert_eq!(decoder.table().count(), 2);
+    ///
+    /// // Two more leave no room for those, whatever their name.
+    /// decoder.decode(b"\x40\x01c\x011\x40\x01d\x012", |_| {})?;
+    /// assert!(decoder.table().map(|entry| entry.name().unwrap()).eq([b"d", b"c"]));
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
     pub fn table(&self) -> impl Iterator<Item = PartialField<'_>> {
         let indices = FIRST_DYNAMIC_INDEX as u32..;
         self.decoder
             .table()
             .iter()
             .zip(indices)
-            .map(|(field, index)| self.names.to_partial(field, index))
+            .map(|(field, index)| self.sender.to_partial(field, index))
     }
 
     fn feed(&mut self, fragment: &[u8], on_end: &mut OnEnd<'_>) -> Result<(), DecodeError> {
@@ -167,13 +185,13 @@ impl TolerantDecoder {
         if self.decoder.is_unusable {
             self.mark_gap();
         }
-        let names = &mut self.names;
+        let sender = &mut self.sender;
         let result = self
             .decoder
             .for_each_event(fragment, &mut |decoder, event, end| {
-                names.apply(decoder, event)?;
+                sender.apply(decoder, event)?;
                 if !matches!(event, Event::LiteralStart { .. }) {
-                    on_end(decoder, end, names.delivered(decoder, event));
+                    on_end(decoder, end, sender.delivered(decoder, event));
                 }
                 Ok(())
             });
@@ -196,7 +214,11 @@ impl TolerantDecoder {
 /// Takes the end of a representation: the decoder, the offset, and any field.
 type OnEnd<'a> = dyn FnMut(&Decoder, usize, Option<PartialField<'_>>) + 'a;
 
-impl KnownNames {
+impl SenderTable {
+    fn size_to_keep(&self) -> u32 {
+        self.max_size.unwrap_or(u32::MAX).min(self.size_cap)
+    }
+
     /// Handles the events that the strict decoder would refuse, and passes it all others.
     fn apply(&mut self, decoder: &mut Decoder, event: Event) -> Result<(), DecodeError> {
         let is_unknown = |index: u32| index > 0 && decoder.table.at_index(index as usize).is_none();
@@ -214,7 +236,8 @@ impl KnownNames {
                 decoder.apply(Event::LiteralStart { form, name_index }, &mut ignore)?;
             }
             Event::SizeUpdate(size) if decoder.block.list_size == 0 => {
-                decoder.table.set_max_size(size.min(self.table_size_cap));
+                self.max_size = Some(size);
+                decoder.table.set_max_size(self.size_to_keep());
             }
             _ => decoder.apply(event, &mut ignore)?,
         }

@@ -72,6 +72,35 @@ fn the_list_limit_and_the_cap_hold() {
 }
 
 #[test]
+fn an_entry_is_kept_while_the_length_of_an_unknown_name_decides_its_eviction() {
+    let block = hex::decode("3f457e01617e0162").unwrap();
+    for (name_len, sender_holds) in [(17, 2), (20, 1), (68, 0)] {
+        let mut witness = Decoder::new();
+        let unseen = [&[0x40, name_len][..], &vec![b'n'; name_len.into()], &[0]].concat();
+        witness.decode_to_vec(&unseen).unwrap();
+        // The last name leaves no room for a value, so the first insertion empties the table.
+        let len = if sender_holds == 0 { 5 } else { block.len() };
+        witness.decode_to_vec(&block[..len]).unwrap();
+        assert_eq!(witness.table().len(), sender_holds);
+    }
+    let mut decoder = TolerantDecoder::new();
+    decoder.decode(&block, |_| ()).unwrap();
+    assert_eq!(shown(&mut decoder, "bebf").unwrap(), "?: b @62, ?: a @63");
+}
+
+#[test]
+fn raising_the_cap_does_not_forget_the_senders_size() {
+    for first_cap in [0, 50, 100, 200] {
+        let mut decoder = TolerantDecoder::new();
+        decoder.set_table_size_cap(first_cap);
+        shown(&mut decoder, "3f45").unwrap(); // 100 octets hold two of the entries below.
+        decoder.set_table_size_cap(4096);
+        shown(&mut decoder, "400161013140016201324001630133").unwrap();
+        assert_eq!(decoder.table().count(), 2);
+    }
+}
+
+#[test]
 fn a_trace_shows_where_each_string_is_and_stops_at_a_fault() {
     let mut steps = Vec::new();
     let result = Decoder::new().trace(&hex::decode("2010016181078280").unwrap(), |step| {
@@ -119,6 +148,51 @@ proptest! {
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
+
+    #[test]
+    fn its_table_is_as_exact_as_the_docs_say(
+        missed in prop::collection::vec(field(), 0..8),
+        blocks in prop::collection::vec((
+            prop::collection::vec(field(), 0..4),
+            prop::option::weighted(0.2, 0..600u32),
+            prop::option::weighted(0.2, 0..900u32),
+        ), 1..30),
+    ) {
+        let (mut encoder, mut witness) = (Encoder::with_table_size(600), Decoder::with_table_size(600));
+        let mut wire = Vec::new();
+        encoder.encode(&missed, &mut wire);
+        witness.decode(&wire, |_| ()).unwrap();
+        let first_seen_id = witness.dynamic_ids().end;
+        let (mut decoder, mut lowest_cap) = (TolerantDecoder::new(), u32::MAX);
+        let mut first_id_after_update = None;
+        for (fields, size, cap) in blocks {
+            if let Some(cap) = cap {
+                decoder.set_table_size_cap(cap);
+                lowest_cap = lowest_cap.min(cap);
+            }
+            size.into_iter().for_each(|size| encoder.set_allowed_table_size(size));
+            wire.clear();
+            encoder.encode(&fields, &mut wire);
+            if wire.first().is_some_and(|first| first >> 5 == 1) {
+                first_id_after_update.get_or_insert(witness.dynamic_ids().end);
+            }
+            witness.decode(&wire, |_| ()).unwrap();
+            decoder.decode(&wire, |_| ()).unwrap();
+
+            let (held, next_id) = (witness.table(), witness.dynamic_ids().end);
+            for (kept, entry) in decoder.table().zip(held.iter()) {
+                prop_assert_eq!(kept.value(), Some(entry.value()));
+                prop_assert!(kept.name().is_none_or(|name| name == entry.name()));
+            }
+            let since_update = first_id_after_update.map_or(0, |id| next_id - id) as usize;
+            let sure = decoder.table().take(since_update).map_while(|kept| kept.known());
+            prop_assert!(sure.count() <= held.len());
+            if lowest_cap >= 600 {
+                let seen = held.len().min((next_id - first_seen_id) as usize);
+                prop_assert!(decoder.table().count() >= seen);
+            }
+        }
+    }
 
     #[test]
     fn it_is_never_wrong_whatever_it_missed(
