@@ -42,14 +42,9 @@ impl Decoder {
     #[cold]
     pub(super) fn end_block_carefully(&mut self) -> Result<(), DecodeError> {
         self.release_excess();
-        let fatal = match (self.parser.missing_octets(), self.owed_before_fields()) {
-            (Some(missing), _) => Some(self.error(ErrorKind::Truncated, missing)),
-            (None, Some(size)) => Some(DecodeError::new(
-                ErrorKind::MissingSizeUpdate,
-                self.block.offset,
-                size,
-            )),
-            (None, None) => None,
+        let fatal = match self.parser.missing_octets() {
+            Some(missing) => Some(self.error(ErrorKind::Truncated, missing)),
+            None => self.end_size_updates(self.block.offset).err(),
         };
         match (fatal, self.block.delivery) {
             (Some(error), _) => Err(self.fail(error)),
@@ -81,19 +76,24 @@ impl Decoder {
         Ok(())
     }
 
-    /// A size that was lowered in the middle of a block is owed by the next one.
-    fn owed_before_fields(&self) -> Option<u32> {
-        self.owed_update.filter(|_| self.block.list_size == 0)
-    }
-
-    fn check_no_update_is_owed(&self) -> Result<(), DecodeError> {
-        self.owed_before_fields().map_or(Ok(()), |size| {
-            Err(self.error(ErrorKind::MissingSizeUpdate, size))
-        })
+    /// Checks that no size update is still owed at `offset`, where a field starts or the block ends.
+    fn end_size_updates(&mut self, offset: usize) -> Result<(), DecodeError> {
+        // A size that was lowered after the block's first field is owed by the next block.
+        if self.block.list_size > 0 {
+            return Ok(());
+        }
+        match self.owed_update.take() {
+            Some(size) if !self.allows_missing_update => {
+                Err(DecodeError::new(ErrorKind::MissingSizeUpdate, offset, size))
+            }
+            // If the update is missing, the table keeps its size. Indices count from the newest
+            // entry, so a table that is larger than the peer's still gives the right fields.
+            _ => Ok(()),
+        }
     }
 
     fn read_index(&mut self, index: u32, sink: &mut dyn Sink) -> Result<(), DecodeError> {
-        self.check_no_update_is_owed()?;
+        self.end_size_updates(self.parser.start())?;
         let Some(field) = self.table.at_index(index as usize) else {
             return Err(self.error(ErrorKind::BadIndex, index));
         };
@@ -106,7 +106,7 @@ impl Decoder {
     }
 
     fn start_literal(&mut self, form: Representation, name_index: u32) -> Result<(), DecodeError> {
-        self.check_no_update_is_owed()?;
+        self.end_size_updates(self.parser.start())?;
         let name = match name_index {
             0 => &[],
             index => {

@@ -55,6 +55,7 @@ pub struct Decoder {
     allowed_table_size: u32,
     /// The size that the next block must lower the table to, or further (§4.2).
     owed_update: Option<u32>,
+    allows_missing_update: bool,
     max_list_size: u32,
     max_block_size: Option<u32>,
     /// Set during each call, so that it stays set if the callback panics.
@@ -110,6 +111,7 @@ impl Decoder {
             },
             allowed_table_size: size,
             owed_update: None,
+            allows_missing_update: false,
             max_list_size: DEFAULT_MAX_LIST_SIZE,
             max_block_size: None,
             is_unusable: false,
@@ -120,12 +122,35 @@ impl Decoder {
     /// Applies our own `SETTINGS_HEADER_TABLE_SIZE`, once the peer has acknowledged it.
     ///
     /// The table changes only when the peer's size update arrives. If `size` is below the table's
-    /// maximum size, the next block must open with one.
+    /// maximum size, the next block must open with one, unless you
+    /// [allow it to be missing](Self::set_allow_missing_size_update).
     pub fn set_allowed_table_size(&mut self, size: u32) {
         self.allowed_table_size = size;
         if size < self.owed_update.unwrap_or(self.table.max_size()) {
             self.owed_update = Some(size);
         }
+    }
+
+    /// Sets whether to go on when the peer omits the size update that a lowered
+    /// [allowed size](Self::set_allowed_table_size) calls for, as some proxies do. By default that
+    /// is [`ErrorKind::MissingSizeUpdate`], which is fatal.
+    ///
+    /// Such a peer may still use its old table, so this one keeps its entries and its maximum size
+    /// until an update does arrive. The fields are then right whether or not the peer shrank its
+    /// table in silence. The cost is that lowering the size frees no memory, but the table never
+    /// outgrows a size that you once allowed. An update above the allowed size is still an error.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// decoder.set_allow_missing_size_update(true);
+    /// decoder.set_allowed_table_size(0);
+    /// let fields = decoder.decode_to_vec(b"\x40\x01a\x011\xbe")?; // Adds `a: 1` and refers to it.
+    /// assert_eq!(fields[1].name(), b"a");
+    /// assert_eq!(decoder.table().max_size(), 4096);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    pub fn set_allow_missing_size_update(&mut self, allow: bool) {
+        self.allows_missing_update = allow;
     }
 
     /// Sets the largest header list to deliver, counted as for `SETTINGS_MAX_HEADER_LIST_SIZE`.
@@ -225,10 +250,41 @@ impl Decoder {
     pub fn try_decode<E>(
         &mut self,
         block: &[u8],
+        on_field: impl FnMut(Field<'_>) -> Result<(), E>,
+    ) -> Result<Result<(), E>, DecodeError> {
+        let verdict = self.try_decode_fragment(block, on_field)?;
+        self.end_block().map(|()| verdict)
+    }
+
+    /// Like [`decode_fragment`](Self::decode_fragment), but `on_field` may give up, and its error
+    /// comes back as the inner result. The rest of the block is then
+    /// [discarded](Self::discard_block): go on feeding it, so that it updates the table.
+    ///
+    /// The error is returned only once. The block's later fragments deliver no fields and succeed,
+    /// so remember that you gave up.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// let checked = decoder.try_decode_fragment(b"\x00\x01A\x011\x40\x01", |field| {
+    ///     if field.name().iter().any(u8::is_ascii_uppercase) { Err("upper case") } else { Ok(()) }
+    /// })?;
+    /// assert_eq!(checked, Err("upper case"));
+    /// assert_eq!(decoder.decode_to_vec(b"b\x012")?.len(), 0);
+    /// assert_eq!(decoder.table().len(), 1); // `b: 2` was still inserted.
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`decode_fragment`](Self::decode_fragment).
+    #[inline]
+    pub fn try_decode_fragment<E>(
+        &mut self,
+        fragment: &[u8],
         mut on_field: impl FnMut(Field<'_>) -> Result<(), E>,
     ) -> Result<Result<(), E>, DecodeError> {
         let mut verdict = Ok(());
-        self.feed(block, |field: Field<'_>| {
+        self.feed(fragment, |field: Field<'_>| {
             verdict = on_field(field);
             if verdict.is_ok() {
                 ControlFlow::Continue(())
@@ -236,7 +292,7 @@ impl Decoder {
                 ControlFlow::Break(())
             }
         })?;
-        self.end_block().map(|()| verdict)
+        Ok(verdict)
     }
 
     /// Delivers no more fields of the block under way, or of the next if none is, and waives its
@@ -252,6 +308,28 @@ impl Decoder {
     /// ```
     pub fn discard_block(&mut self) {
         self.block.delivery = Delivery::Discarded;
+    }
+
+    /// The list size so far of the block under way, counted as for
+    /// [`set_max_list_size`](Self::set_max_list_size). A field counts once it is complete, even if
+    /// it is discarded or past the limit. Between blocks this is 0.
+    ///
+    /// With it you can answer a list that is too large before its block ends. To learn the size of
+    /// a whole list, give the last fragment to [`decode_fragment`](Self::decode_fragment) too, and
+    /// end the block with an empty one.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::Decoder::new();
+    /// decoder.decode_fragment(b"\x00\x01a\x011\x00\x01b", |_| {})?;
+    /// assert_eq!(decoder.list_size(), 34); // `a: 1`, and 32 for each field.
+    /// decoder.decode_fragment(b"\x012", |_| {})?;
+    /// assert_eq!(decoder.list_size(), 68);
+    /// decoder.decode(b"", |_| {})?;
+    /// assert_eq!(decoder.list_size(), 0);
+    /// # Ok::<(), hpack_kit::DecodeError>(())
+    /// ```
+    pub fn list_size(&self) -> u64 {
+        self.block.list_size
     }
 
     /// The fatal error that ended this decoder, if there was one.

@@ -2,7 +2,7 @@
 
 use hpack_kit::{Decoder, Encoder, ErrorKind, Field, Indexing, OwnedField};
 
-use crate::support::{assert_in_step, encode, octets};
+use crate::support::{assert_in_step, decode_fragments, encode, every_cut, octets, owned};
 
 const GET: [(&str, &str); 1] = [(":method", "GET")];
 
@@ -170,6 +170,86 @@ fn a_size_lowered_inside_a_block_is_owed_by_the_next() {
     decoder.decode_to_vec(&[0x84]).unwrap();
     let error = decoder.decode_to_vec(&[0x82]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::MissingSizeUpdate);
+}
+
+/// A decoder that holds `a: 1`, allows a missing update, and has then applied `settings`.
+fn lenient_after(settings: &[u32]) -> Decoder {
+    let mut decoder = Decoder::new();
+    decoder.set_allow_missing_size_update(true);
+    decoder.decode_to_vec(&octets("40 0161 0131")).unwrap();
+    for &size in settings {
+        decoder.set_allowed_table_size(size);
+    }
+    decoder
+}
+
+#[test]
+fn a_missing_update_can_be_allowed_and_leaves_the_table_as_the_peer_has_it() {
+    for (settings, updates, max_size) in [
+        (&[0][..], "", 4096),
+        (&[40], "", 4096),
+        (&[0, 4096], "", 4096),
+        (&[0, 100], "3f45", 100), // The last size is sent, but not the lowest.
+    ] {
+        for fields in ["be 7e0132 bf", "0f2f0131 7e0132 bf"] {
+            for fragments in every_cut(&octets(&format!("{updates} {fields}"))) {
+                let mut decoder = lenient_after(settings);
+                assert_eq!(
+                    decode_fragments(&mut decoder, fragments),
+                    (owned(&[("a", "1"), ("a", "2"), ("a", "1")]), Ok(()))
+                );
+                assert_eq!(decoder.table().max_size(), max_size);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_peer_that_omits_the_update_is_read_right_whether_or_not_it_shrank_its_table() {
+    for peers_size in [0, 100, 300, 4096] {
+        let mut encoder = Encoder::with_table_size(peers_size);
+        let mut decoder = lenient_after(&[100]);
+        for n in 0..300 {
+            let fields = [n, n / 2, n % 7].map(|n| OwnedField::new("x-n", "v".repeat(n % 90)));
+            let indexed = fields
+                .clone()
+                .map(|field| field.with_indexing(Indexing::Index));
+            let block = encode(&mut encoder, &indexed);
+            assert_eq!(decoder.decode_to_vec(&block).unwrap(), fields);
+            assert!(decoder.table().size() <= 4096);
+        }
+    }
+}
+
+#[test]
+fn a_late_update_is_applied_and_checked_as_usual() {
+    for first_block in ["", "82"] {
+        let mut decoder = lenient_after(&[33]);
+        decoder.decode_to_vec(&octets(first_block)).unwrap();
+        for (block, kind) in [
+            ("3f03", ErrorKind::SizeUpdateTooLarge),
+            ("82 20", ErrorKind::MisplacedSizeUpdate),
+            ("3f02 be", ErrorKind::BadIndex),
+        ] {
+            let error = decoder.clone().decode_to_vec(&octets(block)).unwrap_err();
+            assert_eq!(error.kind(), kind);
+        }
+        decoder.decode_to_vec(&octets("3f02")).unwrap();
+        assert_eq!((decoder.table().len(), decoder.table().max_size()), (0, 33));
+    }
+}
+
+#[test]
+fn the_leniency_counts_as_it_is_when_the_block_arrives() {
+    let mut decoder = lenient_after(&[0]);
+    let mut strict_again = decoder.clone();
+    strict_again.set_allow_missing_size_update(false);
+    let error = strict_again.decode_to_vec(&[0x82]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::MissingSizeUpdate);
+
+    decoder.trace(&[0x82], |_| ()).unwrap();
+    decoder.set_allow_missing_size_update(false);
+    assert_eq!(decoder.decode_to_vec(&[0xbe]), Ok(owned(&[("a", "1")])));
 }
 
 #[test]

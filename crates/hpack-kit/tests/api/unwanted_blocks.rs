@@ -56,6 +56,53 @@ fn a_caller_gives_up_halfway() {
 }
 
 #[test]
+fn a_caller_gives_up_in_any_fragment() {
+    for wanted in 1..=3 {
+        for fragments in every_cut(&octets(THREE_INSERTS)) {
+            let mut decoder = Decoder::new();
+            // Giving up waives the limit, which the next field would pass.
+            decoder.set_max_list_size(wanted * 34);
+            let (mut calls, mut errors) = (0, Vec::new());
+            for fragment in fragments {
+                let verdict = decoder.try_decode_fragment(fragment, |_| {
+                    calls += 1;
+                    if calls < wanted { Ok(()) } else { Err(calls) }
+                });
+                errors.extend(verdict.unwrap().err());
+            }
+            assert_eq!(decoder.try_decode(&[], |_| Err(0)), Ok(Ok(())));
+            assert_eq!((calls, errors), (wanted, vec![wanted]));
+            assert_connection_lives_on(&mut decoder);
+        }
+    }
+}
+
+#[test]
+fn the_list_size_counts_each_complete_field_delivered_or_not() {
+    // A size update, `:method: GET`, `a: 1`, the same by index, and `:path: 00` in Huffman code.
+    let block = octets("3f45 82 4001610131 be 0482003f");
+    let ends_and_sizes = [(3, 42), (8, 34), (9, 34), (13, 39)];
+    for (limit, is_discarded) in [(1000, false), (50, false), (0, false), (1000, true)] {
+        for fragments in every_cut(&block) {
+            let mut decoder = Decoder::new();
+            decoder.set_max_list_size(limit);
+            if is_discarded {
+                decoder.discard_block();
+            }
+            let mut fed = 0;
+            for fragment in fragments {
+                decoder.decode_fragment(fragment, |_| ()).unwrap();
+                fed += fragment.len();
+                let complete = ends_and_sizes.iter().filter(|&&(end, _)| end <= fed);
+                assert_eq!(decoder.list_size(), complete.map(|&(_, size)| size).sum());
+            }
+            assert_eq!(decoder.decode(&[], |_| ()).is_ok(), limit == 1000);
+            assert_eq!(decoder.list_size(), 0);
+        }
+    }
+}
+
+#[test]
 fn a_fault_in_an_unwanted_block_is_still_fatal() {
     let block = octets("82 84 80");
     let abandoned = Decoder::new().try_decode(&block, |_| Err(())).unwrap_err();
