@@ -110,6 +110,7 @@ pub(crate) struct Model {
     pub(crate) max_table_size: u32,
     pub(crate) max_list_size: u32,
     pub(crate) max_block_size: u32,
+    pub(crate) allows_missing_update: bool,
     allowed_table_size: u32,
     /// The lowest size allowed since the last block.
     lowest_allowed: u32,
@@ -149,6 +150,7 @@ impl Model {
             max_table_size: table_size,
             max_list_size: DEFAULT_MAX_LIST_SIZE,
             max_block_size: 16 << 20,
+            allows_missing_update: false,
             allowed_table_size: table_size,
             lowest_allowed: table_size,
         }
@@ -194,7 +196,7 @@ impl Model {
             if prefix_bits == 5 {
                 self.resize(number, list)?;
                 lowest_size = lowest_size.min(number);
-            } else if lowest_size > self.lowest_allowed {
+            } else if self.lacks_update(lowest_size) {
                 return Err(ErrorKind::MissingSizeUpdate);
             } else if prefix_bits == 7 {
                 list.push(self.entry(number)?, self.max_list_size);
@@ -202,11 +204,15 @@ impl Model {
                 self.read_literal(first, number, &mut input, list)?;
             }
         }
-        if is_whole && lowest_size > self.lowest_allowed {
+        if is_whole && self.lacks_update(lowest_size) {
             return Err(ErrorKind::MissingSizeUpdate);
         }
         self.lowest_allowed = self.allowed_table_size;
         Ok(())
+    }
+
+    fn lacks_update(&self, lowest_size: u32) -> bool {
+        lowest_size > self.lowest_allowed && !self.allows_missing_update
     }
 
     fn read_literal(

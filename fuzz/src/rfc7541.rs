@@ -1,11 +1,11 @@
 //! The checks of the RFC 7541 decoder.
 
 use hpack_kit::{
-    AsField, DEFAULT_MAX_LIST_SIZE, DecodeError, Decoder, ErrorKind, OwnedField, TableView,
+    AsField, DEFAULT_MAX_LIST_SIZE, DecodeError, Decoder, ErrorKind, Field, OwnedField, TableView,
 };
 
 use crate::model::Model;
-use crate::script::{self, Step, take};
+use crate::script::{self, ALLOW_MISSING_UPDATE_BIT, Setup, Step, take};
 
 /// Keeps what a short block can deliver, and so each run, small.
 const HIGHEST_LIST_LIMIT: u32 = 4 * DEFAULT_MAX_LIST_SIZE;
@@ -21,10 +21,12 @@ struct Checked {
 }
 
 impl Checked {
-    fn new(table_size: u32) -> Self {
+    fn new(setup: Setup) -> Self {
+        let mut model = Model::new(setup.table_size);
+        model.allows_missing_update = setup.has(ALLOW_MISSING_UPDATE_BIT);
         Self {
-            decoder: Decoder::with_table_size(table_size),
-            model: Model::new(table_size),
+            decoder: new_decoder(setup),
+            model,
             is_discarding: false,
         }
     }
@@ -40,17 +42,27 @@ impl Checked {
         }
     }
 
-    /// Decodes a block, and gives up on it after `wanted` fields.
-    fn decode(&mut self, block: &[u8], wanted: Option<usize>) -> Outcome {
-        let (fields, result) = match wanted {
-            None => decode_in_pieces(&mut self.decoder, block, || usize::MAX),
-            Some(wanted) => decode_some(&mut self.decoder, block, wanted),
-        };
+    /// Decodes a block, and gives up on it after `wanted` fields. With `ends_apart`, an empty
+    /// fragment ends the block, so that its list size can be read first.
+    fn decode(&mut self, block: &[u8], wanted: Option<usize>, ends_apart: bool) -> Outcome {
+        let mut list_size = None;
+        let (fields, result) = decode_in_pieces(&mut self.decoder, block, wanted, |decoder| {
+            if !ends_apart {
+                return usize::MAX;
+            }
+            match list_size.replace(decoder.list_size()) {
+                None => block.len(),
+                Some(_) => usize::MAX,
+            }
+        });
         let is_discarded = std::mem::take(&mut self.is_discarding);
         let wanted = if is_discarded { Some(0) } else { wanted };
         let (list, expected) = self.model.decode(block, wanted.unwrap_or(usize::MAX));
         assert_eq!(result.map_err(|error| error.kind()), expected);
         assert_eq!(fields, list.delivered);
+        if ends_apart && self.decoder.failure().is_none() {
+            assert_eq!(list_size, Some(list.size));
+        }
         if let Err(error) = result {
             assert!(error.offset() <= block.len(), "{error}");
             assert!(error.is_fatal() || error.value() == Some(list.size));
@@ -82,38 +94,55 @@ fn apply(decoder: &mut Decoder, setting: &Step<'_>) {
     }
 }
 
-fn decode_some(decoder: &mut Decoder, block: &[u8], wanted: usize) -> Outcome {
-    let mut fields = Vec::new();
-    let result = decoder.try_decode(block, |field| {
-        fields.push(field.into());
-        if fields.len() < wanted {
-            Ok(())
-        } else {
-            Err(())
-        }
-    });
-    let result = result.map(|verdict| assert_eq!(verdict.is_ok(), fields.len() < wanted));
-    (fields, result)
+fn new_decoder(setup: Setup) -> Decoder {
+    let mut decoder = Decoder::with_table_size(setup.table_size);
+    decoder.set_allow_missing_size_update(setup.has(ALLOW_MISSING_UPDATE_BIT));
+    decoder
 }
 
+/// The number of fields after which the caller gives up on a block, if it does.
+fn fields_wanted(choice: u8) -> Option<usize> {
+    (choice >= 0xe0).then(|| usize::from(choice - 0xe0) + 1)
+}
+
+/// Decodes a block in pieces of `next_len` octets, and gives up on it after `wanted` fields.
 fn decode_in_pieces(
     decoder: &mut Decoder,
     mut block: &[u8],
-    mut next_len: impl FnMut() -> usize,
+    wanted: Option<usize>,
+    mut next_len: impl FnMut(&Decoder) -> usize,
 ) -> Outcome {
-    let mut fields = Vec::new();
+    let mut fields: Vec<OwnedField> = Vec::new();
+    let mut delivered_size = 0;
     loop {
-        let len = next_len();
+        let len = next_len(decoder);
         let is_last = len > block.len();
         let piece = take(&mut block, len);
-        let result = if is_last {
-            decoder.decode(piece, |field| fields.push(field.into()))
-        } else {
-            decoder.decode_fragment(piece, |field| fields.push(field.into()))
+        let count_before = fields.len();
+        let mut keep = |field: Field<'_>| {
+            delivered_size += field.size() as u64;
+            fields.push(field.into());
+            if Some(fields.len()) == wanted {
+                Err(())
+            } else {
+                Ok(())
+            }
         };
+        let result = match (wanted, is_last) {
+            (None, true) => decoder.decode(piece, |field| _ = keep(field)).map(Ok),
+            (None, false) => decoder
+                .decode_fragment(piece, |field| _ = keep(field))
+                .map(Ok),
+            (Some(_), true) => decoder.try_decode(piece, keep),
+            (Some(_), false) => decoder.try_decode_fragment(piece, keep),
+        };
+        let gave_up_here = fields.len() > count_before && Some(fields.len()) == wanted;
+        let result = result.map(|verdict| assert_eq!(verdict.is_err(), gave_up_here));
         if is_last || result.is_err() {
+            assert!(decoder.failure().is_some() || decoder.list_size() == 0);
             return (fields, result);
         }
+        assert!(decoder.list_size() >= delivered_size);
     }
 }
 
@@ -140,12 +169,11 @@ fn has_failed_for_good(decoder: &mut Decoder) -> bool {
 /// Any blocks give the model's fields, errors and table.
 pub fn decode(input: &[u8]) {
     let (setup, steps) = script::parse(input);
-    let mut checked = Checked::new(setup.table_size);
+    let mut checked = Checked::new(setup);
     for step in steps {
         checked.apply(&step);
         if let Step::Block { choice, octets } = step {
-            let wanted = (choice >= 0xe0).then(|| usize::from(choice - 0xe0) + 1);
-            let _ = checked.decode(octets, wanted);
+            let _ = checked.decode(octets, fields_wanted(choice), choice & 8 != 0);
             if has_failed_for_good(&mut checked.decoder) {
                 return;
             }
@@ -156,7 +184,7 @@ pub fn decode(input: &[u8]) {
 /// Cuts change nothing: not the fields, the table, or an error's place and value.
 pub fn fragments(input: &[u8]) {
     let (setup, steps) = script::parse(input);
-    let mut whole = Decoder::with_table_size(setup.table_size);
+    let mut whole = new_decoder(setup);
     let mut cut = whole.clone();
     for step in steps {
         apply(&mut whole, &step);
@@ -165,9 +193,10 @@ pub fn fragments(input: &[u8]) {
             // Two lengths take turns. The first may be 0, and the second may outlast the block.
             let second = 1 + usize::from(choice % 32).pow(2);
             let mut lengths = [setup.options.into(), second].into_iter().cycle();
+            let wanted = fields_wanted(choice);
             assert_eq!(
-                decode_in_pieces(&mut cut, octets, || lengths.next().unwrap()),
-                decode_in_pieces(&mut whole, octets, || usize::MAX),
+                decode_in_pieces(&mut cut, octets, wanted, |_| lengths.next().unwrap()),
+                decode_in_pieces(&mut whole, octets, wanted, |_| usize::MAX),
             );
             assert_same_table(cut.table(), whole.table());
             if has_failed_for_good(&mut cut) {

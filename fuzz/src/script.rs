@@ -12,6 +12,9 @@ pub const LIMIT_LIST: u8 = 2;
 pub const LIMIT_BLOCK: u8 = 3;
 pub const DISCARD: u8 = 4;
 
+/// The bit of [`Setup::options`] with which an RFC 7541 decoder allows a missing size update.
+pub const ALLOW_MISSING_UPDATE_BIT: u8 = 0;
+
 pub enum Step<'a> {
     AllowTable(u32),
     CapTable(u32),
