@@ -116,21 +116,24 @@ impl Decoder {
                     .name()
             }
         };
-        let deliverable = self.block.room(self.max_list_size);
-        let storable = if form == Representation::Incremental {
+        let largest_to_deliver = self.block.room(self.max_list_size);
+        let largest_to_store = if form == Representation::Incremental {
             self.table.max_size() as usize
         } else {
             0
         };
-        if name.len() > deliverable && name.len() <= storable {
-            // Two octets can ask for a copy of a name as large as the table.
+        if name.len() > largest_to_deliver && name.len() <= largest_to_store {
+            // A literal of two octets can copy a name as large as the table. The list limit bounds
+            // that work only for delivered fields, so it is counted here for the others.
             self.block.copied_name_octets += name.len() as u64;
             if self.block.copied_name_octets > self.max_block_size().into() {
                 return Err(self.block_too_large(self.parser.start()));
             }
         }
-        let keep = deliverable.max(storable).saturating_sub(FIELD_OVERHEAD);
-        self.parser.start_literal(name, keep);
+        let max_len = largest_to_deliver
+            .max(largest_to_store)
+            .saturating_sub(FIELD_OVERHEAD);
+        self.parser.start_literal(name, max_len);
         Ok(())
     }
 

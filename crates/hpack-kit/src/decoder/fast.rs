@@ -1,4 +1,4 @@
-//! The fast path, for fields that are valid, all there and within the list limit.
+//! The fast path, for fields that are valid, lie within one fragment and fit the list limit.
 //!
 //! It reports no errors. At anything else it stops, with nothing changed, and the careful path
 //! reads that representation again. So both paths give the same result wherever a block is cut.
@@ -19,7 +19,7 @@ const INDEXED: u8 = Representation::Indexed as u8;
 const LARGEST_STACK_BUFFER: usize = 8192;
 
 /// Room for a short name and the longest value with a one-octet length.
-const USUAL_ROOM: usize = PaddedName::WIDTH + RFC_7541.decode_room(0x7e);
+const COMMON_LITERAL_ROOM: usize = PaddedName::WIDTH + RFC_7541.decode_room(0x7e);
 
 /// The size of a delivered field, and the sink's answer.
 type Delivered = (usize, ControlFlow<()>);
@@ -52,7 +52,7 @@ impl Decoder {
                     break;
                 };
                 (position, (size, flow)) = read;
-            } else if let Some(read) = read_usual_literal(table, input, position, room, sink) {
+            } else if let Some(read) = read_common_literal(table, input, position, room, sink) {
                 (position, (size, flow)) = read;
             } else {
                 let Some(read) = read_literal(table, input, position, room, sink) else {
@@ -100,7 +100,7 @@ fn read_indexed(
 
 /// Reads the commonest kind of literal: a short name by index, and a value with a one-octet length.
 #[inline(always)]
-fn read_usual_literal(
+fn read_common_literal(
     table: &mut DynamicTable,
     input: &[u8],
     position: usize,
@@ -108,7 +108,8 @@ fn read_usual_literal(
     sink: &mut impl Sink,
 ) -> Option<(usize, Delivered)> {
     let &[first, second, third] = input.get(position..)?.first_chunk()?;
-    // The arms are: with indexing, either form with an index of two octets, and without indexing.
+    // The arms match, in order: incremental indexing with a one-octet index, either form with a
+    // two-octet index, and no indexing with a one-octet index.
     let (name_index, length, start) = match (first, second) {
         (0x40..0x7f, _) => (first & 0x3f, second, position + 2),
         (0x0f | 0x7f, ..0x80) => ((first & 0x3f) + second, third, position + 3),
@@ -118,7 +119,7 @@ fn read_usual_literal(
     let len = usize::from(length & !HUFFMAN_FLAG);
     let input = input.get(..start + len).filter(|_| len < 0x7f)?;
     let origins = table.origins();
-    let (spare, name_len) = table.start_literal::<USUAL_ROOM>(name_index.into())?;
+    let (spare, name_len) = table.start_literal::<COMMON_LITERAL_ROOM>(name_index.into())?;
     let end = if length >= HUFFMAN_FLAG {
         RFC_7541.decode_from(input, start * 8, name_len, spare)?
     } else {
@@ -151,7 +152,7 @@ fn read_literal(
     if needed > LARGEST_STACK_BUFFER {
         return None;
     }
-    if !table.try_reserve(needed.max(USUAL_ROOM)) && !table.try_reserve(needed) {
+    if !table.try_reserve(needed.max(COMMON_LITERAL_ROOM)) && !table.try_reserve(needed) {
         return Some((
             literal.value.end(),
             read_on_stack(table, input, position, needed, room, sink)?,
@@ -170,8 +171,9 @@ fn read_literal(
     Some((literal.value.end(), delivered))
 }
 
-/// Reads a literal for which the table has no room to spare. The stack spares each connection a
-/// buffer for its longest cookie; three sizes keep the cost of zeroing it in proportion.
+/// Reads a literal that does not fit the table's spare octets. The buffer is on the stack, so that
+/// a connection need not keep one for its longest cookie. It comes in three sizes, so that a short
+/// literal does not pay for zeroing a large buffer.
 #[inline(never)]
 fn read_on_stack(
     table: &mut DynamicTable,
@@ -223,8 +225,8 @@ struct Literal<'a> {
     form: Representation,
     name_index: usize,
     /// This is meaningful only when `name_index` is 0.
-    spelled_name: Text<'a>,
-    value: Text<'a>,
+    spelled_name: EncodedString<'a>,
+    value: EncodedString<'a>,
 }
 
 impl<'a> Literal<'a> {
@@ -235,16 +237,16 @@ impl<'a> Literal<'a> {
             return None;
         }
         let (name_index, position) = read_integer(input, position, form.prefix_bits())?;
-        let text = Text::parse(input, position)?;
+        let string = EncodedString::parse(input, position)?;
         let value = if name_index == 0 {
-            Text::parse(input, text.end())?
+            EncodedString::parse(input, string.end())?
         } else {
-            text
+            string
         };
         Some(Self {
             form,
             name_index,
-            spelled_name: text,
+            spelled_name: string,
             value,
         })
     }
@@ -278,7 +280,7 @@ impl<'a> Literal<'a> {
                 name.len()
             }
             Name::Dynamic(span) => copy_into(entries.get(span.name..span.value)?, out)?,
-            Name::Spelled(text) => text.decode_into(out)?,
+            Name::Spelled(string) => string.decode_into(out)?,
         };
         let (name, rest) = out.split_at_mut_checked(name_len)?;
         let value_len = self.value.decode_into(rest)?;
@@ -297,7 +299,7 @@ impl<'a> Literal<'a> {
 enum Name<'a> {
     Static(&'static PaddedName),
     Dynamic(Span),
-    Spelled(Text<'a>),
+    Spelled(EncodedString<'a>),
 }
 
 impl Name<'_> {
@@ -306,20 +308,20 @@ impl Name<'_> {
         match self {
             Self::Static(_) => PaddedName::WIDTH,
             Self::Dynamic(span) => span.value - span.name,
-            Self::Spelled(text) => text.room(),
+            Self::Spelled(string) => string.room(),
         }
     }
 }
 
-/// A string literal (§5.2): `input[start..]`.
+/// A string literal (§5.2), whose octets are `input[start..]`.
 #[derive(Clone, Copy)]
-struct Text<'a> {
+struct EncodedString<'a> {
     input: &'a [u8],
     start: usize,
     is_huffman: bool,
 }
 
-impl<'a> Text<'a> {
+impl<'a> EncodedString<'a> {
     #[inline(always)]
     fn parse(input: &'a [u8], position: usize) -> Option<Self> {
         let is_huffman = input.get(position)? & HUFFMAN_FLAG != 0;

@@ -1,5 +1,6 @@
-//! The decoder. `fast` takes valid representations that are all there. It leaves everything else
-//! (cut fields, size updates, limits and every error) to `careful`, which reads through `parser`.
+//! The decoder. `fast` reads fields that are valid and lie within one fragment. It leaves
+//! everything else (cut fields, size updates, limits and every error) to `careful`, which reads
+//! through `parser`.
 
 mod careful;
 mod fast;
@@ -26,7 +27,7 @@ pub use trace::{Step, StringLiteral};
 /// This is far above any real block, yet a block of this size is read in well under a second.
 const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
 
-/// Takes a field, and breaks to give up on the rest of the block.
+/// Receives each field. It returns `Break` to give up on the rest of the block.
 trait Sink: FnMut(Field<'_>) -> ControlFlow<()> {}
 impl<F: FnMut(Field<'_>) -> ControlFlow<()>> Sink for F {}
 
@@ -53,12 +54,13 @@ pub struct Decoder {
     parser: Parser,
     block: Block,
     allowed_table_size: u32,
-    /// The size that the next block must lower the table to, or further (§4.2).
+    /// If set, the next block must open with a size update to this size or less (§4.2).
     owed_update: Option<u32>,
     allows_missing_update: bool,
     max_list_size: u32,
     max_block_size: Option<u32>,
-    /// Set during each call, so that it stays set if the callback panics.
+    /// Set by a fatal error. It is also set during each call, so that a callback that panics leaves
+    /// it set.
     is_unusable: bool,
     failure: Option<DecodeError>,
 }
@@ -66,9 +68,9 @@ pub struct Decoder {
 /// The state of the block that is being read.
 #[derive(Clone, Copy, Default)]
 struct Block {
-    /// The octets of its earlier fragments.
+    /// The total length of its earlier fragments.
     offset: usize,
-    /// The size of its fields so far, delivered or not; 0 until the first.
+    /// The size of its complete fields, delivered or not. It is 0 only before the first field.
     list_size: u64,
     /// The octets of names that were copied within the table for fields that were not delivered.
     copied_name_octets: u64,
@@ -165,9 +167,10 @@ impl Decoder {
     /// Sets the hard cap on a block's octets, over all its fragments. The default is 16 MiB, or
     /// four times the list limit if that is more.
     ///
-    /// It bounds the work done for a block that is discarded, over the list limit or never ends,
-    /// so it also caps the octets of names that such a block copies within the table. Passing it
-    /// is [`ErrorKind::BlockTooLarge`], which is fatal.
+    /// It bounds the work done for a block that is discarded, is over the list limit or never ends.
+    /// A short literal can copy a long name from one table entry to a new one, so the names copied
+    /// for undelivered fields are counted too, and have the same cap. Passing either is
+    /// [`ErrorKind::BlockTooLarge`], which is fatal.
     pub fn set_max_block_size(&mut self, size: u32) {
         self.max_block_size = Some(size);
     }
@@ -295,9 +298,11 @@ impl Decoder {
         Ok(verdict)
     }
 
-    /// Delivers no more fields of the block under way, or of the next if none is, and waives its
-    /// list limit. Use it for a refused or reset stream, and go on feeding the block to its end:
-    /// it still updates the table.
+    /// Stops delivering the fields of the block under way. Between blocks, it applies to the next
+    /// one. The list limit does not apply to a discarded block.
+    ///
+    /// Use it for a refused or reset stream, and go on feeding the block to its end, because it
+    /// still updates the table.
     ///
     /// ```
     /// let mut decoder = hpack_kit::Decoder::new();
@@ -397,7 +402,8 @@ impl Decoder {
         if core::mem::replace(&mut self.is_unusable, true) {
             return Err(DecodeError::FAILED);
         }
-        // What is within the cap is read first, so that the result does not depend on the cuts.
+        // The octets within the cap are read before the cap is reported, so that an earlier error
+        // is found wherever the block is cut.
         let within_cap = (self.max_block_size() as usize).saturating_sub(self.block.offset);
         let input = &fragment[..fragment.len().min(within_cap)];
         read(self, input).map_err(|error| self.fail(error))?;

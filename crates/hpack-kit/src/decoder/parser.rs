@@ -42,16 +42,16 @@ enum Stage {
 pub(super) struct Parser {
     stage: Stage,
     form: Representation,
-    /// The integer that opened it.
+    /// The integer that opened the current representation.
     number: u32,
     /// The offset in the block of the current representation.
     start: usize,
     /// The octets so far of an unfinished integer.
     integer: [u8; integer::MAX_LEN],
     integer_len: u8,
-    /// The name and the value, once their lengths have been read.
+    /// Where the name and the value are in the block, once their lengths have been read.
     strings: [Option<StringLiteral>; 2],
-    string_left: u32,
+    string_octets_left: u32,
     huffman: Option<Stream>,
     name_len: usize,
     scratch: Scratch,
@@ -67,7 +67,7 @@ impl Parser {
             integer: [0; integer::MAX_LEN],
             integer_len: 0,
             strings: [None, None],
-            string_left: 0,
+            string_octets_left: 0,
             huffman: None,
             name_len: 0,
             scratch: Scratch::new(),
@@ -90,7 +90,7 @@ impl Parser {
         (self.form, self.number)
     }
 
-    /// Where its name and value are spelled out.
+    /// Where that representation's name and value are spelled out in the block.
     pub(super) fn strings(&self) -> [Option<StringLiteral>; 2] {
         self.strings.clone()
     }
@@ -100,14 +100,14 @@ impl Parser {
         match self.stage {
             Stage::Idle => None,
             Stage::Opening | Stage::Length(_) => Some(1),
-            Stage::Octets(_) => Some(self.string_left),
+            Stage::Octets(_) => Some(self.string_octets_left),
         }
     }
 
     /// Supplies the name that the literal's index stands for (empty for index 0), and the most
     /// octets of name and value that are worth keeping.
-    pub(super) fn start_literal(&mut self, name: &[u8], keep: usize) {
-        self.scratch.start(keep);
+    pub(super) fn start_literal(&mut self, name: &[u8], max_len: usize) {
+        self.scratch.start(max_len);
         self.scratch.extend(name);
         self.name_len = name.len();
     }
@@ -165,7 +165,7 @@ impl Parser {
                         self.huffman.is_some(),
                     );
                     self.strings[part as usize] = Some(StringLiteral { octets, is_huffman });
-                    self.string_left = len;
+                    self.string_octets_left = len;
                     self.stage = Stage::Octets(part);
                 }
                 Stage::Octets(part) => {
@@ -177,7 +177,7 @@ impl Parser {
                             let offset = start + error.offset();
                             DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
                         })?;
-                    if self.string_left > 0 {
+                    if self.string_octets_left > 0 {
                         return Ok(None);
                     }
                     if part == Part::Value {
@@ -230,9 +230,9 @@ impl Parser {
 
     fn read_string(&mut self, input: &mut &[u8], is_first_piece: bool) -> Result<(), HuffmanError> {
         let piece;
-        (piece, *input) = input.split_at(input.len().min(self.string_left as usize));
-        self.string_left -= piece.len() as u32;
-        let is_last_piece = self.string_left == 0;
+        (piece, *input) = input.split_at(input.len().min(self.string_octets_left as usize));
+        self.string_octets_left -= piece.len() as u32;
+        let is_last_piece = self.string_octets_left == 0;
         let Some(stream) = &mut self.huffman else {
             self.scratch.extend(piece);
             return Ok(());

@@ -1,4 +1,4 @@
-//! A field of which some may be unknown.
+//! A field whose name, or name and value, may be unknown.
 
 use core::fmt;
 

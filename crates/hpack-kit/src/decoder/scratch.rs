@@ -5,15 +5,16 @@ use alloc::vec::Vec;
 use crate::huffman::RFC_7541;
 
 /// A buffer up to this size is kept between blocks, so that ordinary fragments do not allocate.
-const LARGEST_KEPT: usize = 512;
+const MAX_IDLE_CAPACITY: usize = 512;
 
-/// The decoded octets of one literal, kept only while they are few enough to be of use.
+/// The decoded name and value of one literal. If it is too long to deliver or store, its octets
+/// are only counted.
 #[derive(Clone)]
 pub(super) struct Scratch {
     octets: Vec<u8>,
     /// The literal's length so far, kept or not.
     len: u64,
-    keep: usize,
+    max_len: usize,
 }
 
 impl Scratch {
@@ -21,15 +22,15 @@ impl Scratch {
         Self {
             octets: Vec::new(),
             len: 0,
-            keep: 0,
+            max_len: 0,
         }
     }
 
-    /// Starts a literal, whose octets are dropped if there are more than `keep`.
-    pub(super) fn start(&mut self, keep: usize) {
+    /// Starts a literal, whose octets are dropped if there are more than `max_len`.
+    pub(super) fn start(&mut self, max_len: usize) {
         self.octets.clear();
         self.len = 0;
-        self.keep = keep;
+        self.max_len = max_len;
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -38,12 +39,12 @@ impl Scratch {
 
     /// The whole literal, unless it was too long to keep.
     pub(super) fn octets(&self) -> Option<&[u8]> {
-        (self.len <= self.keep as u64).then_some(&self.octets)
+        (self.len <= self.max_len as u64).then_some(&self.octets)
     }
 
     pub(super) fn extend(&mut self, octets: &[u8]) {
         self.len += octets.len() as u64;
-        if self.len <= self.keep as u64 {
+        if self.len <= self.max_len as u64 {
             self.reserve(octets.len());
             self.octets.extend_from_slice(octets);
         }
@@ -52,7 +53,7 @@ impl Scratch {
     /// Decodes a whole Huffman string in one go, if it is valid and sure to be kept.
     pub(super) fn try_extend_coded(&mut self, coded: &[u8]) -> bool {
         let room = RFC_7541.decode_room(coded.len());
-        if self.len + room as u64 > self.keep as u64 {
+        if self.len + room as u64 > self.max_len as u64 {
             return false;
         }
         self.reserve(room);
@@ -62,17 +63,18 @@ impl Scratch {
     }
 
     pub(super) fn release_excess(&mut self) {
-        if self.octets.capacity() > LARGEST_KEPT {
+        if self.octets.capacity() > MAX_IDLE_CAPACITY {
             *self = Self::new();
         }
     }
 
-    /// Doubles the buffer as needed, but past `LARGEST_KEPT` only for a literal that needs it.
+    /// Grows the buffer by doubling. A short literal never takes it past `MAX_IDLE_CAPACITY`, which would
+    /// get it freed at the end of the block.
     fn reserve(&mut self, additional: usize) {
         let needed = self.octets.len() + additional;
         if needed > self.octets.capacity() {
             let capacity = match needed {
-                ..=LARGEST_KEPT => needed.next_power_of_two(),
+                ..=MAX_IDLE_CAPACITY => needed.next_power_of_two(),
                 _ => needed.max(self.octets.capacity() * 2),
             };
             self.octets.reserve_exact(capacity - self.octets.len());

@@ -3,8 +3,8 @@
 //! An index counts insertions back from the newest, and a valid block never refers to an entry that
 //! was evicted. So the entries inserted since joining can be named without knowing the table's
 //! size, or the sizes of older entries: it is enough to keep at least as many as the sender does.
-//! An entry too large for the sender's table is kept here and not there, but it empties that table,
-//! so no later index reaches it.
+//! An entry that is too large for the sender's table may be kept here. That does no harm: it empties
+//! the sender's table, so no later index reaches it.
 
 use alloc::collections::VecDeque;
 use core::fmt;
@@ -25,8 +25,8 @@ const DEFAULT_TABLE_SIZE_CAP: u32 = 1024 * 1024;
 ///
 /// It reports a reference to an entry that it never saw as unknown, and learns every entry inserted
 /// from then on. On a valid connection it may say unknown, but it is never wrong, provided that it
-/// is told of [missed blocks](Self::mark_gap). It does not check the sender's duties, so an HTTP/2
-/// endpoint must use [`Decoder`].
+/// is told of [missed blocks](Self::mark_gap). It does not check indices or size updates against
+/// the table's limits, so an HTTP/2 endpoint must use [`Decoder`].
 ///
 /// ```
 /// let block = [0xbe, 0x7e, 0x01, b'x', 0x40, 0x01, b'a', 0x01, b'1', 0xbe, 0xbf];
@@ -37,8 +37,8 @@ const DEFAULT_TABLE_SIZE_CAP: u32 = 1024 * 1024;
 /// ```
 #[derive(Clone)]
 pub struct TolerantDecoder {
-    /// An unknown name is empty in its table, so no entry counts for more than it does at the
-    /// sender, and none is evicted sooner.
+    /// Its table stores an unknown name as empty. So an entry is never larger here than at the
+    /// sender, and is never evicted sooner.
     decoder: Decoder,
     sender: SenderTable,
 }
@@ -46,13 +46,13 @@ pub struct TolerantDecoder {
 /// What is known of the sender's table, besides the entries.
 #[derive(Clone)]
 struct SenderTable {
-    /// Whether each entry's name is known, newest first. It may outlast the entries.
+    /// Whether each entry's name is known, newest first. Its end may describe evicted entries.
     has_name: VecDeque<bool>,
     /// Whether the name of the literal under way is known.
     literal_has_name: bool,
     /// Its maximum size, once a size update has been seen.
     max_size: Option<u32>,
-    /// The most of it to keep.
+    /// The largest table to keep here, whatever the sender's size.
     size_cap: u32,
 }
 
@@ -71,8 +71,8 @@ impl TolerantDecoder {
         }
     }
 
-    /// Sets the most table that is kept, 1 MiB by default. Until a size update is seen, the sender's
-    /// size is unknown and this much may fill. Entries beyond it become unknown.
+    /// Sets the largest table to keep, 1 MiB by default. Until a size update is seen, the sender's
+    /// size is unknown, so the table may grow this large. Entries that do not fit become unknown.
     pub fn set_table_size_cap(&mut self, size: u32) {
         self.sender.size_cap = size;
         self.decoder.table.set_max_size(self.sender.size_to_keep());
@@ -89,9 +89,9 @@ impl TolerantDecoder {
         self.decoder.set_max_block_size(size);
     }
 
-    /// Says that some blocks were missed, or the rest of the block under way. They may have moved
-    /// every index and changed the table's size, so all that was learnt is dropped. The next input
-    /// must start a block.
+    /// Tells the decoder that input was missed: whole blocks, or the rest of the block under way.
+    /// That input may have moved every index and changed the table's size, so all that was learnt
+    /// is dropped. The next input must start a block.
     pub fn mark_gap(&mut self) {
         let mut fresh = Decoder::with_table_size(self.sender.size_cap);
         (fresh.max_list_size, fresh.max_block_size) =
@@ -211,7 +211,7 @@ impl TolerantDecoder {
     }
 }
 
-/// Takes the end of a representation: the decoder, the offset, and any field.
+/// Called after each representation with the decoder, the offset of its end, and its field if any.
 type OnEnd<'a> = dyn FnMut(&Decoder, usize, Option<PartialField<'_>>) + 'a;
 
 impl SenderTable {

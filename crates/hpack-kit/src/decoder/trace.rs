@@ -89,7 +89,7 @@ impl Decoder {
         })
     }
 
-    /// The field that `event`, which has been applied, delivered.
+    /// The field that `event` delivered, if any. Call this after applying the event.
     pub(super) fn delivered(&self, event: Event) -> Option<Field<'_>> {
         let field = match event {
             Event::Indexed(index) => self.table.at_index(index as usize),

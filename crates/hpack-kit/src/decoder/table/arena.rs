@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-/// Grows an arena of which `needed` octets would fill over half: to three times that, and at least
-/// `first_len`, but never past `limit`.
+/// Grows the arena if `needed` octets would fill over half of it. The new length is three times
+/// `needed`, at least `first_len` and at most `limit`.
 pub(super) fn grow(arena: &mut Vec<u8>, needed: usize, first_len: usize, limit: usize) {
     let len = needed.saturating_mul(3).max(first_len).min(limit);
     if needed > arena.len() / 2 && len > arena.len() {
@@ -12,7 +12,8 @@ pub(super) fn grow(arena: &mut Vec<u8>, needed: usize, first_len: usize, limit: 
     }
 }
 
-/// The highest count of newest entries, up to `at_most`, that `fit`. Fewer must fit if more do.
+/// Finds the highest count up to `at_most` for which `fit` is true, by binary search. If a count
+/// fits, every lower one must fit too.
 pub(super) fn most_that_fit(mut at_most: usize, fit: impl Fn(usize) -> bool) -> usize {
     let mut at_least = 0;
     while at_least < at_most {

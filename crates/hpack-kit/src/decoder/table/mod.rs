@@ -34,8 +34,8 @@ pub(super) struct Span {
     pub(super) end: usize,
 }
 
-/// Gives the next field its origin. It is a copy of part of the table, since a field may borrow the
-/// table mutably.
+/// What is needed to tell a decoded field which table entry it belongs to. It is copied out of the
+/// table, because the table may be mutably borrowed while the field exists.
 #[derive(Clone, Copy)]
 pub(super) struct Origins {
     next_id: u64,
@@ -67,14 +67,17 @@ impl Origins {
 
 #[derive(Clone)]
 pub(super) struct DynamicTable {
-    /// Entries up to `end`; the rest is spare, and a decoder builds its literals there.
+    /// The entries' octets lie before `end`. The rest is spare, and the fast path decodes literals
+    /// into it.
     arena: Vec<u8>,
     end: usize,
-    /// Empty, or longer than `maybe_live`: the oldest entry needs a slot before it.
+    /// One slot for each entry, oldest first, after one that only marks where the oldest starts.
+    /// It is empty until the first insertion.
     slots: Vec<Slot>,
     /// How many of the newest slots may still be in the table. All older ones are evicted.
     maybe_live: usize,
-    /// An entry is in the table if the [`total_size`] of all stored before it is at least this.
+    /// The size of the evicted entries at the front of the arena, as [`total_size`] counts it. An
+    /// entry is evicted if those stored before it add up to less than this.
     evicted_size: u64,
     /// The id of the next entry, which is the number of entries ever added.
     next_id: u64,
@@ -254,9 +257,9 @@ impl DynamicTable {
 
     /// Gives back the memory that the maximum size cannot use, after that size was lowered.
     ///
-    /// A large table keeps a margin, so that a run of slightly lower sizes does not copy it for each
-    /// block. It also keeps all the spare room that it may have, so that it cannot be made to grow
-    /// and shrink again without that room being filled first.
+    /// A large table tolerates some excess, or a peer could have it copied for every block by
+    /// lowering the size a little each time. The arena shrinks only to its limit and not to its
+    /// contents, so that a peer must fill the spare room before it can cause another copy.
     pub(super) fn release_excess(&mut self) {
         let (arena_limit, slot_limit) = (self.arena_limit(), self.slot_limit());
         let excess = self.arena.len().saturating_sub(arena_limit)
@@ -303,9 +306,10 @@ impl DynamicTable {
         self.arena.len() - self.end
     }
 
-    /// The longest that the arena may grow. Up to the default size this is the maximum size: each
-    /// entry counts 32 octets that it does not use, and compacting so little is cheap. A larger
-    /// table gets spare room in proportion, so that compacting costs a constant per octet inserted.
+    /// The longest that the arena may grow. Up to the default size this is the table's maximum size.
+    /// That leaves spare room, since each entry counts 32 octets that it does not store, and
+    /// compacting so small an arena is cheap. A larger table gets spare room in proportion, so that
+    /// compacting costs a constant per octet inserted.
     fn arena_limit(&self) -> usize {
         let extra = self.max_size.saturating_sub(DEFAULT_TABLE_SIZE) / 2;
         (self.max_size.saturating_add(extra) as usize).max(SMALLEST_ARENA_LIMIT)
