@@ -1,5 +1,7 @@
-//! Fields to a message, with the rules on which fields a message has and in what order.
+//! Fields to a message.
 
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::{fmt, mem};
 
 use bytes::Bytes;
@@ -9,12 +11,21 @@ use http::{
     Extensions, HeaderMap, HeaderValue, Method, StatusCode, Uri, Version, request, response,
 };
 
+use super::authority::AuthorityParts;
 use super::cache::Parsed;
+use super::cookies::join_cookies;
+use super::error::MessageError;
 use super::parse::{self, CopyValue, Name};
-use super::{MessageError, NeverIndexed, Protocol, Pseudo};
+use super::pseudo::{Marks, Protocol, PseudoHeader, PseudoOrder, RawAuthority};
+use super::rules::{self, ControlData, Suspects};
 use crate::Field;
 
+const ORDER_BITS: u32 = 4;
+
 /// Makes a message of fields from any source, such as a block that arrives in fragments.
+///
+/// **Cookie crumbs stay apart**, so `headers["cookie"]` is only the first. Call [`join_cookies`]
+/// before an application or HTTP/1.1 sees the request.
 ///
 /// ```
 /// use hpack_kit::http::MessageBuilder;
@@ -30,12 +41,19 @@ pub struct MessageBuilder {
     method: Option<Method>,
     scheme: Option<Scheme>,
     authority: Option<Authority>,
+    raw_authority: Option<Box<RawAuthority>>,
     path: Option<PathAndQuery>,
     protocol: Option<Protocol>,
     status: Option<StatusCode>,
-    /// The [bits](Pseudo::bit) of the pseudo-header fields so far.
+    /// The [bits](PseudoHeader::bit) of the pseudo-header fields so far.
     seen: u8,
-    marks: NeverIndexed,
+    /// The same fields in order, [`ORDER_BITS`] each, with the latest lowest.
+    order: u32,
+    /// The authority or the path is one that only some requests may have.
+    is_unusual: bool,
+    /// A name has come more than once since cookies were last joined.
+    has_repeated_name: bool,
+    marks: Marks,
     headers: HeaderMap,
     error: Option<MessageError>,
 }
@@ -55,7 +73,7 @@ impl MessageBuilder {
         let copy = Bytes::copy_from_slice;
         match Name::parse(field.name()) {
             Ok(Name::Pseudo(kind)) => self.push_pseudo(kind, &field, copy),
-            Ok(Name::Regular(name)) => match parse::value(&field, copy) {
+            Ok(Name::Regular(name)) => match parse::value(&field, &mut Suspects::default(), copy) {
                 Ok(value) => self.append(name, value),
                 Err(error) => self.fail(error),
             },
@@ -69,27 +87,28 @@ impl MessageBuilder {
     /// # Errors
     ///
     /// If a field was invalid, or the pseudo-header fields are not a request's (RFC 9113 §8.3.1
-    /// and §8.5).
+    /// and §8.5), or `host` differs from `:authority`.
     pub fn into_request(mut self) -> Result<request::Parts, MessageError> {
-        self.take_request()
+        self.take_request(Suspects::ALL)
     }
 
     /// Makes a response.
     ///
     /// # Errors
     ///
-    /// If a field was invalid, or `:status` is not the only pseudo-header field.
+    /// If a field was invalid or was `te`, the status is 101, or `:status` is not the only
+    /// pseudo-header field.
     pub fn into_response(mut self) -> Result<response::Parts, MessageError> {
-        self.take_response()
+        self.take_response(Suspects::ALL)
     }
 
     /// Makes trailers.
     ///
     /// # Errors
     ///
-    /// If a field was invalid, or was a pseudo-header field.
+    /// If a field was invalid, or was `te` or a pseudo-header field.
     pub fn into_headers(mut self) -> Result<HeaderMap, MessageError> {
-        self.take_headers()
+        self.take_headers(Suspects::ALL)
     }
 
     #[inline]
@@ -107,25 +126,58 @@ impl MessageBuilder {
         self.headers = headers;
     }
 
+    #[inline(always)]
+    pub(super) fn join_cookies(&mut self) {
+        if mem::take(&mut self.has_repeated_name) {
+            join_cookies(&mut self.headers);
+        }
+    }
+
+    /// The order of the pseudo-header fields so far.
+    pub(super) fn pseudo_order(&self) -> PseudoOrder {
+        let kind = |age| self.order >> (age * ORDER_BITS) & ((1 << ORDER_BITS) - 1);
+        let ages = (0..self.seen.count_ones()).rev();
+        PseudoOrder::new(ages.map(|age| PseudoHeader::ALL[kind(age) as usize]))
+    }
+
     // The methods that add a field must not be called once the message has failed.
 
     /// Parses and adds a pseudo-header field.
     #[inline(always)]
-    pub(super) fn push_pseudo(&mut self, kind: Pseudo, field: &Field<'_>, copy: impl CopyValue) {
+    pub(super) fn push_pseudo(
+        &mut self,
+        kind: PseudoHeader,
+        field: &Field<'_>,
+        copy: impl CopyValue,
+    ) {
         let value = field.value();
         let is_valid = match kind {
-            Pseudo::Method => set(&mut self.method, value.try_into().ok()),
-            Pseudo::Scheme => set(&mut self.scheme, parse::scheme(value)),
-            Pseudo::Authority => set(&mut self.authority, parse::authority(value, copy)),
-            Pseudo::Path => set(&mut self.path, parse::path(value, copy)),
-            Pseudo::Protocol => set(&mut self.protocol, parse::protocol(value)),
-            Pseudo::Status => set(&mut self.status, value.try_into().ok()),
+            PseudoHeader::Method => set(&mut self.method, value.try_into().ok()),
+            PseudoHeader::Scheme => set(&mut self.scheme, parse::scheme(value)),
+            PseudoHeader::Authority => {
+                let authority = parse::authority(value, &mut self.is_unusual, copy);
+                set(&mut self.authority, authority)
+            }
+            PseudoHeader::Path => {
+                if !value.starts_with(b"/") {
+                    self.is_unusual = true;
+                    self.marks.is_path_empty = value != b"*";
+                }
+                set(&mut self.path, parse::path(value, copy))
+            }
+            PseudoHeader::Protocol => set(&mut self.protocol, parse::protocol(value)),
+            PseudoHeader::Status => set(&mut self.status, parse::status(value)),
         };
-        if !is_valid {
-            self.fail(MessageError::BadValue(field.name().into()));
-        }
-        self.marks.0[kind as usize] = field.is_never_indexed();
-        self.note(kind);
+        self.note_parsed(kind, field, is_valid);
+    }
+
+    /// Adds an `:authority` that a `Uri` cannot hold.
+    #[cold]
+    pub(super) fn push_raw_authority(&mut self, field: &Field<'_>) {
+        self.is_unusual = true;
+        let authority = parse::raw_authority(field).map(Box::new);
+        let is_valid = set(&mut self.raw_authority, authority);
+        self.note_parsed(PseudoHeader::Authority, field, is_valid);
     }
 
     /// Adds a static entry that nearly every message has, or returns `false` for any other.
@@ -140,9 +192,9 @@ impl MessageBuilder {
             _ => return false,
         }
         self.note(match index {
-            ..=3 => Pseudo::Method,
-            4..=7 => Pseudo::Scheme,
-            8.. => Pseudo::Status,
+            ..=3 => PseudoHeader::Method,
+            4..=7 => PseudoHeader::Scheme,
+            8.. => PseudoHeader::Status,
         });
         true
     }
@@ -154,29 +206,32 @@ impl MessageBuilder {
             Parsed::Regular(name, value) => self.append(name, share(value)),
             Parsed::Authority(authority) => {
                 self.authority = Some(authority.clone());
-                self.note(Pseudo::Authority);
+                self.note(PseudoHeader::Authority);
             }
             Parsed::Path(path) => {
                 self.path = Some(path.clone());
-                self.note(Pseudo::Path);
+                self.note(PseudoHeader::Path);
             }
         }
     }
 
-    /// The pseudo-header field that was just added, if it is of a kind worth keeping.
+    /// The pseudo-header field that was just added, if it is of a kind worth keeping and is valid
+    /// in any request.
     #[inline(always)]
-    pub(super) fn parsed(&self, kind: Pseudo) -> Option<Parsed> {
+    pub(super) fn parsed(&self, kind: PseudoHeader) -> Option<Parsed> {
         match kind {
-            Pseudo::Authority => self.authority.clone().map(Parsed::Authority),
-            Pseudo::Path => self.path.clone().map(Parsed::Path),
+            _ if self.is_unusual => None,
+            PseudoHeader::Authority => self.authority.clone().map(Parsed::Authority),
+            PseudoHeader::Path => self.path.clone().map(Parsed::Path),
             _ => None,
         }
     }
 
     #[inline(always)]
     pub(super) fn append(&mut self, name: impl IntoHeaderName, value: HeaderValue) {
-        if self.headers.try_append(name, value).is_err() {
-            self.fail(MessageError::TooManyFields);
+        match self.headers.try_append(name, value) {
+            Ok(is_repeated) => self.has_repeated_name |= is_repeated,
+            Err(_) => self.fail(MessageError::TooManyFields),
         }
     }
 
@@ -188,18 +243,25 @@ impl MessageBuilder {
     // The `take_` methods leave the builder empty, whether they succeed or fail.
 
     #[inline]
-    pub(super) fn take_request(&mut self) -> Result<request::Parts, MessageError> {
-        use Pseudo::{Authority, Method, Path, Protocol, Scheme};
-        match (
-            self.method == Some(http::Method::CONNECT),
-            self.protocol.is_some(),
-        ) {
-            (true, false) => self.check(&[Method, Authority], &[]),
-            (true, true) => self.check(&[Method, Scheme, Path, Protocol], &[Authority]),
-            (false, _) => self.check(&[Method, Scheme, Path], &[Authority]),
-        }?;
+    pub(super) fn take_request(
+        &mut self,
+        suspects: Suspects,
+    ) -> Result<request::Parts, MessageError> {
+        self.check(|message, seen| {
+            let is_connect = message.method == Some(Method::CONNECT);
+            rules::check_request_presence(seen, is_connect)?;
+            if is_connect || message.is_unusual || suspects.has_host() {
+                message.check_control_data()?;
+            }
+            Ok(())
+        })?;
         let (mut request, ()) = http::Request::new(()).into_parts();
         self.move_extensions(&mut request.extensions);
+        if mem::take(&mut self.is_unusual)
+            && let Some(authority) = self.raw_authority.take()
+        {
+            request.extensions.insert(*authority);
+        }
         if let Some(scheme) = self.scheme.take_if(|_| self.authority.is_none()) {
             request.extensions.insert(scheme);
         }
@@ -208,7 +270,7 @@ impl MessageBuilder {
         uri.authority = self.authority.take();
         uri.path_and_query = self.path.take();
         request.uri = Uri::from_parts(uri)
-            .map_err(|_| self.abandon(MessageError::BadValue(Path.name().as_bytes().into())))?;
+            .map_err(|_| self.abandon(MessageError::bad_value(PseudoHeader::Path.name())))?;
         request.method = self.method.take().unwrap_or_default();
         request.version = Version::HTTP_2;
         mem::swap(&mut request.headers, &mut self.headers);
@@ -216,8 +278,14 @@ impl MessageBuilder {
     }
 
     #[inline]
-    pub(super) fn take_response(&mut self) -> Result<response::Parts, MessageError> {
-        self.check(&[Pseudo::Status], &[])?;
+    pub(super) fn take_response(
+        &mut self,
+        suspects: Suspects,
+    ) -> Result<response::Parts, MessageError> {
+        self.check(|message, seen| {
+            rules::check_presence(seen, &[PseudoHeader::Status], &[])?;
+            rules::check_no_te(&message.headers, suspects)
+        })?;
         let (mut response, ()) = http::Response::new(()).into_parts();
         self.move_extensions(&mut response.extensions);
         response.status = self.status.take().unwrap_or_default();
@@ -227,36 +295,70 @@ impl MessageBuilder {
     }
 
     #[inline]
-    pub(super) fn take_headers(&mut self) -> Result<HeaderMap, MessageError> {
-        self.check(&[], &[])?;
+    pub(super) fn take_headers(&mut self, suspects: Suspects) -> Result<HeaderMap, MessageError> {
+        self.check(|message, seen| {
+            rules::check_presence(seen, &[], &[])?;
+            rules::check_no_te(&message.headers, suspects)
+        })?;
         Ok(mem::take(&mut self.headers))
+    }
+
+    #[inline(always)]
+    fn note_parsed(&mut self, kind: PseudoHeader, field: &Field<'_>, is_valid: bool) {
+        if !is_valid {
+            self.fail(MessageError::bad_value(field.name()));
+        }
+        if field.is_never_indexed() {
+            self.marks.never_indexed |= kind.bit();
+        }
+        self.note(kind);
     }
 
     /// Each pseudo-header field comes once at most, and before all regular ones (RFC 9113 §8.3).
     /// One that does not is reported as unexpected, even if its value is invalid too.
     #[inline(always)]
-    fn note(&mut self, kind: Pseudo) {
+    fn note(&mut self, kind: PseudoHeader) {
         if self.seen & kind.bit() != 0 || !self.headers.is_empty() {
-            self.fail(kind.unexpected());
+            self.fail(MessageError::unexpected(kind.name()));
         }
         self.seen |= kind.bit();
+        self.order = self.order << ORDER_BITS | kind as u32;
     }
 
-    /// Reports the first invalid field, or else a pseudo-header field that is missing or unexpected.
+    /// Reports the first invalid field, or else what `rules` finds, given the message and the set of
+    /// its pseudo-header fields.
     #[inline(always)]
-    fn check(&mut self, needed: &[Pseudo], optional: &[Pseudo]) -> Result<(), MessageError> {
+    fn check(
+        &mut self,
+        rules: impl FnOnce(&Self, u8) -> Result<(), MessageError>,
+    ) -> Result<(), MessageError> {
         if let Some(error) = self.error.take() {
             return Err(self.abandon(error));
         }
-        let bits = |kinds: &[Pseudo]| kinds.iter().fold(0, |bits, kind| bits | kind.bit());
         let seen = mem::take(&mut self.seen);
-        let wrong = (seen ^ bits(needed)) & !bits(optional);
-        let error = match Pseudo::ALL.get(wrong.trailing_zeros() as usize) {
-            None => return Ok(()),
-            Some(kind) if seen & kind.bit() == 0 => MessageError::MissingField(kind.name()),
-            Some(kind) => kind.unexpected(),
+        rules(self, seen).map_err(|error| self.abandon(error))
+    }
+
+    #[inline(never)]
+    fn check_control_data(&self) -> Result<(), MessageError> {
+        let authority = match (&self.authority, &self.raw_authority) {
+            (Some(authority), _) => Some(authority.as_str().as_bytes()),
+            (None, raw) => raw.as_ref().map(|raw| raw.0.as_bytes()),
         };
-        Err(self.abandon(error))
+        let path = self.path.as_ref().map(PathAndQuery::as_str);
+        let control_data = ControlData {
+            method: self.method.as_ref().unwrap_or(&Method::GET),
+            scheme: self.scheme.as_ref().map(Scheme::as_str),
+            authority: authority.map(AuthorityParts::parse_leniently),
+            path: if self.marks.is_path_empty {
+                Some("")
+            } else {
+                path
+            },
+            protocol: self.protocol.as_ref().map(|protocol| protocol.0.as_str()),
+        };
+        control_data.check()?;
+        control_data.check_host(&self.headers)
     }
 
     /// Drops the fields so far, and passes `error` on.
@@ -268,7 +370,7 @@ impl MessageBuilder {
 
     #[inline(always)]
     fn move_extensions(&mut self, extensions: &mut Extensions) {
-        if self.marks != NeverIndexed::default() {
+        if self.marks != Marks::default() {
             extensions.insert(mem::take(&mut self.marks));
         }
         if let Some(protocol) = self.protocol.take() {
@@ -293,9 +395,9 @@ pub(super) fn share(value: &HeaderValue) -> HeaderValue {
 
 impl fmt::Debug for MessageBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A pseudo-header field may be never-indexed.
+        // Any value may be a secret, whether or not it came never-indexed.
         f.debug_struct("MessageBuilder")
-            .field("headers", &self.headers)
+            .field("names", &Vec::from_iter(self.headers.keys()))
             .field("error", &self.error)
             .finish_non_exhaustive()
     }

@@ -17,12 +17,13 @@ use alloc::vec::Vec;
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName};
 
-use super::builder::share;
+use super::builder::{MessageBuilder, share};
 use super::cache::{EntryCache, Parsed};
 use super::parse::{self, Name};
+use super::pseudo::PseudoHeader;
 use super::repeat::Repeat;
+use super::rules::Suspects;
 use super::storage::Chunks;
-use super::{MessageBuilder, Pseudo};
 use crate::{EntryId, Field};
 
 /// The most names that a map is given room for in advance, whatever earlier messages had.
@@ -44,6 +45,13 @@ pub(super) enum Section {
 pub(super) struct Collector {
     pub(super) message: MessageBuilder,
     pub(super) section: Section,
+    /// The suspects among all fields that this connection has parsed. They are never forgotten, so
+    /// a cached field needs no mark of its own.
+    pub(super) suspects: Suspects,
+    // A field that needs either of these two leniencies is not cached, so they can change at any time.
+    pub(super) trims_values: bool,
+    pub(super) allows_raw_authority: bool,
+    joins_cookies: bool,
     /// The ids of cached regular fields that are yet to be added. While there are any, the message
     /// has no other regular field. It is empty between fragments, which is when the cache evicts.
     deferred: Vec<u64>,
@@ -68,12 +76,22 @@ impl Collector {
         Self {
             message: MessageBuilder::new(),
             section: Section::Headers,
+            suspects: Suspects::default(),
+            trims_values: false,
+            allows_raw_authority: false,
+            joins_cookies: true,
             deferred: Vec::new(),
             cache: EntryCache::new(first_id),
             values: Values::default(),
             expected_names: [FIRST_NAMES_RESERVED, 0],
             repeats: Default::default(),
         }
+    }
+
+    pub(super) fn set_join_cookies(&mut self, joins: bool) {
+        self.joins_cookies = joins;
+        // These maps were made under the old setting.
+        self.repeats = Default::default();
     }
 
     /// Only the shortest cases are inlined into the decoder's loop.
@@ -110,19 +128,27 @@ impl Collector {
     #[inline]
     pub(super) fn end_block(&mut self) {
         let section = self.section as usize;
-        if !self.deferred.is_empty() {
-            if let Some(map) = self.repeats[section].map_of(&self.deferred) {
-                self.message.set_headers(map.clone());
-            } else {
-                self.append_deferred();
-                self.repeats[section].record(&self.deferred, self.message.headers());
-            }
-            self.deferred.clear();
+        if self.deferred.is_empty() {
+            self.join_cookies();
+        } else if let Some(map) = self.repeats[section].map_of(&self.deferred) {
+            self.message.set_headers(map.clone());
+        } else {
+            self.append_deferred();
+            self.join_cookies();
+            self.repeats[section].record(&self.deferred, self.message.headers());
         }
+        self.deferred.clear();
         // Too much room costs little and growing a map costs much, so the size falls only slowly.
         let expected = &mut self.expected_names[section];
         let names = self.message.headers().keys_len().min(MOST_NAMES_RESERVED);
         *expected = names.max(*expected - expected.div_ceil(8));
+    }
+
+    #[inline(always)]
+    fn join_cookies(&mut self) {
+        if self.joins_cookies {
+            self.message.join_cookies();
+        }
     }
 
     #[inline(always)]
@@ -160,7 +186,10 @@ impl Collector {
     }
 
     #[inline(never)]
-    fn parse_and_push(&mut self, field: Field<'_>) {
+    fn parse_and_push(&mut self, mut field: Field<'_>) {
+        if self.trims_values {
+            field = parse::trimmed(field);
+        }
         let field = &field;
         self.add_deferred();
         let known_name = match field.name_entry() {
@@ -192,7 +221,7 @@ impl Collector {
         if self.message.headers().is_empty() {
             self.make_map();
         }
-        let value = match parse::value(field, |_| self.values.copy(field)) {
+        let value = match parse::value(field, &mut self.suspects, |_| self.values.copy(field)) {
             Ok(value) => value,
             Err(error) => return self.message.fail(error),
         };
@@ -203,7 +232,13 @@ impl Collector {
         self.message.append(name, value);
     }
 
-    fn push_pseudo(&mut self, kind: Pseudo, field: &Field<'_>) {
+    fn push_pseudo(&mut self, kind: PseudoHeader, field: &Field<'_>) {
+        if self.allows_raw_authority
+            && kind == PseudoHeader::Authority
+            && parse::authority(field.value(), &mut false, Bytes::copy_from_slice).is_none()
+        {
+            return self.message.push_raw_authority(field);
+        }
         let copy = |_: &[u8]| self.values.copy(field);
         self.message.push_pseudo(kind, field, copy);
         if let Some(EntryId::Dynamic(id)) = field.entry()

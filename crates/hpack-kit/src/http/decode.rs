@@ -2,7 +2,8 @@
 
 use http::{HeaderMap, request, response};
 
-use super::{MessageBuilder, MessageError};
+use super::builder::MessageBuilder;
+use super::error::MessageError;
 use crate::Decoder;
 
 impl Decoder {
@@ -10,6 +11,9 @@ impl Decoder {
     ///
     /// It checks and copies every field. A [`MessageDecoder`](super::MessageDecoder) does so once
     /// for each table entry, and is faster.
+    ///
+    /// **Cookie crumbs stay apart**, so `headers["cookie"]` is only the first. Call
+    /// [`join_cookies`](super::join_cookies) before an application or HTTP/1.1 sees the request.
     ///
     /// # Errors
     ///

@@ -13,7 +13,7 @@ pub enum MessageError {
     Decode(DecodeError),
     /// A name is not a lowercase token.
     BadName(Box<[u8]>),
-    /// A value is not valid for its name.
+    /// A value is not valid for its name, or does not fit the rest of the message.
     BadValue(Box<[u8]>),
     /// A field is specific to an HTTP/1 connection, or is a pseudo-header field that is unknown,
     /// repeated, late or of another kind of message.
@@ -28,6 +28,21 @@ impl MessageError {
     /// Whether the connection must end. If not, only this message is lost: reset its stream.
     pub fn is_fatal(&self) -> bool {
         matches!(self, Self::Decode(error) if error.is_fatal())
+    }
+
+    #[cold]
+    pub(super) fn bad_name(name: &[u8]) -> Self {
+        Self::BadName(name.into())
+    }
+
+    #[cold]
+    pub(super) fn bad_value(name: impl AsRef<[u8]>) -> Self {
+        Self::BadValue(name.as_ref().into())
+    }
+
+    #[cold]
+    pub(super) fn unexpected(name: impl AsRef<[u8]>) -> Self {
+        Self::UnexpectedField(name.as_ref().into())
     }
 }
 

@@ -4,14 +4,16 @@ use core::fmt;
 
 use http::{HeaderMap, request, response};
 
+use super::builder::MessageBuilder;
 use super::collector::{Collector, Section};
-use super::{MessageBuilder, MessageError};
+use super::error::MessageError;
 use crate::{DecodeError, Decoder};
 
 /// Decodes the blocks that one peer sends on one connection into the `http` crate's types.
 ///
-/// It gives the same results as [`Decoder::decode_request`] and its like, but faster. A table entry
-/// is checked and copied once, and shared by every message that refers to it until it is evicted.
+/// It gives the same results as [`Decoder::decode_request`] and its like, except that it
+/// [joins cookies](Self::set_join_cookies), and it is faster. A table entry is checked and copied
+/// once, and shared by every message that refers to it until it is evicted.
 /// Other values share allocations of 1 KiB, so keeping one value may keep that much. A
 /// never-indexed value shares with nothing.
 ///
@@ -28,6 +30,7 @@ pub struct MessageDecoder {
     /// It is never lent mutably: another decoder in its place would give the cache's ids anew.
     decoder: Decoder,
     collector: Collector,
+    keeps_pseudo_order: bool,
 }
 
 impl MessageDecoder {
@@ -54,7 +57,17 @@ impl MessageDecoder {
     ///
     /// As [`Decoder::decode`] and [`MessageBuilder::into_request`].
     pub fn decode_request(&mut self, block: &[u8]) -> Result<request::Parts, MessageError> {
-        self.finish(block, Section::Headers)?.take_request()
+        self.finish(block, Section::Headers)?;
+        let Collector {
+            message, suspects, ..
+        } = &mut self.collector;
+        if !self.keeps_pseudo_order {
+            return message.take_request(*suspects);
+        }
+        let order = message.pseudo_order();
+        let mut request = message.take_request(*suspects)?;
+        request.extensions.insert(order);
+        Ok(request)
     }
 
     /// Decodes a whole block, or the last fragment of one, as a response.
@@ -70,7 +83,10 @@ impl MessageDecoder {
     ///
     /// As [`Decoder::decode`] and [`MessageBuilder::into_response`].
     pub fn decode_response(&mut self, block: &[u8]) -> Result<response::Parts, MessageError> {
-        self.finish(block, Section::Headers)?.take_response()
+        self.finish(block, Section::Headers)?;
+        self.collector
+            .message
+            .take_response(self.collector.suspects)
     }
 
     /// Decodes a whole block, or the last fragment of one, that has no pseudo-header fields, such
@@ -86,7 +102,8 @@ impl MessageDecoder {
     ///
     /// As [`Decoder::decode`] and [`MessageBuilder::into_headers`].
     pub fn decode_headers(&mut self, block: &[u8]) -> Result<HeaderMap, MessageError> {
-        self.finish(block, Section::Trailers)?.take_headers()
+        self.finish(block, Section::Trailers)?;
+        self.collector.message.take_headers(self.collector.suspects)
     }
 
     /// Decodes a fragment that more will follow. It may be cut at any octet. Give the last one to
@@ -158,6 +175,72 @@ impl MessageDecoder {
         self.decoder.set_max_block_size(size);
     }
 
+    /// Sets whether cookie crumbs are [joined](super::join_cookies) into one field, which is the
+    /// default. A proxy whose next hop is HTTP/2 may keep them apart, so that each can be indexed.
+    ///
+    /// ```
+    /// let block = b"\x82\x87\x84\x0f\x11\x03a=1\x0f\x11\x03b=2";
+    /// let mut decoder = hpack_kit::http::MessageDecoder::new();
+    /// assert_eq!(decoder.decode_request(block)?.headers["cookie"], "a=1; b=2");
+    /// decoder.set_join_cookies(false);
+    /// assert_eq!(decoder.decode_request(block)?.headers.len(), 2);
+    /// # Ok::<(), hpack_kit::http::MessageError>(())
+    /// ```
+    pub fn set_join_cookies(&mut self, joins: bool) {
+        self.collector.set_join_cookies(joins);
+    }
+
+    /// Sets whether each request gets a [`PseudoOrder`](super::PseudoOrder) in its extensions, so
+    /// that it is sent on in the order in which it came. This is off by default, since an extension
+    /// costs allocations.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::http::MessageDecoder::new();
+    /// decoder.set_keep_pseudo_order(true);
+    /// let (request, mut sent) = (decoder.decode_request(b"\x84\x87\x82")?, Vec::new());
+    /// hpack_kit::Encoder::new().encode_request(&request, &mut sent)?;
+    /// assert_eq!(sent, b"\x84\x87\x82");
+    /// # Ok::<(), hpack_kit::http::MessageError>(())
+    /// ```
+    pub fn set_keep_pseudo_order(&mut self, keeps: bool) {
+        self.keeps_pseudo_order = keeps;
+    }
+
+    /// Sets whether spaces and tabs around a value are dropped. By default they make the message
+    /// malformed (RFC 9113 §8.2.1). The setting holds from the next field on.
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::http::MessageDecoder::new();
+    /// assert!(decoder.decode_response(b"\x88\x00\x01a\x021 ").is_err());
+    /// decoder.set_trim_values(true);
+    /// assert_eq!(decoder.decode_response(b"\x88\x00\x01a\x021 ")?.headers["a"], "1");
+    /// # Ok::<(), hpack_kit::http::MessageError>(())
+    /// ```
+    pub fn set_trim_values(&mut self, trims: bool) {
+        self.collector.trims_values = trims;
+    }
+
+    /// Sets whether a request may have an `:authority` that a `Uri` cannot hold, such as the socket
+    /// path that some gRPC clients send. By default it may not. The setting holds from the next
+    /// field on.
+    ///
+    /// The request's URI then has only a path. Its extensions have the scheme and a
+    /// [`RawAuthority`](super::RawAuthority), which is a valid field value but may be any text.
+    ///
+    /// ```
+    /// use hpack_kit::http::{MessageDecoder, RawAuthority};
+    ///
+    /// let mut decoder = MessageDecoder::new();
+    /// decoder.set_allow_raw_authority(true);
+    /// let request = decoder.decode_request(b"\x83\x86\x84\x01\x02/s")?;
+    /// assert_eq!(request.uri, "/");
+    /// assert_eq!(request.extensions.get::<RawAuthority>().unwrap().0, "/s");
+    /// # Ok::<(), hpack_kit::http::MessageError>(())
+    /// ```
+    pub fn set_allow_raw_authority(&mut self, allows: bool) {
+        self.collector.allows_raw_authority = allows;
+    }
+
     /// The decoder within, for its [table](Decoder::table) and any [failure](Decoder::failure).
     ///
     /// ```
@@ -170,20 +253,14 @@ impl MessageDecoder {
         &self.decoder
     }
 
-    /// Decodes the last fragment of a block, and returns its fields.
-    fn finish(
-        &mut self,
-        fragment: &[u8],
-        section: Section,
-    ) -> Result<&mut MessageBuilder, MessageError> {
+    /// Decodes the last fragment of a block, and leaves its fields in the collector's message.
+    fn finish(&mut self, fragment: &[u8], section: Section) -> Result<(), MessageError> {
         let result = self.feed(fragment, section);
         self.collector.end_block();
         self.collector
             .end_fragment(self.decoder.dynamic_ids().start);
-        match result.and_then(|()| self.decoder.end_block()) {
-            Ok(()) => Ok(&mut self.collector.message),
-            Err(error) => Err(self.collector.message.abandon(error.into())),
-        }
+        let result = result.and_then(|()| self.decoder.end_block());
+        result.map_err(|error| self.collector.message.abandon(error.into()))
     }
 
     fn feed(&mut self, fragment: &[u8], section: Section) -> Result<(), DecodeError> {
@@ -207,7 +284,11 @@ impl MessageDecoder {
 impl From<Decoder> for MessageDecoder {
     fn from(decoder: Decoder) -> Self {
         let collector = Collector::new(decoder.dynamic_ids().start);
-        Self { decoder, collector }
+        Self {
+            decoder,
+            collector,
+            keeps_pseudo_order: false,
+        }
     }
 }
 

@@ -7,28 +7,28 @@ use core::mem;
 
 use bytes::Bytes;
 use http::uri::{Authority, PathAndQuery, Scheme};
-use http::{HeaderName, HeaderValue};
+use http::{HeaderName, HeaderValue, StatusCode};
 
-use super::{MessageError, Protocol, Pseudo, check_field};
+use super::authority::AuthorityParts;
+use super::error::MessageError;
+use super::pseudo::{Protocol, PseudoHeader, RawAuthority};
+use super::rules::{self, Suspects};
 use crate::Field;
 use crate::table::fixed;
 
-/// `PathAndQuery` keeps a 16-bit offset, and some versions of `http` do not check that it fits.
-const LONGEST_PATH: usize = u16::MAX as usize - 1;
-
 /// A valid field name.
 pub(super) enum Name {
-    Pseudo(Pseudo),
+    Pseudo(PseudoHeader),
     Regular(HeaderName),
 }
 
 /// The names of the static table, from index 1.
 static STATIC_NAMES: [Name; fixed::LEN] = {
-    let mut names = [const { Name::Pseudo(Pseudo::Method) }; fixed::LEN];
+    let mut names = [const { Name::Pseudo(PseudoHeader::Method) }; fixed::LEN];
     let mut i = 0;
     while i < fixed::LEN {
         let text = fixed::ENTRIES[i].0;
-        let name = match Pseudo::named(text.as_bytes()) {
+        let name = match PseudoHeader::named(text.as_bytes()) {
             Some(kind) => Name::Pseudo(kind),
             None => Name::Regular(HeaderName::from_static(text)),
         };
@@ -42,14 +42,12 @@ static STATIC_NAMES: [Name; fixed::LEN] = {
 impl Name {
     pub(super) fn parse(name: &[u8]) -> Result<Self, MessageError> {
         if name.starts_with(b":") {
-            let kind = Pseudo::named(name).map(Self::Pseudo);
-            return kind.ok_or_else(|| MessageError::UnexpectedField(name.into()));
+            let kind = PseudoHeader::named(name).map(Self::Pseudo);
+            return kind.ok_or_else(|| MessageError::unexpected(name));
         }
-        // `HeaderName` allows a double quote, which a token may not hold.
-        match HeaderName::from_lowercase(name) {
-            Ok(parsed) if !name.contains(&b'"') => Ok(Self::Regular(parsed)),
-            _ => Err(MessageError::BadName(name.into())),
-        }
+        rules::check_name(name)?;
+        let parsed = HeaderName::from_lowercase(name).map(Self::Regular);
+        parsed.map_err(|_| MessageError::bad_name(name))
     }
 
     #[inline(always)]
@@ -62,37 +60,63 @@ impl Name {
 pub(super) trait CopyValue: FnOnce(&[u8]) -> Bytes {}
 impl<F: FnOnce(&[u8]) -> Bytes> CopyValue for F {}
 
-/// The value of a regular field.
+/// The value of a regular field. If the field's validity depends on its message, it is added to
+/// `suspects`.
 #[inline(always)]
-pub(super) fn value(field: &Field<'_>, copy: impl CopyValue) -> Result<HeaderValue, MessageError> {
-    check_field(field.name(), field.value())?;
+pub(super) fn value(
+    field: &Field<'_>,
+    suspects: &mut Suspects,
+    copy: impl CopyValue,
+) -> Result<HeaderValue, MessageError> {
+    *suspects |= rules::check_field(field.name(), field.value())?;
     let Ok(mut value) = HeaderValue::from_maybe_shared(copy(field.value())) else {
-        return Err(MessageError::BadValue(field.name().into()));
+        return Err(MessageError::bad_value(field.name()));
     };
     value.set_sensitive(field.is_never_indexed());
     Ok(value)
 }
 
-#[inline(always)]
-pub(super) fn scheme(value: &[u8]) -> Option<Scheme> {
-    if !value.first()?.is_ascii_alphabetic() {
-        return None;
+/// The field without the white space around its value. If that changes it, it no longer has an entry.
+pub(super) fn trimmed(field: Field<'_>) -> Field<'_> {
+    let value = field.value();
+    if !rules::has_blank_end(value) {
+        return field;
     }
-    value.try_into().ok()
+    let value = &value[value.iter().take_while(|o| rules::is_blank(o)).count()..];
+    let trailing = value.iter().rev().take_while(|o| rules::is_blank(o));
+    let value = &value[..value.len() - trailing.count()];
+    Field::new(field.name(), value).with_indexing(field.indexing())
 }
 
 #[inline(always)]
-pub(super) fn authority(value: &[u8], copy: impl CopyValue) -> Option<Authority> {
-    if value.contains(&b'@') {
-        return None;
-    }
+pub(super) fn scheme(value: &[u8]) -> Option<Scheme> {
+    value.try_into().ok().filter(|_| rules::is_scheme(value))
+}
+
+/// Sets `is_unusual` for an authority that only some requests may have.
+#[inline(always)]
+pub(super) fn authority(
+    value: &[u8],
+    is_unusual: &mut bool,
+    copy: impl CopyValue,
+) -> Option<Authority> {
+    *is_unusual |= !AuthorityParts::parse(value)?.is_plain();
     Authority::from_maybe_shared(copy(value)).ok()
 }
 
+/// Any valid field value.
+pub(super) fn raw_authority(field: &Field<'_>) -> Option<RawAuthority> {
+    let value = value(field, &mut Suspects::default(), Bytes::copy_from_slice);
+    value.ok().map(RawAuthority)
+}
+
+/// Takes a path that starts with a slash, `*`, and an empty path with or without a query.
 #[inline(always)]
 pub(super) fn path(value: &[u8], copy: impl CopyValue) -> Option<PathAndQuery> {
-    if !(value.starts_with(b"/") || value == b"*") || value.len() > LONGEST_PATH {
-        return None;
+    match value {
+        [] => return Some(PathAndQuery::from_static("/")),
+        [b'/' | b'?', ..] | b"*" if value.len() <= rules::LONGEST_PATH => {}
+        _ => return None,
     }
     // `PathAndQuery` silently drops a fragment, which `:path` may not have.
     let path = PathAndQuery::from_maybe_shared(copy(value)).ok()?;
@@ -100,8 +124,13 @@ pub(super) fn path(value: &[u8], copy: impl CopyValue) -> Option<PathAndQuery> {
 }
 
 pub(super) fn protocol(value: &[u8]) -> Option<Protocol> {
-    if value.is_empty() || !value.iter().all(u8::is_ascii_graphic) {
+    if !rules::is_protocol(value) {
         return None;
     }
     String::from_utf8(value.into()).ok().map(Protocol)
+}
+
+#[inline(always)]
+pub(super) fn status(value: &[u8]) -> Option<StatusCode> {
+    value.try_into().ok().filter(rules::is_status)
 }

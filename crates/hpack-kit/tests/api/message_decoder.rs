@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use hpack_kit::http::{MessageDecoder, MessageError, Protocol};
+use hpack_kit::http::{MessageDecoder, MessageError, Protocol, join_cookies};
 use hpack_kit::{Decoder, Encoder, Field, Indexing, OwnedField};
 use http::{HeaderMap, request, response, uri::Scheme};
 
@@ -39,15 +39,29 @@ fn see_trailers(headers: HeaderMap) -> Seen {
     Ok((format!("{headers:?}"), block))
 }
 
-/// Both decoders have these methods, but no trait in common.
+/// Both decoders have these methods, but no trait in common. `$edit` may change the regular fields.
 macro_rules! decode_as {
     ($kind:expr, $decoder:expr, $block:expr) => {
-        match $kind {
-            Kind::Request => $decoder.decode_request($block).and_then(see_request),
-            Kind::Response => $decoder.decode_response($block).and_then(see_response),
-            Kind::Trailers => $decoder.decode_headers($block).and_then(see_trailers),
-        }
+        decode_as!($kind, $decoder, $block, |_| {})
     };
+    ($kind:expr, $decoder:expr, $block:expr, $edit:expr) => {{
+        let edit: &dyn Fn(&mut HeaderMap) = &$edit;
+        match $kind {
+            Kind::Request => $decoder.decode_request($block).map(|mut request| {
+                edit(&mut request.headers);
+                see_request(request)
+            }),
+            Kind::Response => $decoder.decode_response($block).map(|mut response| {
+                edit(&mut response.headers);
+                see_response(response)
+            }),
+            Kind::Trailers => $decoder.decode_headers($block).map(|mut headers| {
+                edit(&mut headers);
+                see_trailers(headers)
+            }),
+        }
+        .map(|seen| seen.expect("what is accepted can be sent on"))
+    }};
 }
 
 fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
@@ -56,7 +70,10 @@ fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
 
 /// A message from few enough values that they recur, and now and then with a fault.
 fn list(rng: &mut Rng, kind: Kind, indexes_all: bool) -> Vec<OwnedField> {
-    const FAULTS: [(&str, &str); 14] = [
+    const FAULTS: [(&str, &str); 17] = [
+        ("host", "a.test"),
+        ("host", "A.test:443"),
+        (":path", ""),
         ("Upper", "1"),
         ("a", " 1"),
         ("a", "1\n"),
@@ -80,8 +97,14 @@ fn list(rng: &mut Rng, kind: Kind, indexes_all: bool) -> Vec<OwnedField> {
                 pick(rng, &["GET", "POST", "PUT", "CONNECT", &long]),
             ),
             (":scheme", pick(rng, &["http", "https", "ftp"])),
-            (":path", pick(rng, &["/", "/index.html", "/a?b", "*"])),
-            (":authority", pick(rng, &["a.test", "b.test:1"])),
+            (
+                ":path",
+                pick(rng, &["/", "/index.html", "/a?b", "/a?b", "*", ""]),
+            ),
+            (
+                ":authority",
+                pick(rng, &["a.test", "a.test", "b.test:1", "u@a.test"]),
+            ),
         ],
         Kind::Response => vec![(":status", pick(rng, &["200", "204", "304", "418", "500"]))],
         Kind::Trailers => Vec::new(),
@@ -93,7 +116,7 @@ fn list(rng: &mut Rng, kind: Kind, indexes_all: bool) -> Vec<OwnedField> {
         _ => {}
     }
     rng.shuffle(&mut pairs);
-    pairs.extend(rng.bool().then_some(("te", "trailers")));
+    pairs.extend((rng.u8(..4) == 0).then_some(("te", "trailers")));
     let most = pick(rng, &[3, 10, 10, 40]);
     for _ in 0..rng.usize(..most) {
         let name = pick(rng, &["a", "x-b", "cookie", "accept-encoding", "date"]);
@@ -117,6 +140,7 @@ fn it_agrees_with_a_plain_decoder_through_evictions_resizes_cuts_and_errors() {
         let rng = &mut Rng::with_seed(seed);
         let (mut encoder, mut plain) = (Encoder::new(), Decoder::new());
         let mut cached = MessageDecoder::new();
+        let mut joins = true;
         let (mut kind, mut fields) = (Kind::Trailers, Vec::new());
         for number in 0..100 {
             // Lists recur, and on every other connection they are indexed in full.
@@ -136,7 +160,11 @@ fn it_agrees_with_a_plain_decoder_through_evictions_resizes_cuts_and_errors() {
                     plain.set_max_list_size(size);
                     cached.set_max_list_size(size);
                 }
-                4 => cached = plain.clone().into(),
+                4 => (cached, joins) = (plain.clone().into(), true),
+                6 | 7 => {
+                    joins = !joins;
+                    cached.set_join_cookies(joins);
+                }
                 5 => cached = cached.clone(),
                 _ => {}
             }
@@ -149,7 +177,9 @@ fn it_agrees_with_a_plain_decoder_through_evictions_resizes_cuts_and_errors() {
             if is_discarded {
                 plain.discard_block();
             }
-            let expected = decode_as!(kind, plain, &block);
+            let expected = decode_as!(kind, plain, &block, |headers| if joins {
+                join_cookies(headers)
+            });
 
             let (mut rest, mut fed) = (&block[..], Ok(()));
             while fed.is_ok() && rng.u8(..3) == 0 {

@@ -1,0 +1,221 @@
+//! What makes a message malformed (RFC 9113 §8, RFC 8441), for sending and receiving alike.
+//!
+//! Rules that the `http` crate's types enforce themselves are not repeated here.
+//! `docs/conformance.md` lists them all.
+
+use core::ops::BitOrAssign;
+
+use http::header::{HOST, TE};
+use http::{HeaderMap, Method, StatusCode};
+
+use super::authority::{self, AuthorityParts};
+use super::error::MessageError;
+use super::pseudo::PseudoHeader;
+
+/// `PathAndQuery` keeps a 16-bit offset, and some versions of `http` do not check that it fits.
+pub(super) const LONGEST_PATH: usize = u16::MAX as usize - 1;
+
+/// Which fields a message may have, of those whose validity depends on the rest of it. Knowing that
+/// it has none saves looking them up.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Suspects(u8);
+
+impl Suspects {
+    const TE: Self = Self(1);
+    const HOST: Self = Self(2);
+    pub(super) const ALL: Self = Self(Self::TE.0 | Self::HOST.0);
+
+    #[inline(always)]
+    pub(super) fn has_host(self) -> bool {
+        self.0 & Self::HOST.0 != 0
+    }
+}
+
+impl BitOrAssign for Suspects {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// §8.2.1: `HeaderName` allows a double quote, which a token may not hold.
+#[inline(always)]
+pub(super) fn check_name(name: &[u8]) -> Result<(), MessageError> {
+    // The sender checks every name, so this reads a word at a time. The last word may overlap.
+    const ONES: u64 = u64::MAX / 0xff;
+    let has_quote = |word: u64| {
+        let zero_at_quotes = word ^ (ONES * u64::from(b'"'));
+        zero_at_quotes.wrapping_sub(ONES) & !zero_at_quotes & (ONES << 7) != 0
+    };
+    let is_bad = if let Some(last) = name.last_chunk() {
+        let (words, _) = name.as_chunks();
+        let has_quote = |word: &[u8; 8]| has_quote(u64::from_ne_bytes(*word));
+        has_quote(last) || words.iter().any(has_quote)
+    } else if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
+        let half = |half: &[u8; 4]| u64::from(u32::from_ne_bytes(*half));
+        has_quote(half(first) << 32 | half(last))
+    } else {
+        name.iter().any(|&octet| octet == b'"')
+    };
+    if is_bad {
+        return Err(MessageError::bad_name(name));
+    }
+    Ok(())
+}
+
+/// §8.2.1 and §8.2.2, for a regular field on its own.
+#[inline(always)]
+pub(super) fn check_field(name: &[u8], value: &[u8]) -> Result<Suspects, MessageError> {
+    let suspects = match name {
+        b"te" if value.eq_ignore_ascii_case(b"trailers") => Suspects::TE,
+        b"te" | b"connection" | b"keep-alive" | b"proxy-connection" | b"transfer-encoding"
+        | b"upgrade" => return Err(MessageError::unexpected(name)),
+        b"host" => Suspects::HOST,
+        _ => Suspects::default(),
+    };
+    if has_blank_end(value) {
+        return Err(MessageError::bad_value(name));
+    }
+    Ok(suspects)
+}
+
+#[inline(always)]
+pub(super) fn is_blank(octet: &u8) -> bool {
+    matches!(octet, b' ' | b'\t')
+}
+
+/// §8.2.1: a value may not start or end with white space.
+#[inline(always)]
+pub(super) fn has_blank_end(value: &[u8]) -> bool {
+    value.first().is_some_and(is_blank) || value.last().is_some_and(is_blank)
+}
+
+/// RFC 3986 §3.1.
+#[inline]
+pub(super) fn is_scheme(value: &[u8]) -> bool {
+    let is_allowed = |octet: &u8| octet.is_ascii_alphanumeric() || b"+-.".contains(octet);
+    value.first().is_some_and(u8::is_ascii_alphabetic) && value.iter().all(is_allowed)
+}
+
+/// RFC 8441 §4: an upgrade token, which may have a version after a slash.
+pub(super) fn is_protocol(value: &[u8]) -> bool {
+    let is_allowed =
+        |octet: &u8| octet.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(octet);
+    let mut tokens = value.splitn(2, |&octet| octet == b'/');
+    tokens.all(|token| !token.is_empty() && token.iter().all(is_allowed))
+}
+
+#[inline]
+pub(super) fn is_http(scheme: &str) -> bool {
+    matches!(scheme, "https" | "http")
+        || scheme.eq_ignore_ascii_case("https")
+        || scheme.eq_ignore_ascii_case("http")
+}
+
+/// §8.3: the set of [bits](PseudoHeader::bit) `present` must have all of `needed`, and no others
+/// but `optional`.
+#[inline(always)]
+pub(super) fn check_presence(
+    present: u8,
+    needed: &[PseudoHeader],
+    optional: &[PseudoHeader],
+) -> Result<(), MessageError> {
+    let bits = |kinds: &[PseudoHeader]| kinds.iter().fold(0, |bits, kind| bits | kind.bit());
+    let wrong = (present ^ bits(needed)) & !bits(optional);
+    match PseudoHeader::ALL.get(wrong.trailing_zeros() as usize) {
+        None => Ok(()),
+        Some(kind) if present & kind.bit() == 0 => Err(MessageError::MissingField(kind.name())),
+        Some(kind) => Err(MessageError::unexpected(kind.name())),
+    }
+}
+
+/// §8.3.1, §8.5 and RFC 8441 §4: which pseudo-header fields a request has.
+#[inline(always)]
+pub(super) fn check_request_presence(present: u8, is_connect: bool) -> Result<(), MessageError> {
+    use PseudoHeader::{Authority, Method, Path, Protocol, Scheme};
+    match (is_connect, present & Protocol.bit() != 0) {
+        (true, false) => check_presence(present, &[Method, Authority], &[]),
+        (true, true) => check_presence(present, &[Method, Scheme, Path, Protocol], &[Authority]),
+        (false, _) => check_presence(present, &[Method, Scheme, Path], &[Authority]),
+    }
+}
+
+/// The pseudo-header fields of a request that has passed [`check_request_presence`]. So only a plain
+/// CONNECT has no scheme and no path.
+pub(super) struct ControlData<'a> {
+    pub(super) method: &'a Method,
+    pub(super) scheme: Option<&'a str>,
+    pub(super) authority: Option<AuthorityParts<'a>>,
+    pub(super) path: Option<&'a str>,
+    pub(super) protocol: Option<&'a str>,
+}
+
+impl ControlData<'_> {
+    /// The rules that relate these fields to each other.
+    ///
+    /// A receiver need not call this unless the method is CONNECT, the authority is not
+    /// [plain](AuthorityParts::is_plain), or the path does not start with a slash.
+    #[inline(always)]
+    pub(super) fn check(&self) -> Result<(), MessageError> {
+        let is_http = self.scheme.is_some_and(is_http);
+        // RFC 8441 §5: `ws` and `wss` are sent as `http` and `https`.
+        let is_websocket = |protocol: &str| protocol.eq_ignore_ascii_case("websocket");
+        let is_scheme_valid = is_http || !self.protocol.is_some_and(is_websocket);
+        let is_authority_valid = self.authority.is_none_or(|authority| match self.scheme {
+            // §8.5
+            None => authority.is_plain() && authority.has_tcp_port(),
+            // §8.3.1
+            Some(_) => authority.is_plain() || !is_http,
+        });
+        // §8.3.1
+        let is_path_valid = self.path.is_none_or(|path| match path.as_bytes() {
+            [b'/', ..] => true,
+            b"*" => self.method == Method::OPTIONS,
+            _ => !is_http,
+        });
+        let invalid = match (is_scheme_valid, is_authority_valid, is_path_valid) {
+            (true, true, true) => return Ok(()),
+            (false, ..) => PseudoHeader::Scheme,
+            (_, false, _) => PseudoHeader::Authority,
+            (.., false) => PseudoHeader::Path,
+        };
+        Err(MessageError::bad_value(invalid.name()))
+    }
+
+    /// §8.3.1: every `host` field names the same entity as `:authority`. Where there is no
+    /// `:authority`, the first `host` stands in for it.
+    pub(super) fn check_host(&self, headers: &HeaderMap) -> Result<(), MessageError> {
+        let mut authority = self.authority;
+        for value in headers.get_all(HOST) {
+            let host = AuthorityParts::parse_leniently(value.as_bytes());
+            let authority = authority.get_or_insert(host);
+            // CONNECT has no scheme, and its `host` may leave the port out (RFC 9110 §9.3.6).
+            let default_port = match self.scheme {
+                Some(scheme) => authority::default_port(scheme),
+                None => authority.port,
+            };
+            let is_valid = host.user_info.is_none()
+                && !(host.host.is_empty() && self.scheme.is_some_and(is_http))
+                && host.is_same_as(authority, default_port);
+            if !is_valid {
+                return Err(MessageError::bad_value(HOST));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// §8.6: HTTP/2 cannot switch protocols.
+#[inline(always)]
+pub(super) fn is_status(status: &StatusCode) -> bool {
+    *status != StatusCode::SWITCHING_PROTOCOLS
+}
+
+/// §8.2.2: only the header section of a request may have `te`.
+#[inline(always)]
+pub(super) fn check_no_te(headers: &HeaderMap, suspects: Suspects) -> Result<(), MessageError> {
+    if suspects.0 & Suspects::TE.0 != 0 && headers.contains_key(TE) {
+        return Err(MessageError::unexpected(TE));
+    }
+    Ok(())
+}
