@@ -68,6 +68,8 @@ impl fmt::Display for Report {
 }
 
 /// `Reader` must get the connection's messages both from nghttp2's blocks and from `Writer`'s.
+///
+/// Cookies are compared joined. In a timed pass hpack-kit joins them and h2 is spared that work.
 fn check<Reader: Side, Writer: Side>(connection: &Connection) -> Result<()> {
     let origin = &connection.story.origin;
     let (mut encode, mut written) = (Writer::encoder(), Vec::new());
@@ -88,7 +90,8 @@ fn check<Reader: Side, Writer: Side>(connection: &Connection) -> Result<()> {
                 )
             };
             let message = decode(kind, &mut block).with_context(fault)?;
-            ensure!(message == connection.messages[number], fault());
+            let expected = connection.messages[number].clone().with_cookies_joined();
+            ensure!(message.with_cookies_joined() == expected, fault());
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use anyhow::Result;
 use bytes::BytesMut;
-use hpack_kit::http::MessageDecoder;
+use hpack_kit::http::{MessageDecoder, join_cookies};
 use hpack_kit::{Encoder, OwnedField};
 use http::{HeaderMap, request, response};
 
@@ -33,6 +33,17 @@ pub(super) enum Message {
     Request(request::Parts),
     Response(response::Parts),
     Trailers(HeaderMap),
+}
+
+impl Message {
+    pub(super) fn with_cookies_joined(mut self) -> Self {
+        join_cookies(match &mut self {
+            Self::Request(request) => &mut request.headers,
+            Self::Response(response) => &mut response.headers,
+            Self::Trailers(headers) => headers,
+        });
+        self
+    }
 }
 
 /// Extensions are left out, since each side has its own types for them.

@@ -153,6 +153,19 @@ impl MessageDecoder {
         self.decoder.set_allowed_table_size(size);
     }
 
+    /// See [`Decoder::set_allow_missing_size_update`].
+    ///
+    /// ```
+    /// let mut decoder = hpack_kit::http::MessageDecoder::new();
+    /// decoder.set_allow_missing_size_update(true);
+    /// decoder.set_allowed_table_size(0);
+    /// assert_eq!(decoder.decode_response(b"\x88")?.status, 200);
+    /// # Ok::<(), hpack_kit::http::MessageError>(())
+    /// ```
+    pub fn set_allow_missing_size_update(&mut self, allow: bool) {
+        self.decoder.set_allow_missing_size_update(allow);
+    }
+
     /// See [`Decoder::set_max_list_size`].
     ///
     /// ```
@@ -241,12 +254,15 @@ impl MessageDecoder {
         self.collector.allows_raw_authority = allows;
     }
 
-    /// The decoder within, for its [table](Decoder::table) and any [failure](Decoder::failure).
+    /// The decoder within, for its [table](Decoder::table), the [list size](Decoder::list_size) of
+    /// the block under way, and any [failure](Decoder::failure).
     ///
     /// ```
     /// let mut messages = hpack_kit::http::MessageDecoder::new();
     /// messages.decode_response(b"\x48\x03418")?;
     /// assert_eq!(messages.decoder().table().len(), 1);
+    /// messages.decode_fragment(b"\xbe")?;
+    /// assert_eq!(messages.decoder().list_size(), 42);
     /// # Ok::<(), hpack_kit::http::MessageError>(())
     /// ```
     pub fn decoder(&self) -> &Decoder {

@@ -55,7 +55,7 @@ pub(super) fn check_name(name: &[u8]) -> Result<(), MessageError> {
         let half = |half: &[u8; 4]| u64::from(u32::from_ne_bytes(*half));
         has_quote(half(first) << 32 | half(last))
     } else {
-        name.iter().any(|&octet| octet == b'"')
+        name.contains(&b'"')
     };
     if is_bad {
         return Err(MessageError::bad_name(name));
