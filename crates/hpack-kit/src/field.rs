@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
+use crate::crumbs::{self, SHORTEST_INDEXED_COOKIE};
 use crate::table::FIRST_DYNAMIC_INDEX;
 
 /// What a field costs in a table or a header list beyond its name and value (RFC 7541 §4.1).
@@ -218,10 +219,33 @@ impl<'a> Field<'a> {
         self.is_never_indexed() || (self.indexing == Indexing::Auto && self.is_secret_by_default())
     }
 
+    /// The fields that [`Encoder::set_split_cookies`](crate::Encoder::set_split_cookies) sends for
+    /// this one. Their values, joined with `"; "`, are this one's value (RFC 9113 §8.2.3).
+    ///
+    /// A `cookie` is cut at `"; "` wherever that leaves at least 20 octets on both sides, so that
+    /// each crumb can be indexed. A never-indexed cookie, and any other field, stays whole.
+    ///
+    /// ```
+    /// let cookie = hpack_kit::Field::new("cookie", "a=1; id=0123456789abcdef; seen=2020-01-01T00:00");
+    /// let crumbs: Vec<_> = cookie.crumbs().map(|crumb| crumb.value()).collect();
+    /// assert_eq!(crumbs, [&b"a=1; id=0123456789abcdef"[..], b"seen=2020-01-01T00:00"]);
+    /// ```
+    #[inline]
+    pub fn crumbs(self) -> impl Iterator<Item = Field<'a>> + Clone {
+        let may_split = self.name == COOKIE && !self.is_never_indexed();
+        let mut unsent = Some(self.value);
+        core::iter::from_fn(move || {
+            let mut value = unsent.take()?;
+            if may_split && let Some((crumb, rest)) = crumbs::split_first(value) {
+                (value, unsent) = (crumb, Some(rest));
+            }
+            Some(Self::from_octets(self.name, value).with_indexing(self.indexing))
+        })
+    }
+
     /// Whether the field is a credential, or a cookie short enough to be guessed (§7.1.3).
     #[inline]
     pub(crate) fn is_secret_by_default(&self) -> bool {
-        const SHORTEST_INDEXED_COOKIE: usize = 20;
         let named = |name: &[u8]| self.name.eq_ignore_ascii_case(name);
         named(AUTHORIZATION)
             || named(PROXY_AUTHORIZATION)

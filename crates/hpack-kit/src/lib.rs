@@ -44,6 +44,7 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+mod crumbs;
 mod decoder;
 mod encoder;
 mod error;
@@ -56,7 +57,9 @@ mod table;
 mod wire;
 
 pub use decoder::{Decoder, PartialField, Step, StringLiteral, TolerantDecoder};
-pub use encoder::{Adaptive, BlockEncoder, Encoder, HuffmanMode, NameRules, Policy};
+pub use encoder::{
+    Adaptive, BlockEncoder, EncodeError, Encoder, Form, HuffmanMode, NameRules, Policy,
+};
 pub use error::{DecodeError, ErrorKind};
 pub use field::{AsField, EntryId, Field, Indexing, OwnedField};
 pub use table::TableView;

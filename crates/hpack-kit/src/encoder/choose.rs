@@ -10,16 +10,16 @@
 //!
 //! A field that is never-indexed, or sensitive by default, matches no entry.
 
-use alloc::vec::Vec;
 use core::hint::black_box;
 
 use super::adaptive::AdaptiveRule;
-use super::key::NameKey;
+use super::key::{FieldKey, NameKey};
 use super::name::Name;
 use super::octets::hash_short;
+use super::output::Output;
 use super::static_name::{StaticName, usual_pseudo_header};
 use super::table::{EntryFlags, Match, Table};
-use super::{HuffmanMode, write};
+use super::write::{self, HuffmanMode, HuffmanRule};
 use crate::wire::Representation;
 use crate::{Field, Indexing};
 
@@ -28,7 +28,8 @@ use crate::{Field, Indexing};
 pub(super) struct Context {
     pub(super) table: Table,
     rule: AdaptiveRule,
-    pub(super) huffman_mode: HuffmanMode,
+    pub(super) huffman: HuffmanRule,
+    pub(super) splits_cookies: bool,
 }
 
 impl Context {
@@ -36,7 +37,8 @@ impl Context {
         Self {
             table: Table::new(table_size),
             rule: AdaptiveRule::new(table_size),
-            huffman_mode: HuffmanMode::WhenShorter,
+            huffman: HuffmanRule::new(HuffmanMode::WhenShorter, 0),
+            splits_cookies: false,
         }
     }
 
@@ -60,7 +62,7 @@ impl Context {
     }
 
     #[inline(always)]
-    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
+    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut impl Output) {
         let may_index = field.indexing() != Indexing::NeverIndex;
         if may_index && let Some(index) = usual_pseudo_header(field.name(), field.value()) {
             return write::indexed(index, out);
@@ -76,7 +78,14 @@ impl Context {
                 field.has_secret_name_len() && is_sensitive_by_default(name.octets, value);
             return self.search(field, NameKey::of_other(name, seed), is_sensitive, out);
         };
-        let is_sensitive = known.may_be_secret() && is_sensitive_by_default(name.octets, value);
+        let mut is_sensitive = false;
+        // `cookie` is one of these three names, so no other field pays for the test of the setting.
+        if known.may_be_secret() {
+            if self.splits_cookies {
+                return self.encode_crumbs(name.octets, value, indexing, out);
+            }
+            is_sensitive = is_sensitive_by_default(name.octets, value);
+        }
         if may_index
             && !(is_sensitive && indexing == Indexing::Auto)
             && let Some(index) = known.index_of(value)
@@ -91,8 +100,37 @@ impl Context {
         );
     }
 
+    /// It takes the field in parts, which keeps the caller's copy of it in registers.
+    #[inline(never)]
+    fn encode_crumbs(
+        &mut self,
+        name: &[u8],
+        value: &[u8],
+        indexing: Indexing,
+        out: &mut impl Output,
+    ) {
+        // The setting is off meanwhile, so that a crumb does not come back here.
+        self.splits_cookies = false;
+        for crumb in Field::from_octets(name, value)
+            .with_indexing(indexing)
+            .crumbs()
+        {
+            self.encode(crumb, out);
+        }
+        self.splits_cookies = true;
+    }
+
+    /// Adds an entry. `name_index` is what [`Table::find_name`] gave for it.
     #[inline(always)]
-    fn write_match(&mut self, found: Match, out: &mut Vec<u8>) {
+    pub(super) fn insert(&mut self, key: FieldKey<'_>, name_index: usize, flags: EntryFlags) {
+        self.rule.note_entry(key.size());
+        self.table.insert(key, name_index, flags, |evicted, uses| {
+            self.rule.note_eviction(evicted, uses);
+        });
+    }
+
+    #[inline(always)]
+    fn write_match(&mut self, found: Match, out: &mut impl Output) {
         self.rule.note_use(found.class_to_credit);
         write::indexed(found.index, out);
     }
@@ -105,12 +143,12 @@ impl Context {
         field: Field<'_>,
         name_key: NameKey<'_>,
         is_sensitive: bool,
-        out: &mut Vec<u8>,
+        out: &mut impl Output,
     ) {
         let indexing = field.indexing();
         if indexing == Indexing::NeverIndex || (is_sensitive && indexing == Indexing::Auto) {
             let (form, name_index) = (Representation::NeverIndexed, self.table.find_name(name_key));
-            return write::literal(form, name_index, field, self.huffman_mode, out);
+            return write::literal(form, name_index, field, self.huffman, out);
         }
         let key = name_key.with_value(field.value());
         if let Some(found) = self.table.search(key) {
@@ -127,18 +165,15 @@ impl Context {
         };
         let Some(class_to_credit) = class_to_credit else {
             let form = Representation::WithoutIndexing;
-            return write::literal(form, name_index, field, self.huffman_mode, out);
+            return write::literal(form, name_index, field, self.huffman, out);
         };
         let flags = EntryFlags {
             class_to_credit,
             is_sensitive,
         };
-        self.rule.note_entry(key.size());
-        self.table.insert(key, name_index, flags, |evicted, uses| {
-            self.rule.note_eviction(evicted, uses);
-        });
+        self.insert(key, name_index, flags);
         let form = Representation::Incremental;
-        write::literal(form, name_index, field, self.huffman_mode, out);
+        write::literal(form, name_index, field, self.huffman, out);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::name::{Name, SHORT_NAME};
 use super::octets::{hash, hash_short};
+use super::static_name::StaticName;
 use crate::field::FIELD_OVERHEAD;
 
 const FIRST_SHARED_CLASS: u8 = 64;
@@ -28,10 +29,9 @@ pub(super) struct FieldKey<'a> {
 }
 
 impl<'a> NameKey<'a> {
-    #[cfg(test)]
     pub(super) fn new(name: &'a [u8], seed: u64) -> Self {
         let name = Name::new(name);
-        match super::static_name::StaticName::of(name) {
+        match StaticName::of(name) {
             Some(known) => Self::of_static(name, known.index(), seed),
             None => Self::of_other(name, seed),
         }

@@ -1,10 +1,8 @@
 //! Writing the representations of RFC 7541 §6. Which one to write is decided elsewhere.
 //!
-//! The output grows only if its spare capacity is less than the field's plain representation, or
-//! than the longer code that [`HuffmanMode::Always`] may ask for.
+//! The output grows only if what is written does not fit its spare capacity.
 
-use alloc::vec::Vec;
-
+use super::output::Output;
 use crate::huffman::{self, RFC_7541};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
 use crate::{Field, integer};
@@ -20,6 +18,9 @@ const LONGEST_TINY_TEXT: usize = 48;
 /// Codes have five bits or more, so two octets never shrink to one.
 const SHORTEST_SHRINKING_TEXT: usize = 3;
 
+/// The most octets that an index or a table size takes: a prefix, and five more for 32 bits.
+pub(super) const MAX_INDEX_LEN: usize = 6;
+
 /// When an encoder applies the Huffman code to a name or value (RFC 7541 §5.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -33,12 +34,46 @@ pub enum HuffmanMode {
     Never,
 }
 
+/// A [`HuffmanMode`], and the length from which it applies.
+#[derive(Clone, Copy)]
+pub(super) struct HuffmanRule {
+    pub(super) mode: HuffmanMode,
+    /// It is the highest number under [`HuffmanMode::Never`], so that one test serves for both.
+    min_len: u32,
+}
+
+impl HuffmanRule {
+    pub(super) const fn new(mode: HuffmanMode, min_len: u32) -> Self {
+        let min_len = match mode {
+            HuffmanMode::Never => u32::MAX,
+            _ => min_len,
+        };
+        Self { mode, min_len }
+    }
+}
+
+/// The most octets that `field` takes, in any representation.
 #[inline]
-pub(super) fn indexed(index: usize, out: &mut Vec<u8>) {
+pub(super) fn max_field_len(field: Field<'_>, rule: HuffmanRule) -> usize {
+    let string_len = |text: &[u8]| {
+        let len = match rule.mode {
+            HuffmanMode::Always => text.len().max(RFC_7541.encoded_len(text)),
+            _ => text.len(),
+        };
+        len.saturating_add(integer::encoded_len(len as u64, LENGTH_PREFIX_BITS))
+    };
+    let name_len = string_len(field.name())
+        .saturating_add(1)
+        .max(MAX_INDEX_LEN);
+    name_len.saturating_add(string_len(field.value()))
+}
+
+#[inline]
+pub(super) fn indexed(index: usize, out: &mut impl Output) {
     opening(Representation::Indexed, index, out);
 }
 
-pub(super) fn size_update(size: u32, out: &mut Vec<u8>) {
+pub(super) fn size_update(size: u32, out: &mut impl Output) {
     opening(Representation::SizeUpdate, size as usize, out);
 }
 
@@ -64,12 +99,13 @@ impl Opening {
     }
 
     #[inline(always)]
-    fn write(self, out: &mut Vec<u8>) {
+    fn write(self, out: &mut impl Output) {
         let [first, second] = self.octets.to_le_bytes();
         if self.len > 0 {
             // A length follows, so the second octet fits even if it is not kept.
             out.extend_from_slice(&[first, second]);
-            out.truncate(out.len() - usize::from(2 - self.len));
+            let len = out.len() - usize::from(2 - self.len);
+            out.truncate(len);
         }
     }
 }
@@ -80,36 +116,49 @@ pub(super) fn literal(
     form: Representation,
     name_index: usize,
     field: Field<'_>,
-    mode: HuffmanMode,
-    out: &mut Vec<u8>,
+    rule: HuffmanRule,
+    out: &mut impl Output,
+) {
+    literal_with(form, name_index, field, [rule; 2], out);
+}
+
+/// Writes a literal whose name and value each have a rule of their own.
+#[inline(always)]
+pub(super) fn literal_with(
+    form: Representation,
+    name_index: usize,
+    field: Field<'_>,
+    [name_rule, value_rule]: [HuffmanRule; 2],
+    out: &mut impl Output,
 ) {
     let opening = match Opening::new(form, name_index) {
         Some(opening) if name_index != 0 => opening,
         _ => {
-            name(form, name_index, field.name(), mode, out);
+            name(form, name_index, field.name(), name_rule, out);
             Opening::NONE
         }
     };
-    string(opening, field.value(), mode, out);
+    string(opening, field.value(), value_rule, out);
 }
 
 #[inline(never)]
-fn name(form: Representation, index: usize, name: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn name(form: Representation, index: usize, name: &[u8], rule: HuffmanRule, out: &mut impl Output) {
     opening(form, index, out);
     if index == 0 {
-        string(Opening::NONE, name, mode, out);
+        string(Opening::NONE, name, rule, out);
     }
 }
 
 #[inline]
-fn opening(form: Representation, number: usize, out: &mut Vec<u8>) {
-    integer::encode(number as u64, form.prefix_bits(), form as u8, out);
+fn opening(form: Representation, number: usize, out: &mut impl Output) {
+    out.push_integer(number, form.prefix_bits(), form as u8);
 }
 
 #[inline(always)]
-fn string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn string(opening: Opening, text: &[u8], rule: HuffmanRule, out: &mut impl Output) {
+    let HuffmanRule { mode, min_len } = rule;
     match text.len() {
-        _ if mode == HuffmanMode::Never => any_string(opening, text, mode, out),
+        len if len < min_len as usize => any_string(opening, text, HuffmanMode::Never, out),
         ..=LONGEST_TINY_TEXT => short_string::<TINY_ROOM>(opening, text, mode, out),
         len if len <= LONGEST_SHORT_TEXT => short_string::<SHORT_ROOM>(opening, text, mode, out),
         _ => any_string(opening, text, mode, out),
@@ -123,14 +172,14 @@ fn short_string<const ROOM: usize>(
     opening: Opening,
     text: &[u8],
     mode: HuffmanMode,
-    out: &mut Vec<u8>,
+    out: &mut impl Output,
 ) {
     let start = out.len();
-    if out.capacity() - start < ROOM {
+    if out.spare() < ROOM {
         return short_string_by_copy(opening, text, mode, out);
     }
     out.extend_from_slice(&[0; ROOM]);
-    let room = out.last_chunk_mut::<ROOM>().ok_or(mode);
+    let room = out.written().last_chunk_mut::<ROOM>().ok_or(mode);
     match room.and_then(|room| fill_room(opening, text, mode, room)) {
         Ok(len) => out.truncate(start + len),
         Err(mode) => {
@@ -142,11 +191,11 @@ fn short_string<const ROOM: usize>(
 
 /// Codes `text` on the stack, for an output with little spare capacity.
 #[inline(never)]
-fn short_string_by_copy(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn short_string_by_copy(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut impl Output) {
     let mut room = [0; SHORT_ROOM];
     match fill_room(opening, text, mode, &mut room) {
         Ok(len) => {
-            if out.capacity() - out.len() < len {
+            if out.spare() < len {
                 // One large step saves a new `Vec` several small ones.
                 out.reserve(2 * SHORT_ROOM);
             }
@@ -180,41 +229,49 @@ fn fill_room<const ROOM: usize>(
     Ok(end)
 }
 
-/// Text nearly always shrinks, so it is coded before it is measured, which saves a pass.
 #[inline(never)]
-fn any_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut Vec<u8>) {
+fn any_string(opening: Opening, text: &[u8], mode: HuffmanMode, out: &mut impl Output) {
     opening.write(out);
-    let may_shrink = mode != HuffmanMode::Never && text.len() >= SHORTEST_SHRINKING_TEXT;
-    if may_shrink && try_coded_string(text, text.len() - 1, out) {
-        return;
+    if mode != HuffmanMode::Never {
+        // Text nearly always shrinks, so it is coded before it is measured, which saves a pass.
+        // That needs room for the plain form.
+        let plain_len = text.len() + integer::encoded_len(text.len() as u64, LENGTH_PREFIX_BITS);
+        let is_worth_trying = text.len() >= SHORTEST_SHRINKING_TEXT && plain_len <= out.spare();
+        if is_worth_trying && try_coded_string(text, text.len() - 1, out) {
+            return;
+        }
+        if !is_worth_trying || mode == HuffmanMode::Always {
+            let len = RFC_7541.encoded_len(text);
+            if (len < text.len() || mode == HuffmanMode::Always) && try_coded_string(text, len, out)
+            {
+                return;
+            }
+        }
     }
-    if mode == HuffmanMode::Always {
-        let fits = try_coded_string(text, RFC_7541.encoded_len(text), out);
-        debug_assert!(fits);
-    } else {
-        integer::encode(text.len() as u64, LENGTH_PREFIX_BITS, 0, out);
-        out.extend_from_slice(text);
-    }
+    out.push_integer(text.len(), LENGTH_PREFIX_BITS, 0);
+    out.extend_from_slice(text);
 }
 
 /// Writes the length and the code of `text`, unless the code is longer than `max_len`.
 #[inline(never)]
-fn try_coded_string(text: &[u8], max_len: usize, out: &mut Vec<u8>) -> bool {
+fn try_coded_string(text: &[u8], max_len: usize, out: &mut impl Output) -> bool {
     let start = out.len();
     let code_start = |len: usize| start + integer::encoded_len(len as u64, LENGTH_PREFIX_BITS);
-    out.resize(code_start(max_len).saturating_add(max_len), 0);
+    out.extend_to(code_start(max_len).saturating_add(max_len));
     // Text shrinks by about a quarter. If its length then takes more or fewer octets than this
     // leaves, the code is moved.
     let likely_start = code_start(max_len - max_len / 4);
-    let Some(len) = huffman::encode_into(text, &mut out[likely_start..][..max_len]) else {
+    let Some(len) = huffman::encode_into(text, &mut out.written()[likely_start..][..max_len])
+    else {
         out.truncate(start);
         return false;
     };
     let actual_start = code_start(len);
     if actual_start != likely_start {
-        out.copy_within(likely_start..likely_start + len, actual_start);
+        out.written()
+            .copy_within(likely_start..likely_start + len, actual_start);
     }
-    let length_octets = &mut out[start..actual_start];
+    let length_octets = &mut out.written()[start..actual_start];
     integer::fill(len as u64, LENGTH_PREFIX_BITS, HUFFMAN_FLAG, length_octets);
     out.truncate(actual_start + len);
     true
@@ -223,6 +280,7 @@ fn try_coded_string(text: &[u8], max_len: usize, out: &mut Vec<u8>) -> bool {
 #[cfg(test)]
 mod tests {
     use alloc::vec;
+    use alloc::vec::Vec;
 
     use super::*;
 
@@ -246,19 +304,18 @@ mod tests {
         let lens = (0..420).chain(boundaries.into_iter().flat_map(|len| len - 2..len + 3));
         for (len, octet) in lens.flat_map(|len| b"0-z&\xff".map(|octet| (len, octet))) {
             let text = vec![octet; len];
-            let plain_len = expected_string(&text, false).len();
             for (mode, is_coded) in [
                 (HuffmanMode::WhenShorter, RFC_7541.encoded_len(&text) < len),
                 (HuffmanMode::Always, true),
                 (HuffmanMode::Never, false),
             ] {
                 let expected = expected_string(&text, is_coded);
-                let enough = plain_len.max(expected.len());
+                let enough = expected.len();
                 for capacity in [1, enough, enough + 200] {
                     let mut out = Vec::with_capacity(capacity);
                     out.push(0xee);
                     let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();
-                    string(opening, &text, mode, &mut out);
+                    string(opening, &text, HuffmanRule::new(mode, 0), &mut out);
                     assert_eq!(out, expected);
                     assert!(capacity < enough || out.capacity() == capacity);
                 }
@@ -273,7 +330,8 @@ mod tests {
             for name_index in 1..300 {
                 let (mut out, mut expected) = (Vec::new(), Vec::new());
                 let field = Field::new("unused", "");
-                literal(form, name_index, field, HuffmanMode::WhenShorter, &mut out);
+                let rule = HuffmanRule::new(HuffmanMode::WhenShorter, 0);
+                literal(form, name_index, field, rule, &mut out);
                 opening(form, name_index, &mut expected);
                 expected.push(0);
                 assert_eq!(out, expected);

@@ -2,8 +2,10 @@
 
 mod adaptive;
 mod appendix_c;
+mod cookies;
 mod entry_ids;
 mod errors;
+mod exact;
 mod fragments;
 #[cfg(feature = "http")]
 mod http_types;
@@ -14,6 +16,7 @@ mod message_decoder;
 mod model;
 mod policies;
 mod round_trip;
+mod send_limits;
 mod size_updates;
 mod support;
 mod tables;
