@@ -13,6 +13,10 @@ mod huge;
 mod indexing;
 #[cfg(feature = "http")]
 mod message_decoder;
+#[cfg(feature = "http")]
+mod message_rules;
+#[cfg(feature = "http")]
+mod message_settings;
 mod model;
 mod policies;
 mod round_trip;
