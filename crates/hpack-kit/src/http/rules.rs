@@ -41,36 +41,74 @@ impl BitOrAssign for Suspects {
 /// §8.2.1: `HeaderName` allows a double quote, which a token may not hold.
 #[inline(always)]
 pub(super) fn check_name(name: &[u8]) -> Result<(), MessageError> {
-    // The sender checks every name, so this reads a word at a time. The last word may overlap.
-    const ONES: u64 = u64::MAX / 0xff;
-    let has_quote = |word: u64| {
-        let zero_at_quotes = word ^ (ONES * u64::from(b'"'));
-        zero_at_quotes.wrapping_sub(ONES) & !zero_at_quotes & (ONES << 7) != 0
-    };
-    let is_bad = if let Some(last) = name.last_chunk() {
-        let (words, _) = name.as_chunks();
-        let has_quote = |word: &[u8; 8]| has_quote(u64::from_ne_bytes(*word));
-        has_quote(last) || words.iter().any(has_quote)
-    } else if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
-        let half = |half: &[u8; 4]| u64::from(u32::from_ne_bytes(*half));
-        has_quote(half(first) << 32 | half(last))
-    } else {
-        name.contains(&b'"')
-    };
-    if is_bad {
+    if has_quote(name) {
         return Err(MessageError::bad_name(name));
     }
     Ok(())
+}
+
+/// The sender checks every name, so this reads a word at a time. Lengths are hard to predict, so all
+/// the usual ones take the same path, with reads that overlap.
+#[inline(always)]
+fn has_quote(name: &[u8]) -> bool {
+    const ONES: u64 = u64::MAX / 0xff;
+    let quotes = |word: u64| {
+        let zero_at_quotes = word ^ (ONES * u64::from(b'"'));
+        zero_at_quotes.wrapping_sub(ONES) & !zero_at_quotes & (ONES << 7)
+    };
+    let len = name.len();
+    if (4..=16).contains(&len) {
+        let read = |start: usize| {
+            let octets = name.get(start..).and_then(<[u8]>::first_chunk);
+            octets.map_or(0, |octets| u64::from(u32::from_ne_bytes(*octets)))
+        };
+        let step = len / 8 * 4;
+        quotes(read(0) << 32 | read(step)) | quotes(read(len - 4 - step) << 32 | read(len - 4)) != 0
+    } else if let (Some(first), Some(last), ..=32) = (name.first_chunk(), name.last_chunk(), len) {
+        let ends: [&[u8; 16]; 2] = [first, last];
+        let ends = ends.map(|end| u128::from_ne_bytes(*end));
+        ends.iter()
+            .any(|&end| quotes(end as u64) | quotes((end >> 64) as u64) != 0)
+    } else {
+        name.contains(&b'"')
+    }
+}
+
+/// The names that have rules of their own.
+const SPECIAL_NAMES: [&[u8]; 7] = [
+    b"host",
+    b"te",
+    b"connection",
+    b"keep-alive",
+    b"proxy-connection",
+    b"transfer-encoding",
+    b"upgrade",
+];
+
+/// Rules out nearly all other names by their length and first letter, with one branch.
+#[inline(always)]
+fn may_be_special(name: &[u8]) -> bool {
+    static FIRST_LETTERS_BY_LEN: [u32; 32] = {
+        let (mut letters, mut i) = ([0; 32], 0);
+        while i < SPECIAL_NAMES.len() {
+            letters[SPECIAL_NAMES[i].len()] |= 1 << (SPECIAL_NAMES[i][0] % 32);
+            i += 1;
+        }
+        letters
+    };
+    let letters = FIRST_LETTERS_BY_LEN[name.len() % 32];
+    name.first()
+        .is_some_and(|first| letters >> (first % 32) & 1 != 0)
 }
 
 /// §8.2.1 and §8.2.2, for a regular field on its own.
 #[inline(always)]
 pub(super) fn check_field(name: &[u8], value: &[u8]) -> Result<Suspects, MessageError> {
     let suspects = match name {
-        b"te" if value.eq_ignore_ascii_case(b"trailers") => Suspects::TE,
-        b"te" | b"connection" | b"keep-alive" | b"proxy-connection" | b"transfer-encoding"
-        | b"upgrade" => return Err(MessageError::unexpected(name)),
+        _ if !may_be_special(name) => Suspects::default(),
         b"host" => Suspects::HOST,
+        b"te" if value == b"trailers" || value.eq_ignore_ascii_case(b"trailers") => Suspects::TE,
+        _ if SPECIAL_NAMES.contains(&name) => return Err(MessageError::unexpected(name)),
         _ => Suspects::default(),
     };
     if has_blank_end(value) {

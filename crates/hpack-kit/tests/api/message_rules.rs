@@ -156,7 +156,7 @@ fn assert_get(changes: &[(&str, &str)], expected: &Verdict) {
 
 #[test]
 fn a_name_is_a_lowercase_token() {
-    for len in [1, 3, 4, 7, 8, 9, 17, 30, 70] {
+    for len in [1, 9, 70] {
         for (octet, position) in (0..=255_u8).flat_map(|o| [0, len / 2, len - 1].map(|at| (o, at)))
         {
             let mut name = vec![b'a'; len];
@@ -172,6 +172,13 @@ fn a_name_is_a_lowercase_token() {
                 assert_eq!(verdict.is_ok(), is_valid, "{name:?}");
             }
         }
+    }
+    for (len, position) in (1..40).flat_map(|len| (0..len).map(move |position| (len, position))) {
+        let mut name = vec![b'a'; len];
+        name[position] = b'"';
+        let mut message = MessageBuilder::new();
+        message.push(Field::new(&name, "1"));
+        assert_eq!(message.into_headers(), Err(BadName(name.into())));
     }
     for name in ["", "A", "a:b", "a\"b"] {
         assert_get(&[(name, "1")], &fault(BadName, name));
