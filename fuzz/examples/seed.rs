@@ -10,7 +10,7 @@ use hpack_kit_cli::output::{HeaderText, HexLines, Json};
 use hpack_kit_cli::story::Story;
 use hpack_kit_fuzz::ancestors::Format;
 use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
-use hpack_kit_fuzz::{captures, lists, readers};
+use hpack_kit_fuzz::{captures, lists, messages, readers};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
@@ -54,6 +54,9 @@ fn main() -> Result<(), hpack_kit_cli::Error> {
     }
     for table_size in [0, 64, 256, 4096, 16384, 65536] {
         save("round_trip_rfc7541", &churn(table_size));
+    }
+    for settings in 0..16 {
+        save("messages", &messages::seed(settings));
     }
     save("capture_file", &captures::direction());
     for capture in [captures::pcap, captures::pcapng] {
@@ -117,6 +120,7 @@ fn seed_codecs(setup: Setup, lists: &[Vec<OwnedField>]) {
     save("round_trip_rfc7541", &recipes);
     save("decode_rfc7541", &blocks);
     save("fragments", &blocks);
+    save("messages", &blocks);
     for (name, format) in ANCESTORS {
         let mut encoder = format.encoder(setup);
         let blocks = script(setup, lists, |list, new_size, out| {

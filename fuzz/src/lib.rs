@@ -3,6 +3,7 @@
 pub mod ancestors;
 pub mod captures;
 pub mod lists;
+pub mod messages;
 mod model;
 pub mod readers;
 pub mod rfc7541;
