@@ -23,8 +23,8 @@ impl<P: Policy> Encoder<P> {
     ///
     /// # Errors
     ///
-    /// If the request would be malformed, by the rules that [`Decoder::decode_request`] applies. The
-    /// encoder and `out` are then as they were.
+    /// If the request would be malformed, by the rules that [`Decoder::decode_request`] applies, or is
+    /// over the [list limit](Self::set_max_list_size). The encoder and `out` are then as they were.
     ///
     /// [`Decoder::decode_request`]: crate::Decoder::decode_request
     pub fn encode_request(
@@ -62,7 +62,8 @@ impl<P: Policy> Encoder<P> {
     /// # Errors
     ///
     /// If a field is `te` or is specific to an HTTP/1 connection, its name is not a token, or its
-    /// value starts or ends with white space. The encoder and `out` are then as they were.
+    /// value starts or ends with white space; or if the message is over the
+    /// [list limit](Self::set_max_list_size). The encoder and `out` are then as they were.
     pub fn encode_headers(
         &mut self,
         headers: &HeaderMap,
@@ -78,6 +79,7 @@ impl<P: Policy> Encoder<P> {
         headers: &HeaderMap,
         out: &mut Vec<u8>,
     ) -> Result<(), MessageError> {
+        self.check_list_size(Fields::new(pseudo, headers))?;
         self.encode(Fields::new(pseudo, headers), out);
         Ok(())
     }

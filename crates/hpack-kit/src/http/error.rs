@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use core::fmt;
 
-use crate::DecodeError;
+use crate::{DecodeError, EncodeError};
 
 /// Why a message was refused. Each variant about a field holds its name, and never its value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub enum MessageError {
     MissingField(&'static str),
     /// There are more fields than a `HeaderMap` holds.
     TooManyFields,
+    /// The list is over the [peer's limit](crate::Encoder::set_max_list_size), and nothing was sent.
+    Encode(EncodeError),
 }
 
 impl MessageError {
@@ -52,11 +54,18 @@ impl From<DecodeError> for MessageError {
     }
 }
 
+impl From<EncodeError> for MessageError {
+    fn from(error: EncodeError) -> Self {
+        Self::Encode(error)
+    }
+}
+
 impl fmt::Display for MessageError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST_NAME_SHOWN: usize = 64;
         let (name, fault) = match self {
             Self::Decode(error) => return error.fmt(f),
+            Self::Encode(error) => return error.fmt(f),
             Self::TooManyFields => {
                 return f.write_str("the message has more fields than a HeaderMap holds");
             }

@@ -4,10 +4,10 @@ use hpack_kit::http::PseudoHeader::{Authority, Method, Path, Scheme};
 use hpack_kit::http::{
     MessageBuilder, MessageDecoder, MessageError, PseudoOrder, RawAuthority, join_cookies,
 };
-use hpack_kit::{Decoder, Encoder, Field, Indexing};
-use http::{HeaderMap, HeaderName, Request, request};
+use hpack_kit::{Decoder, EncodeError, Encoder, Field, Indexing};
+use http::{HeaderMap, HeaderName, Request, Response, request};
 
-use crate::support::{encode, every_cut, octets, owned};
+use crate::support::{assert_in_step, encode, every_cut, octets, owned};
 
 fn block(fields: &[(&str, &str)]) -> Vec<u8> {
     encode(&mut Encoder::new(), fields)
@@ -234,6 +234,75 @@ fn a_raw_authority_reaches_the_caller_and_the_next_hop() {
     for (host, expected) in [("/s", None), ("a.test", bad_value("host"))] {
         let fields = [call("/s"), vec![("host", host)]].concat();
         assert_eq!(decoder.decode_request(&block(&fields)).err(), expected);
+    }
+}
+
+#[test]
+fn a_split_cookie_is_read_back_whole() {
+    let (a, b) = (
+        format!("a={}", "1".repeat(20)),
+        format!("b={}", "2".repeat(20)),
+    );
+    for (separator, is_sensitive) in [
+        ("; ", false),
+        ("; ", true),
+        (";  ", false),
+        (" ; ", false),
+        ("; ; ", false),
+    ] {
+        let request = Request::get("https://a.test/")
+            .header("cookie", [&a[..], &b, &a, "c=3"].join(separator));
+        let (mut request, ()) = request.body(()).unwrap().into_parts();
+        request
+            .headers
+            .get_mut("cookie")
+            .unwrap()
+            .set_sensitive(is_sensitive);
+        let (mut encoder, mut block) = (Encoder::new(), Vec::new());
+        encoder.set_split_cookies(true);
+        encoder.encode_request(&request, &mut block).unwrap();
+        let crumbs = Decoder::new().decode_request(&block).unwrap().headers;
+        if separator == "; " {
+            assert_eq!(crumbs.len(), if is_sensitive { 1 } else { 3 });
+        }
+        let headers = MessageDecoder::new()
+            .decode_request(&block)
+            .unwrap()
+            .headers;
+        assert_eq!(headers, request.headers);
+        assert!(headers["cookie"].is_sensitive() || !is_sensitive);
+    }
+}
+
+#[test]
+fn a_message_over_the_peers_limit_is_refused_and_changes_nothing() {
+    let request = Request::get("https://a.test/").header("a", "1").body(());
+    let response = Response::builder().header("a", "1").body(());
+    let (request, response) = (
+        request.unwrap().into_parts().0,
+        response.unwrap().into_parts().0,
+    );
+    for (kind, list_size) in [206, 76, 34].into_iter().enumerate() {
+        let send = |encoder: &mut Encoder, block: &mut Vec<u8>| match kind {
+            0 => encoder.encode_request(&request, block),
+            1 => encoder.encode_response(&response, block),
+            _ => encoder.encode_headers(&response.headers, block),
+        };
+        let (mut encoder, mut decoder, mut block) = (Encoder::new(), Decoder::new(), Vec::new());
+        encoder.set_allowed_table_size(1000);
+        encoder.set_max_list_size(list_size - 1);
+        let error = send(&mut encoder, &mut block).unwrap_err();
+        assert!(!error.is_fatal() && block.is_empty());
+        let MessageError::Encode(EncodeError::ListTooLarge { size, .. }) = error else {
+            panic!("{error:?}");
+        };
+        assert_eq!(size, list_size.into());
+
+        encoder.set_max_list_size(list_size);
+        send(&mut encoder, &mut block).unwrap();
+        decoder.set_max_list_size(list_size);
+        decoder.decode(&block, |_| {}).unwrap();
+        assert_in_step(&encoder, &decoder);
     }
 }
 
