@@ -105,7 +105,8 @@ impl<R: BufRead, W: Write> Connection<R, W> {
             }
             kind::RST_STREAM if is_known => {
                 frame.exactly::<4>()?;
-                self.close(id);
+                self.requests.remove(&id);
+                self.sender.close(id);
             }
             kind::HEADERS
             | kind::DATA
@@ -163,11 +164,13 @@ impl<R: BufRead, W: Write> Connection<R, W> {
     }
 
     fn read_fields(&mut self, frame: &Frame, mut request: Request) -> Result<(), Error> {
-        let over_limit = self.read_block(frame, |field| request.fields.push(field.into()))?;
+        let mut fields = Vec::new();
+        let over_limit = self.read_block(frame, |field| fields.push(field.into()))?;
         request.too_large |= over_limit.is_some();
-        if !request.fields.iter().all(echo::is_valid) {
+        if !fields.iter().all(echo::is_valid) {
             return self.reset(frame.stream, Code::Protocol);
         }
+        request.fields.extend(echo::join_cookies(fields));
         self.advance(frame, request)
     }
 
@@ -248,12 +251,7 @@ impl<R: BufRead, W: Write> Connection<R, W> {
     }
 
     fn reset(&mut self, id: u32, code: Code) -> Result<(), Error> {
-        self.close(id);
-        Ok(self.sender.frame(kind::RST_STREAM, 0, id, &code.octets())?)
-    }
-
-    fn close(&mut self, id: u32) {
         self.requests.remove(&id);
-        self.sender.close(id);
+        Ok(self.sender.reset(id, code)?)
     }
 }

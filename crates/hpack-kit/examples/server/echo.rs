@@ -17,6 +17,15 @@ pub(crate) struct Response {
     pub(crate) body: Vec<u8>,
 }
 
+impl Response {
+    pub(crate) fn empty(status: &str) -> Self {
+        Self {
+            fields: vec![OwnedField::new(":status", status)],
+            body: Vec::new(),
+        }
+    }
+}
+
 /// The least that RFC 9113 §8.2.1 asks. The codec carries any octets, so this is the caller's job.
 pub(crate) fn is_valid(field: &OwnedField) -> bool {
     let name = field.name().strip_prefix(b":").unwrap_or(field.name());
@@ -28,12 +37,30 @@ pub(crate) fn is_valid(field: &OwnedField) -> bool {
         && !matches!(value, [b' ' | b'\t', ..] | [.., b' ' | b'\t'])
 }
 
+/// Joins a list's `cookie` fields into one, at the place of the first (RFC 9113 §8.2.3). With the
+/// feature `http`, `MessageDecoder` does this for you.
+pub(crate) fn join_cookies(fields: Vec<OwnedField>) -> Vec<OwnedField> {
+    let is_cookie = |field: &OwnedField| field.name() == b"cookie";
+    let Some(place) = fields.iter().position(is_cookie) else {
+        return fields;
+    };
+    let (crumbs, mut fields): (Vec<_>, Vec<_>) = fields.into_iter().partition(is_cookie);
+    let values: Vec<_> = crumbs.iter().map(OwnedField::value).collect();
+    // An empty last crumb leaves a space at the end, which no value may have.
+    let mut cookie = OwnedField::new("cookie", values.join(&b"; "[..]).trim_ascii_end());
+    if crumbs
+        .iter()
+        .any(|crumb| crumb.as_field().is_never_indexed())
+    {
+        cookie = cookie.with_indexing(Indexing::NeverIndex);
+    }
+    fields.insert(place, cookie);
+    fields
+}
+
 pub(crate) fn respond(request: &Request) -> Response {
     if request.too_large {
-        return Response {
-            fields: vec![OwnedField::new(":status", "431")],
-            body: Vec::new(),
-        };
+        return Response::empty("431");
     }
     let mut fields = vec![
         OwnedField::new(":status", "200"),

@@ -6,6 +6,7 @@ use std::{fmt, io};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Code {
     Protocol = 0x1,
+    Internal = 0x2,
     FlowControl = 0x3,
     StreamClosed = 0x5,
     FrameSize = 0x6,

@@ -56,6 +56,7 @@ impl<W: Write> Sender<W> {
             match id {
                 // Every value counts, not only the last: the next block announces the lowest too.
                 setting::HEADER_TABLE_SIZE => self.encoder.set_allowed_table_size(value),
+                setting::MAX_HEADER_LIST_SIZE => self.encoder.set_max_list_size(value),
                 setting::INITIAL_WINDOW_SIZE => self.set_initial_stream_window(value.into())?,
                 _ => {}
             }
@@ -103,10 +104,21 @@ impl<W: Write> Sender<W> {
         self.streams.remove(&id);
     }
 
+    pub(crate) fn reset(&mut self, id: u32, code: Code) -> io::Result<()> {
+        self.close(id);
+        self.frame(kind::RST_STREAM, 0, id, &code.octets())
+    }
+
     /// Encodes at the moment of writing: a block that is encoded must be sent, and in that order.
     pub(crate) fn respond(&mut self, id: u32, response: Response) -> io::Result<()> {
         let Some(stream) = self.streams.get_mut(&id) else {
             return Ok(());
+        };
+        // A list over the peer's limit leaves the encoder as it was, so another can take its place.
+        let mut block = Vec::new();
+        let fits = |choice: &Response| self.encoder.try_encode(&choice.fields, &mut block).is_ok();
+        let Some(response) = [response, Response::empty("500")].into_iter().find(fits) else {
+            return self.reset(id, Code::Internal);
         };
         stream.unsent = response.body;
         let mut flags = 0;
@@ -114,8 +126,6 @@ impl<W: Write> Sender<W> {
             flags = flag::END_STREAM;
             self.close(id);
         }
-        let mut block = Vec::new();
-        self.encoder.encode(&response.fields, &mut block);
         frames::write_block(&mut self.output, flags, id, &block)
     }
 

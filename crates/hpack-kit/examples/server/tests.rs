@@ -1,10 +1,10 @@
 //! What real clients do not send, or cannot show. `.ci/peers` covers the rest.
 
-use hpack_kit::{Encoder, Field};
+use hpack_kit::{Decoder, Encoder, Field, Indexing, OwnedField};
 
 use crate::connection::{Connection, MAX_CONTINUATIONS, MAX_LIST_SIZE, MAX_STREAMS};
 use crate::error::Code;
-use crate::frames::{self, Frame, PREFACE, flag, kind};
+use crate::frames::{self, Frame, PREFACE, flag, kind, setting};
 
 const WHOLE: u8 = flag::END_HEADERS | flag::END_STREAM;
 const GET: &[u8] = b"\x82";
@@ -27,6 +27,15 @@ fn exchange(sent: &[Sent]) -> Vec<Frame> {
 fn payload(received: &[Frame], kind: u8, stream: u32) -> &[u8] {
     let is_wanted = |frame: &&Frame| (frame.kind, frame.stream) == (kind, stream);
     &received.iter().find(is_wanted).unwrap().payload
+}
+
+/// The fields of each response, in the order in which they were sent.
+fn responses(received: &[Frame]) -> Vec<Vec<OwnedField>> {
+    let mut decoder = Decoder::new();
+    let blocks = received.iter().filter(|frame| frame.kind == kind::HEADERS);
+    blocks
+        .map(|frame| decoder.decode_to_vec(&frame.payload).unwrap())
+        .collect()
 }
 
 #[track_caller]
@@ -61,8 +70,7 @@ fn a_list_over_the_limit_gets_431_and_still_updates_the_table() {
         (kind::HEADERS, WHOLE, 1, &block),
         (kind::HEADERS, WHOLE, 3, NEWEST),
     ]);
-    let fields = hpack_kit::Decoder::new().decode_to_vec(payload(&received, kind::HEADERS, 1));
-    assert_eq!(fields.unwrap()[0].value(), b"431");
+    assert_eq!(responses(&received)[0], [OwnedField::new(":status", "431")]);
     assert!(payload(&received, kind::DATA, 3).starts_with(b"a: 1\n"));
 }
 
@@ -108,4 +116,59 @@ fn an_invalid_field_costs_only_its_stream() {
         Code::Protocol.octets()
     );
     assert!(payload(&received, kind::DATA, 3).starts_with(b":method: GET\n"));
+}
+
+#[test]
+fn a_response_over_the_peers_limit_becomes_500_and_leaves_the_table_in_step() {
+    // `:status: 200`, `content-type: text/plain` and `echo-a: 1`.
+    const LIST_SIZE: u32 = 42 + 54 + 39;
+    let [too_low, enough] = [LIST_SIZE - 1, LIST_SIZE]
+        .map(|size| setting::octets((setting::MAX_HEADER_LIST_SIZE, size)));
+    let received = exchange(&[
+        (kind::SETTINGS, 0, 0, &too_low),
+        (kind::HEADERS, WHOLE, 1, INSERT),
+        (kind::SETTINGS, 0, 0, &enough),
+        (kind::HEADERS, WHOLE, 3, NEWEST),
+    ]);
+    let responses = responses(&received);
+    assert_eq!(responses[0], [OwnedField::new(":status", "500")]);
+    assert_eq!(responses[1][2], OwnedField::new("echo-a", "1"));
+    let mut bodies = received.iter().filter(|frame| frame.kind == kind::DATA);
+    assert!(bodies.all(|frame| frame.stream == 3));
+}
+
+#[test]
+fn a_limit_too_low_for_any_response_resets_the_stream() {
+    let limit = setting::octets((setting::MAX_HEADER_LIST_SIZE, 41));
+    let received = exchange(&[
+        (kind::SETTINGS, 0, 0, &limit),
+        (kind::HEADERS, WHOLE, 1, GET),
+    ]);
+    assert!(responses(&received).is_empty());
+    assert_eq!(
+        payload(&received, kind::RST_STREAM, 1),
+        Code::Internal.octets()
+    );
+}
+
+#[test]
+fn crumbs_are_joined_and_keep_the_never_indexed_mark() {
+    for indexing in [Indexing::Auto, Indexing::NeverIndex] {
+        let fields = [
+            Field::new("cookie", "a=long-enough-to-index"),
+            Field::new("x", "1"),
+            Field::new("cookie", "b=also-long-enough-to-index").with_indexing(indexing),
+            Field::new("cookie", "").with_indexing(Indexing::Index),
+        ];
+        let mut block = Vec::new();
+        Encoder::new().encode(fields, &mut block);
+        let joined = "a=long-enough-to-index; b=also-long-enough-to-index;";
+        assert_eq!(
+            responses(&exchange(&[(kind::HEADERS, WHOLE, 1, &block)]))[0][2..],
+            [
+                OwnedField::new("echo-cookie", joined).with_indexing(indexing),
+                OwnedField::new("echo-x", "1"),
+            ]
+        );
+    }
 }
