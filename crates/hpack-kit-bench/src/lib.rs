@@ -22,3 +22,13 @@ pub mod suite;
 mod table;
 pub mod timing;
 pub mod traffic;
+
+/// The manual's Rust examples run as doctests of this crate. It has all that they use, and is not
+/// published, so it can read files outside its folder.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../../../docs/http2.md")]
+    struct Http2;
+    #[doc = include_str!("../../../docs/migrating.md")]
+    struct Migrating;
+}
