@@ -2,7 +2,6 @@
 //!
 //! [`traffic`] is read once, each of the [`sides`] passes a [`cross_check`],
 //! and they take turns under the clock ([`timing`]) for a [`report`].
-//! [`nghttp2`] is a safe wrapper, which the differential tests use too.
 //! [`formats`] measures the ancestors of RFC 7541 in the same way.
 //! The [`suite`] runs all of that, on [`derived`] traffic too, for `docs/performance.md`.
 //! [`messages`] measures the `http` crate's types beside h2.
@@ -15,7 +14,6 @@ pub mod formats;
 pub mod growth;
 pub mod heap;
 pub mod messages;
-pub mod nghttp2;
 pub mod report;
 pub mod sides;
 pub mod suite;

@@ -1,15 +1,16 @@
 //! Blocks that are made to cost much: each ends in the right error, within a little memory.
 
-#[path = "../../hpack-kit/tests/memory/counting.rs"]
-mod counting;
-
 use flate2::{Compress, Compression, FlushCompress};
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, integer};
 use hpack_kit_drafts::Direction::Request;
 use hpack_kit_drafts::ErrorKind::{self, *};
 use hpack_kit_drafts::{draft01, draft03, draft06, headerdiff};
+use hpack_kit_testkit::counting::{self, Counting};
 
 use Format::*;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
 
 const KIB: usize = 1024;
 const MILLION: usize = 1_000_000;

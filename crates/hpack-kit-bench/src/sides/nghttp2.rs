@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use hpack_kit::OwnedField;
+use hpack_kit_testkit::nghttp2::{Deflater, Inflater, List};
 
 use super::Side;
-use crate::nghttp2::{Deflater, Inflater, List};
 
 pub(crate) struct Nghttp2;
 

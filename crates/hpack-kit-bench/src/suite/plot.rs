@@ -4,11 +4,11 @@ use hpack_kit_cli::figure::{
     Area, BASELINE, Drawn, FONT, FONT_SIZE, LEGEND_HEIGHT, MARGIN, SUBJECT, WIDTH, X_AXIS_HEIGHT,
     draw_bar_axis, shorten, text,
 };
+use hpack_kit_testkit::nghttp2;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::Kind;
-use crate::nghttp2;
 use crate::report::Row;
 
 const PAIR_HEIGHT: u32 = 76;

@@ -1,9 +1,9 @@
-//! A dynamic table that evicts as RFC 7541 §4 words it, for tests to compare the real ones with.
+//! Random actions on a dynamic table, to compare both real tables with the test kit's model.
 
-use alloc::collections::VecDeque;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use hpack_kit_testkit::model::Table;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -39,45 +39,27 @@ pub(crate) fn actions() -> impl Strategy<Value = Vec<Action>> {
     prop::collection::vec(action, 0..400)
 }
 
-pub(crate) struct Model {
-    /// Newest first.
-    pub(crate) entries: VecDeque<OwnedField>,
-    size: usize,
-    max_size: u32,
+pub(crate) type Model = Table<OwnedField>;
+
+pub(crate) fn new(max_size: u32) -> Model {
+    Table::new(max_size, OwnedField::size)
 }
 
-impl Model {
-    pub(crate) fn new(max_size: u32) -> Self {
-        Self {
-            entries: VecDeque::new(),
-            size: 0,
-            max_size,
-        }
+/// Returns the entries that the action evicts.
+pub(crate) fn apply(model: &mut Model, action: Action) -> Vec<OwnedField> {
+    match action {
+        Action::Insert(field) => model.insert(field),
+        Action::Resize(size) => model.resize(size),
     }
+}
 
-    /// Returns the entries that the action evicts.
-    pub(crate) fn apply(&mut self, action: Action) -> Vec<OwnedField> {
-        match action {
-            Action::Insert(field) => {
-                self.size += field.size();
-                self.entries.push_front(field);
-            }
-            Action::Resize(size) => self.max_size = size,
-        }
-        let mut evicted = Vec::new();
-        while self.size > self.max_size as usize {
-            let oldest = self.entries.pop_back().unwrap();
-            self.size -= oldest.size();
-            evicted.push(oldest);
-        }
-        evicted
-    }
-
-    pub(crate) fn assert_same(&self, view: TableView<'_>) {
-        assert!(view.iter().eq(self.entries.iter().map(AsField::as_field)));
-        assert_eq!(
-            (view.len(), view.size() as usize, view.max_size()),
-            (self.entries.len(), self.size, self.max_size)
-        );
-    }
+pub(crate) fn assert_same(model: &Model, view: TableView<'_>) {
+    assert!(
+        view.iter()
+            .eq(model.entries().iter().map(AsField::as_field))
+    );
+    assert_eq!(
+        (view.len(), view.size() as usize, view.max_size()),
+        (model.entries().len(), model.size(), model.max_size())
+    );
 }

@@ -1,11 +1,10 @@
 //! The decoder against a plain model of RFC 7541 §3.2 and §4, on blocks that our own encoder would
 //! not write: duplicates, any name index, entries larger than the table.
 
-use std::collections::VecDeque;
-
 use fastrand::Rng;
 use hpack_kit::huffman::RFC_7541;
 use hpack_kit::{Decoder, ErrorKind, Indexing, OwnedField, integer};
+use hpack_kit_testkit::model::Table;
 
 use crate::support::{decode_fragments, entries};
 
@@ -21,8 +20,7 @@ const TABLE_SIZES: [u32; 7] = [0, 31, 32, 100, 600, 4096, 20_000];
 /// Writes arbitrary valid blocks, and keeps the table that they lead to.
 struct Peer {
     rng: Rng,
-    table: VecDeque<OwnedField>,
-    max_size: u32,
+    table: Table<OwnedField>,
     block: Vec<u8>,
 }
 
@@ -31,9 +29,9 @@ impl Peer {
     fn write_block(&mut self) -> Vec<(usize, OwnedField)> {
         self.block.clear();
         while self.rng.u8(..8) == 0 {
-            self.max_size = self.rng.choice(TABLE_SIZES).unwrap();
-            integer::encode(self.max_size.into(), 5, 0x20, &mut self.block);
-            self.evict();
+            let size = self.rng.choice(TABLE_SIZES).unwrap();
+            integer::encode(size.into(), 5, 0x20, &mut self.block);
+            self.table.resize(size);
         }
         (0..self.rng.usize(..12))
             .map(|_| (self.block.len(), self.write_field()))
@@ -41,8 +39,8 @@ impl Peer {
     }
 
     fn write_field(&mut self) -> OwnedField {
-        let position = self.rng.usize(..=self.table.len());
-        let entry = self.table.get(position).cloned();
+        let position = self.rng.usize(..=self.table.entries().len());
+        let entry = self.table.entries().get(position).cloned();
         let entry = entry.map(|entry| (62 + position as u64, entry));
         match (self.rng.u8(..6), entry) {
             (0, Some((index, entry))) => {
@@ -55,8 +53,7 @@ impl Peer {
             (2, entry) => self.write_literal(4, 0x00, entry),
             (_, entry) => {
                 let field = self.write_literal(6, 0x40, entry);
-                self.table.push_front(field.clone());
-                self.evict();
+                self.table.insert(field.clone());
                 field
             }
         }
@@ -98,12 +95,6 @@ impl Peer {
         self.block.extend(wire);
         text
     }
-
-    fn evict(&mut self) {
-        while self.table.iter().map(OwnedField::size).sum::<usize>() > self.max_size as usize {
-            self.table.pop_back();
-        }
-    }
 }
 
 /// Sends one block, perhaps in fragments and perhaps at or just over the list limit.
@@ -126,7 +117,7 @@ fn exchange(peer: &mut Peer, decoder: &mut Decoder) {
             .get(fitting)
             .map(|&offset| (ErrorKind::ListTooLarge, offset, list_size))
     );
-    assert_eq!(peer.table, entries(decoder.table()));
+    assert_eq!(*peer.table.entries(), entries(decoder.table()));
 }
 
 #[test]
@@ -134,8 +125,7 @@ fn fields_and_table_follow_the_model() {
     for (seed, max_size) in (0..14).zip(TABLE_SIZES.into_iter().cycle()) {
         let mut peer = Peer {
             rng: Rng::with_seed(seed),
-            table: VecDeque::new(),
-            max_size,
+            table: Table::new(max_size, OwnedField::size),
             block: Vec::new(),
         };
         let mut decoder = Decoder::with_table_size(max_size);

@@ -1,8 +1,8 @@
 //! What a decoder holds between blocks does not depend on what came before.
 
 use hpack_kit::{Decoder, Encoder, Field, Indexing};
+use hpack_kit_testkit::counting::{bytes_allocated_in, bytes_held_by};
 
-use crate::counting::{bytes_allocated_in, bytes_held_by};
 use crate::traffic::{Kind, List};
 use crate::{KIB, WHOLE};
 

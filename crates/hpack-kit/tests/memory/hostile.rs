@@ -2,8 +2,8 @@
 
 use hpack_kit::ErrorKind::{self, *};
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, Decoder, Encoder, Field, Indexing, integer};
+use hpack_kit_testkit::counting::bytes_allocated_in;
 
-use crate::counting::bytes_allocated_in;
 use crate::{KIB, WHOLE};
 
 const MILLION: usize = 1_000_000;

@@ -1,16 +1,18 @@
 //! What a connection allocates and holds. It has a binary of its own for the allocator's sake.
 
 mod between_blocks;
-mod counting;
 mod hostile;
 #[cfg(feature = "http")]
 mod messages;
 mod traffic;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, Decoder, Encoder, Field, Indexing};
+use hpack_kit_testkit::counting::{Counting, allocations_in, bytes_held_by};
 
-use counting::{allocations_in, bytes_held_by};
 use traffic::{Kind, List};
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
 
 const KIB: usize = 1024;
 const WHOLE: usize = usize::MAX;

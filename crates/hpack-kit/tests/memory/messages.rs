@@ -2,9 +2,9 @@
 
 use hpack_kit::http::MessageDecoder;
 use hpack_kit::{Encoder, Field, Indexing};
+use hpack_kit_testkit::counting::{allocations_in, bytes_held_by};
 
 use crate::KIB;
-use crate::counting::{allocations_in, bytes_held_by};
 use crate::traffic::{Kind, List};
 
 /// The blocks of one connection, without their pseudo-header fields.

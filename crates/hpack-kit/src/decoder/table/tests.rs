@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::DynamicTable;
 use crate::OwnedField;
-use crate::table::model::{self, Action, Model};
+use crate::table::model::{self, Action};
 
 fn insert(table: &mut DynamicTable, field: &OwnedField, in_place: bool) {
     let octets = [field.name(), field.value()].concat();
@@ -21,7 +21,7 @@ proptest! {
 
     #[test]
     fn the_table_agrees_with_the_model(actions in model::actions(), in_place: u64) {
-        let (mut table, mut model) = (DynamicTable::new(4096), Model::new(4096));
+        let (mut table, mut model) = (DynamicTable::new(4096), model::new(4096));
         for (step, action) in actions.into_iter().enumerate() {
             match &action {
                 Action::Insert(field) => insert(&mut table, field, in_place >> (step % 64) & 1 == 1),
@@ -30,9 +30,9 @@ proptest! {
             if step % 3 == 0 {
                 table.release_excess();
             }
-            model.apply(action);
-            model.assert_same(table.view());
-            prop_assert_eq!(table.get(model.entries.len()), None);
+            model::apply(&mut model, action);
+            model::assert_same(&model, table.view());
+            prop_assert_eq!(table.get(model.entries().len()), None);
         }
     }
 }

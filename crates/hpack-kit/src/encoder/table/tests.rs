@@ -55,15 +55,15 @@ fn numbered(n: usize) -> OwnedField {
 
 /// A prediction may miss, but nothing is found wrongly, and a search misses nothing.
 fn check_lookups(table: &mut Table, model: &Model, field: &OwnedField) {
-    let newest = model.entries.iter().position(|entry| entry == field);
-    assert!(predict(table, field).is_none_or(|position| model.entries[position] == *field));
+    let newest = model.entries().iter().position(|entry| entry == field);
+    assert!(predict(table, field).is_none_or(|position| model.entries()[position] == *field));
     assert_eq!(search(table, field), newest);
     assert_eq!(predict(table, field), newest);
     let name_key = key(field).name_key;
     if !name_key.is_static {
         let named = |entry: &OwnedField| entry.name() == field.name();
         let found = table.find_name(name_key).checked_sub(FIRST_DYNAMIC_INDEX);
-        assert_eq!(found, model.entries.iter().position(named));
+        assert_eq!(found, model.entries().iter().position(named));
     }
 }
 
@@ -75,16 +75,16 @@ proptest! {
         actions in model::actions(),
         newest_id in prop_oneof![Just(1 << 15), 65_400..65_536u32, u32::MAX - 200..=u32::MAX],
     ) {
-        let (mut table, mut model) = (Table { newest_id, ..table(4096) }, Model::new(4096));
+        let (mut table, mut model) = (Table { newest_id, ..table(4096) }, model::new(4096));
         for action in actions {
             match &action {
                 Action::Insert(field) => insert(&mut table, field),
                 Action::Resize(size) => resize(&mut table, *size),
             }
-            let evicted = model.apply(action);
-            model.assert_same(table.view());
-            let middle = model.entries.get(model.entries.len() / 2);
-            let kept = [model.entries.front(), middle, model.entries.back()];
+            let evicted = model::apply(&mut model, action);
+            model::assert_same(&model, table.view());
+            let middle = model.entries().get(model.entries().len() / 2);
+            let kept = [model.entries().front(), middle, model.entries().back()];
             for field in evicted.iter().chain(kept.into_iter().flatten()) {
                 check_lookups(&mut table, &model, field);
             }
@@ -96,14 +96,14 @@ proptest! {
 fn entries_of_any_size_wrap_around_a_table_of_any_size() {
     let mut rng = fastrand::Rng::with_seed(1);
     for max_size in (0..140).chain([1000, 4096, 5000]) {
-        let (mut table, mut model) = (table(max_size), Model::new(max_size));
+        let (mut table, mut model) = (table(max_size), model::new(max_size));
         for n in 0..300 {
             let longest = max_size as usize >> rng.u32(..4);
             let name = rng.choice(["", "etag", "content-disposition"]).unwrap();
             let field = OwnedField::new(name, alloc::vec![n as u8; rng.usize(..=longest)]);
             insert(&mut table, &field);
-            model.apply(Action::Insert(field));
-            model.assert_same(table.view());
+            model::apply(&mut model, Action::Insert(field));
+            model::assert_same(&model, table.view());
         }
     }
 }
@@ -163,15 +163,15 @@ fn names_with_the_same_hash_are_all_found() {
         field.name_key.hash = 7;
         field
     };
-    let (mut table, mut model) = (table(1024), Model::new(1024));
+    let (mut table, mut model) = (table(1024), model::new(1024));
     let mut rng = fastrand::Rng::with_seed(2);
     for _ in 0..1000 {
         let n = rng.usize(..fields.len());
         let name_index = table.find_name(colliding(n).name_key);
-        let expected = model.entries.iter().position(|entry| *entry == fields[n]);
+        let expected = model.entries().iter().position(|entry| *entry == fields[n]);
         assert_eq!(name_index.checked_sub(FIRST_DYNAMIC_INDEX), expected);
         table.insert(colliding(n), name_index, NO_FLAGS, |_, _| {});
-        model.apply(Action::Insert(fields[n].clone()));
+        model::apply(&mut model, Action::Insert(fields[n].clone()));
     }
 }
 

@@ -1,7 +1,4 @@
-//! A safe wrapper over nghttp2's HPACK encoder and decoder.
-
-mod deflater;
-mod inflater;
+//! nghttp2's version, error codes, fields and tables as Rust types.
 
 use std::ffi::{CStr, c_int};
 use std::{fmt, slice};
@@ -9,12 +6,9 @@ use std::{fmt, slice};
 use hpack_kit::{Field, Indexing, OwnedField};
 use libnghttp2_sys as sys;
 
-pub use deflater::{Deflater, List};
-pub use inflater::Inflater;
-
 /// The index of the newest dynamic entry (RFC 7541 §2.3.3).
 const FIRST_DYNAMIC_INDEX: usize = 62;
-const NEVER_INDEXED: u8 = sys::NGHTTP2_NV_FLAG_NO_INDEX as u8;
+pub(super) const NEVER_INDEXED: u8 = sys::NGHTTP2_NV_FLAG_NO_INDEX as u8;
 
 /// The version of the linked library.
 pub fn version() -> String {
@@ -60,11 +54,11 @@ impl From<hpack_kit::TableView<'_>> for Table {
 
 /// Splits a return value into a count or an error code.
 #[inline]
-fn count(returned: isize) -> Result<usize, Error> {
+pub(super) fn count(returned: isize) -> Result<usize, Error> {
     usize::try_from(returned).map_err(|_| Error(returned as c_int))
 }
 
-fn status(returned: c_int) -> Result<(), Error> {
+pub(super) fn status(returned: c_int) -> Result<(), Error> {
     count(returned as isize).map(drop)
 }
 
@@ -73,7 +67,7 @@ fn status(returned: c_int) -> Result<(), Error> {
 /// The name and value of `nv` must be non-null and stay readable for `'a`.
 /// nghttp2 ends every string that it hands out with a NUL, so even an empty one has an address.
 #[inline]
-unsafe fn borrow_field<'a>(nv: &sys::nghttp2_nv) -> Field<'a> {
+pub(super) unsafe fn borrow_field<'a>(nv: &sys::nghttp2_nv) -> Field<'a> {
     // SAFETY: the caller's promise.
     let field = unsafe {
         Field::new(
@@ -91,7 +85,7 @@ unsafe fn borrow_field<'a>(nv: &sys::nghttp2_nv) -> Field<'a> {
 /// # Safety
 ///
 /// `entry` must give a live table entry for each index up to `last_index`.
-unsafe fn copy_entries(
+pub(super) unsafe fn copy_entries(
     last_index: usize,
     entry: impl Fn(usize) -> *const sys::nghttp2_nv,
 ) -> Vec<OwnedField> {

@@ -6,7 +6,7 @@ use std::ptr;
 use hpack_kit::{DEFAULT_TABLE_SIZE, OwnedField};
 use libnghttp2_sys as sys;
 
-use super::{Error, NEVER_INDEXED, Table, copy_entries, count, status};
+use super::convert::{Error, NEVER_INDEXED, Table, copy_entries, count, status};
 
 /// A header list in nghttp2's own form, so that converting it is never timed.
 pub struct List<'a> {

@@ -1,16 +1,15 @@
-//! Every recorded RFC 7541 story, whole and in fragments.
+//! Replays recorded RFC 7541 stories, whole and in fragments.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, Decoder, ErrorKind, OwnedField};
 use hpack_kit_cli::input::{files_under, read_stories};
 use hpack_kit_cli::story::{Case, Story};
-
-use crate::{corpus, unmarked};
+use hpack_kit_testkit::unmarked;
 
 /// How each block of a story is fed.
 #[derive(Clone, Copy, Debug)]
-enum Cut {
+pub(crate) enum Cut {
     Whole,
     /// In fragments of this length, and then an empty last one.
     Every(usize),
@@ -55,8 +54,8 @@ fn check_case(decoder: &mut Decoder, case: &Case, cut: Cut, place: &str) {
     assert_eq!(refusal, case.error.as_deref().map(error_kind), "{place}");
     if let Ok(fields) = outcome {
         assert_eq!(
-            unmarked(&fields),
-            unmarked(case.headers.as_deref().expect(place)),
+            Vec::from_iter(fields.iter().map(unmarked)),
+            Vec::from_iter(case.headers.as_ref().expect(place).iter().map(unmarked)),
             "{place}"
         );
         if let Some(expected) = &case.never_indexed {
@@ -93,60 +92,23 @@ fn replay(file: &Path, story: &Story, cut: Cut) {
     }
 }
 
-/// The stories of the files in `folder` whose names start with `prefix`.
-fn stories(folder: &str, prefix: &str) -> Vec<(PathBuf, Story)> {
-    let Some(path) = corpus(folder) else {
-        return Vec::new();
-    };
-    let mut found = Vec::new();
-    for file in files_under(&path).unwrap() {
-        if file
-            .file_name()
+/// Replays the files in `folder` whose names start with `prefix`. `cuts` takes the length of a
+/// story's longest block, and returns the ways to feed that story.
+pub(crate) fn replay_all(folder: &Path, prefix: &str, cuts: fn(usize) -> Vec<Cut>) {
+    let mut files = files_under(folder).unwrap();
+    files.retain(|file| {
+        file.file_name()
             .unwrap()
             .to_string_lossy()
             .starts_with(prefix)
-        {
-            found.extend(
-                read_stories(&file)
-                    .unwrap()
-                    .into_iter()
-                    .map(|story| (file.clone(), story)),
-            );
-        }
-    }
-    assert!(!found.is_empty(), "no stories in {path:?}");
-    found
-}
-
-/// Small stories can afford a replay for each single cut, too.
-fn replay_with_every_cut(folder: &str, prefix: &str) {
-    for (file, story) in stories(folder, prefix) {
-        let blocks = story.cases.iter().filter_map(|case| case.wire.as_ref());
-        let longest = blocks.map(Vec::len).max().unwrap_or(0);
-        for cut in [Cut::Whole, Cut::Every(1)]
-            .into_iter()
-            .chain((1..=longest).map(Cut::At))
-        {
-            replay(&file, &story, cut);
-        }
-    }
-}
-
-#[test]
-fn examples() {
-    replay_with_every_cut("examples", "rfc7541_");
-}
-
-#[test]
-fn edge_cases() {
-    replay_with_every_cut("edge-cases", "");
-}
-
-#[test]
-fn public_encoders() {
-    for (file, story) in stories("rfc7541", "") {
-        for cut in [Cut::Whole, Cut::Every(1), Cut::Every(23)] {
-            replay(&file, &story, cut);
+    });
+    assert!(!files.is_empty(), "no stories in {folder:?}");
+    for file in files {
+        for story in read_stories(&file).unwrap() {
+            let blocks = story.cases.iter().filter_map(|case| case.wire.as_ref());
+            for cut in cuts(blocks.map(Vec::len).max().unwrap_or(0)) {
+                replay(&file, &story, cut);
+            }
         }
     }
 }

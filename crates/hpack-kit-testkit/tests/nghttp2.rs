@@ -1,7 +1,7 @@
 //! The wrapper that other tests lean on, against known octets.
 
 use hpack_kit::{Indexing, OwnedField};
-use hpack_kit_bench::nghttp2::{Deflater, Inflater, List, Table};
+use hpack_kit_testkit::nghttp2::{Deflater, Inflater, List, Table};
 
 #[test]
 fn fields_marks_and_tables_cross_the_wrapper() {

@@ -7,7 +7,7 @@ mod readers;
 
 use fastrand::Rng;
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
-use hpack_kit_bench::nghttp2::{Deflater, List, Table};
+use hpack_kit_testkit::nghttp2::{Deflater, List, Table};
 
 use generate::{LARGEST_TABLE, Lists};
 use readers::Readers;

@@ -7,7 +7,7 @@ use std::ptr;
 use hpack_kit::{Field, OwnedField};
 use libnghttp2_sys as sys;
 
-use super::{Error, Table, borrow_field, copy_entries, count, status};
+use super::convert::{Error, Table, borrow_field, copy_entries, count, status};
 
 const FIELD_EMITTED: c_int = sys::NGHTTP2_HD_INFLATE_EMIT as c_int;
 const BLOCK_ENDED: c_int = sys::NGHTTP2_HD_INFLATE_FINAL as c_int;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use hpack_kit::{Decoder, ErrorKind, OwnedField};
-use hpack_kit_bench::nghttp2::{Inflater, Table};
+use hpack_kit_testkit::nghttp2::{Inflater, Table};
 
 pub(crate) struct Readers {
     pub(crate) ours: Decoder,
