@@ -22,7 +22,7 @@ use super::cache::{EntryCache, Parsed};
 use super::parse::{self, Name};
 use super::pseudo::PseudoHeader;
 use super::repeat::Repeat;
-use super::rules::Suspects;
+use super::rules::{self, Suspects};
 use super::storage::Chunks;
 use crate::{EntryId, Field};
 
@@ -186,9 +186,9 @@ impl Collector {
     }
 
     #[inline(never)]
-    fn parse_and_push(&mut self, mut field: Field<'_>) {
-        if self.trims_values {
-            field = parse::trimmed(field);
+    fn parse_and_push(&mut self, field: Field<'_>) {
+        if self.trims_values && rules::has_blank_end(field.value()) {
+            return self.trim_and_push(&field);
         }
         let field = &field;
         self.add_deferred();
@@ -207,6 +207,11 @@ impl Collector {
                 Err(error) => self.message.fail(error),
             },
         }
+    }
+
+    #[cold]
+    fn trim_and_push(&mut self, field: &Field<'_>) {
+        self.parse_and_push(parse::trimmed(field));
     }
 
     #[inline(always)]

@@ -108,16 +108,17 @@ impl<'a> Iterator for Fields<'a> {
             return Some(*field);
         }
         let (name, value) = self.regular.next()?;
-        Some(marked(Field::new(name, value), value.is_sensitive()))
+        // `as_str` is inlined, and the name's `as_ref` is not.
+        let field = Field::new(name.as_str(), value.as_bytes());
+        Some(marked(field, value.is_sensitive()))
     }
 }
 
 fn check_fields(headers: &HeaderMap) -> Result<Suspects, MessageError> {
     let mut suspects = Suspects::default();
     for (name, value) in headers {
-        let name = name.as_str().as_bytes();
-        rules::check_name(name)?;
-        suspects |= rules::check_field(name, value.as_bytes())?;
+        rules::check_parsed_name(name)?;
+        suspects |= rules::check_field(name.as_str().as_bytes(), value.as_bytes())?;
     }
     Ok(suspects)
 }

@@ -76,12 +76,9 @@ pub(super) fn value(
     Ok(value)
 }
 
-/// The field without the white space around its value. If that changes it, it no longer has an entry.
-pub(super) fn trimmed(field: Field<'_>) -> Field<'_> {
+/// The field without the white space around its value. It has no entry, so it is not cached.
+pub(super) fn trimmed<'a>(field: &Field<'a>) -> Field<'a> {
     let value = field.value();
-    if !rules::has_blank_end(value) {
-        return field;
-    }
     let value = &value[value.iter().take_while(|o| rules::is_blank(o)).count()..];
     let trailing = value.iter().rev().take_while(|o| rules::is_blank(o));
     let value = &value[..value.len() - trailing.count()];

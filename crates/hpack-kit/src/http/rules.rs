@@ -3,10 +3,11 @@
 //! Rules that the `http` crate's types enforce themselves are not repeated here.
 //! `docs/conformance.md` lists them all.
 
+use core::hash::{Hash, Hasher};
 use core::ops::BitOrAssign;
 
 use http::header::{HOST, TE};
-use http::{HeaderMap, Method, StatusCode};
+use http::{HeaderMap, HeaderName, Method, StatusCode};
 
 use super::authority::{self, AuthorityParts};
 use super::error::MessageError;
@@ -47,8 +48,38 @@ pub(super) fn check_name(name: &[u8]) -> Result<(), MessageError> {
     Ok(())
 }
 
-/// The sender checks every name, so this reads a word at a time. Lengths are hard to predict, so all
-/// the usual ones take the same path, with reads that overlap.
+/// As [`check_name`], but free for the names that `http` knows, which are most.
+///
+/// Only its `Hash` tells those apart: it gives a number for a known name, and the text of any other.
+#[inline(always)]
+pub(super) fn check_parsed_name(name: &HeaderName) -> Result<(), MessageError> {
+    struct QuoteFinder(bool);
+
+    impl Hasher for QuoteFinder {
+        #[inline(always)]
+        fn write(&mut self, text: &[u8]) {
+            self.0 |= has_quote(text);
+        }
+
+        #[inline(always)]
+        fn write_isize(&mut self, _: isize) {}
+
+        fn finish(&self) -> u64 {
+            self.0.into()
+        }
+    }
+
+    let mut finder = QuoteFinder(false);
+    name.hash(&mut finder);
+    if finder.0 {
+        check_name(name.as_ref())
+    } else {
+        Ok(())
+    }
+}
+
+/// This reads a word at a time. Lengths are hard to predict, so all the usual ones take the same
+/// path, with reads that overlap.
 #[inline(always)]
 fn has_quote(name: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 0xff;
