@@ -91,6 +91,24 @@ impl Code {
             .inspect_err(|_| out.truncate(start))
     }
 
+    /// The length of the string that `input` codes. This checks the string without holding it.
+    ///
+    /// ```
+    /// let coded = [0xa8, 0xeb, 0x10, 0x64, 0x9c, 0xbf];
+    /// assert_eq!(hpack_kit::huffman::RFC_7541.decoded_len(&coded), Ok("no-cache".len()));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode).
+    pub fn decoded_len(&self, input: &[u8]) -> Result<usize, HuffmanError> {
+        let (mut stream, mut len) = (Stream::default(), 0usize);
+        stream.feed(self, input, |symbols| {
+            len = len.saturating_add(symbols.len())
+        })?;
+        stream.finish().map(|()| len)
+    }
+
     /// The output that [`Self::decode_into`] needs for `len` coded octets.
     #[inline]
     pub(crate) const fn decode_room(&self, len: usize) -> usize {
