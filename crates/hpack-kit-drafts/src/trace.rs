@@ -70,7 +70,8 @@ pub struct Step<'a> {
     pub value: Option<StringLiteral>,
     /// How many octets a delta takes from the value of its reference.
     pub shared_prefix: Option<usize>,
-    /// The field that it adds or removes. A delta past the list limit may have none.
+    /// The field that it adds or removes. Past the list limit, a delta or a literal with a long
+    /// Huffman string may have none, since the decoder does not build what it cannot deliver.
     pub field: Option<Field<'a>>,
     /// Whether the field enters the table.
     pub is_stored: bool,

@@ -136,6 +136,16 @@ fn a_plain_field_too_large_to_deliver_or_store_is_not_copied() {
 }
 
 #[test]
+fn a_huffman_string_too_large_to_deliver_or_store_is_not_expanded() {
+    for first in [0x01, 0x41] {
+        let mut block = vec![first];
+        integer::encode(MILLION as u64, 7, 0x80, &mut block);
+        block.resize(block.len() + MILLION, 0);
+        assert_eq!(Draft06.fault(1, &block, 16 * KIB), Some(ListTooLarge));
+    }
+}
+
+#[test]
 fn a_block_past_the_default_cap_is_not_read() {
     let block = vec![0x81; 16 * KIB * KIB + 1];
     for format in ALL {

@@ -1,5 +1,6 @@
 //! Header block decoding (§3.2).
 
+use hpack_kit::huffman::HuffmanError;
 use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 
 use super::appendices::{HUFFMAN, STATIC_TABLE};
@@ -10,8 +11,9 @@ use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, ErrorKind, Representation, Step, StringLiteral};
 
-/// A larger buffer for strings is given back after its block.
-const KEPT_BUFFER: usize = 16 * 1024;
+/// A Huffman string up to this length is always expanded, so that a trace can show it even past the
+/// list limit. A buffer up to this size is kept for the next block.
+const SMALL_STRING: usize = 16 * 1024;
 
 /// Decodes the header blocks of one direction of a connection.
 #[derive(Clone)]
@@ -127,7 +129,7 @@ impl Context {
         }
         self.table.emit_carried(delivery, block.len());
         for buffer in &mut self.strings {
-            if buffer.capacity() > KEPT_BUFFER {
+            if buffer.capacity() > SMALL_STRING {
                 *buffer = Vec::new();
             }
         }
@@ -223,26 +225,44 @@ impl Context {
             Some(Place::StaticTable(&(name, _))) => Some(name.into()),
             None => None,
         };
+        // A longer string can be neither delivered nor stored, so it is measured and not expanded.
+        let table_room = if is_stored { self.table.max_size() } else { 0 };
+        let max_len = delivery
+            .room()
+            .max(table_room.into())
+            .max(SMALL_STRING as u64);
         let [name_buffer, value_buffer] = &mut self.strings;
         let (mut name_literal, mut value_literal) = (None, None);
         let name = match &known_name {
-            Some(name) => name,
-            None => read_string::<IS_TRACED>(reader, name_buffer, &mut name_literal)?,
+            Some(name) => Expansion::Whole(name),
+            None => read_string::<IS_TRACED>(reader, max_len, name_buffer, &mut name_literal)?,
         };
-        let value = read_string::<IS_TRACED>(reader, value_buffer, &mut value_literal)?;
+        let value = read_string::<IS_TRACED>(reader, max_len, value_buffer, &mut value_literal)?;
+        let (kind, storage) = if is_stored {
+            (Representation::Incremental, Storage::Append)
+        } else {
+            (Representation::WithoutIndexing, Storage::Nowhere)
+        };
+        let step = || Step {
+            name: name_literal,
+            value: value_literal,
+            ..Step::new(reader, kind, 6, index)
+        };
+        let (Expansion::Whole(name), Expansion::Whole(value)) = (name, value) else {
+            if IS_TRACED {
+                let evicted = if is_stored { self.table.len() } else { 0 };
+                on_step(Step { evicted, ..step() });
+            }
+            let overhead = Field::new("", "").size() as u64;
+            delivery.skip(name.len() + value.len() + overhead, reader.start());
+            if is_stored {
+                self.table.clear();
+            }
+            return Ok(());
+        };
         let field = Field::new(name, value);
         if IS_TRACED {
-            let (kind, storage) = if is_stored {
-                (Representation::Incremental, Storage::Append)
-            } else {
-                (Representation::WithoutIndexing, Storage::Nowhere)
-            };
-            let step = Step {
-                name: name_literal,
-                value: value_literal,
-                ..Step::new(reader, kind, 6, index)
-            };
-            on_step(self.table.describe(step, field, storage));
+            on_step(self.table.describe(step(), field, storage));
         }
         if is_stored && self.table.can_hold(field) {
             let name = known_name.clone().unwrap_or_else(|| Text::copy(name));
@@ -273,24 +293,51 @@ impl Context {
     }
 }
 
-/// §4.1.2.
+/// A name or value that was read and found valid.
+#[derive(Clone, Copy)]
+enum Expansion<'a> {
+    Whole(&'a [u8]),
+    /// The length of a Huffman string that was too long to expand.
+    LengthOnly(usize),
+}
+
+impl Expansion<'_> {
+    fn len(self) -> u64 {
+        match self {
+            Self::Whole(octets) => octets.len() as u64,
+            Self::LengthOnly(len) => len as u64,
+        }
+    }
+}
+
+/// Reads a string literal (§4.1.2). A Huffman string is expanded into `buffer`, unless it would be
+/// longer than `max_len`.
 fn read_string<'a: 'b, 'b, const IS_TRACED: bool>(
     reader: &mut Reader<'a>,
+    max_len: u64,
     buffer: &'b mut Vec<u8>,
     literal: &mut Option<StringLiteral>,
-) -> Result<&'b [u8], DecodeError> {
+) -> Result<Expansion<'b>, DecodeError> {
     let is_huffman = reader.peek()? & HUFFMAN_FLAG != 0;
     let octets = reader.string(7)?;
     if IS_TRACED {
         *literal = Some(StringLiteral::within(reader, octets, is_huffman));
     }
     if !is_huffman {
-        return Ok(octets);
+        return Ok(Expansion::Whole(octets));
     }
-    buffer.clear();
-    HUFFMAN.decode(octets, buffer).map_err(|error| {
+    let bad_huffman = |error: HuffmanError| {
         let offset = reader.offset() - octets.len() + error.offset();
         DecodeError::new(ErrorKind::BadHuffman, offset, error.value())
-    })?;
-    Ok(buffer)
+    };
+    // The shortest code has four bits, so a string expands to twice its length at most.
+    if 2 * octets.len() as u64 > max_len {
+        let len = HUFFMAN.decoded_len(octets).map_err(bad_huffman)?;
+        if len as u64 > max_len {
+            return Ok(Expansion::LengthOnly(len));
+        }
+    }
+    buffer.clear();
+    HUFFMAN.decode(octets, buffer).map_err(bad_huffman)?;
+    Ok(Expansion::Whole(buffer))
 }

@@ -19,7 +19,9 @@
 //! assert_eq!(wire, [0x82]);
 //!
 //! let mut decoder = draft06::Decoder::new();
-//! decoder.decode(&wire, |field| assert_eq!(field.value(), b"GET"))?;
+//! let mut values = Vec::new();
+//! decoder.decode(&wire, |field| values.push(field.value().to_vec()))?;
+//! assert_eq!(values, [b"GET"]);
 //! assert_eq!(decoder.table_size(), 42); // The static entry was copied in.
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
