@@ -6,9 +6,13 @@
 
 use hpack_kit::{AsField, Field, Indexing};
 
+use super::cap::SizeCap;
 use super::lookup::{Key, Lookup, Notes};
 use super::{Entry, Mark, Pairs, Table, Text, policy};
 use crate::EncodeError;
+
+/// The buffers for a list of more fields than this are freed after its block.
+const LONGEST_USUAL_LIST: usize = 256;
 
 /// Where a literal goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,6 +80,7 @@ pub(crate) struct Differ<D> {
     pub(crate) dialect: D,
     pub(crate) table: Table<Notes>,
     lookup: Lookup,
+    cap: SizeCap,
     /// The number of the current block, from 1.
     block: u64,
     located: Vec<Located>,
@@ -91,6 +96,7 @@ impl<D: Dialect> Differ<D> {
             dialect,
             table,
             lookup,
+            cap: SizeCap::NONE,
             block: 0,
             located: Vec::new(),
             last_ids: Vec::new(),
@@ -98,12 +104,32 @@ impl<D: Dialect> Differ<D> {
     }
 
     pub(crate) fn set_max_size(&mut self, size: u32) {
-        self.lookup
-            .remove_oldest(&self.table, self.table.evictions(0, None, size));
+        let evicted = self.table.evictions(0, None, size);
+        self.lookup.remove_first(&mut self.table, evicted);
         self.table.set_max_size(size);
+        self.lookup.shrink_to(self.table.entries.capacity());
+    }
+
+    /// Keeps the table from growing past `size` without telling the decoder. Only a draft with
+    /// substitution can do that.
+    pub(crate) fn set_size_cap(&mut self, size: u32) {
+        const { assert!(D::HAS_SUBSTITUTION) };
+        self.cap.size = size;
     }
 
     pub(crate) fn encode(
+        &mut self,
+        fields: &[impl AsField],
+        out: &mut Vec<u8>,
+    ) -> Result<(), EncodeError> {
+        let result = self.encode_list(fields, out);
+        if fields.len() > LONGEST_USUAL_LIST {
+            (self.located, self.last_ids) = (Vec::new(), Vec::new());
+        }
+        result
+    }
+
+    fn encode_list(
         &mut self,
         fields: &[impl AsField],
         out: &mut Vec<u8>,
@@ -182,7 +208,11 @@ impl<D: Dialect> Differ<D> {
         if !std::mem::replace(&mut entry.extra.is_reused, true) {
             let entry = &self.table.entries[position];
             if let Some(name) = self.lookup.name(&self.table, entry.extra.key, &entry.name) {
-                name.reused = name.reused.saturating_add(1).min(name.fresh);
+                let stats = &mut name.stats;
+                stats.repeated_values = stats
+                    .repeated_values
+                    .saturating_add(1)
+                    .min(stats.new_values);
             }
         }
         is_supplied
@@ -276,16 +306,16 @@ impl<D: Dialect> Differ<D> {
         );
         let mut entry = Entry::<Notes>::new(name, Text::copy(field.value()));
         entry.extra.wanted_in = self.block;
-        self.lookup.remove_oldest(&self.table, evicted);
-        if let Some(slot) = replaced {
-            self.lookup.remove_field(&self.table, slot);
-        }
+        self.lookup.remove_first(&mut self.table, evicted);
+        // A name keeps its statistics when its only entry is replaced by another of that name.
+        let stats = replaced.and_then(|position| {
+            let stats = self.lookup.remove(&mut self.table, position);
+            stats.filter(|_| *self.table.entries[position].name == *field.name())
+        });
         if let Some(position) = self.table.store(entry, replaced) {
             self.table.reference(position);
-            match replaced {
-                None => self.lookup.add(&mut self.table, position, key),
-                Some(_) => self.lookup.add_field(&mut self.table, position, key),
-            }
+            self.lookup
+                .add(&mut self.table, position, key, stats.unwrap_or_default());
         }
     }
 
@@ -317,7 +347,10 @@ impl<D: Dialect> Differ<D> {
         let storage = if is_stored {
             Storage::Nowhere
         } else {
-            policy::storage(table, field, key, record, spare)
+            let max_size = table.max_size().min(self.cap.size);
+            let stats = record.map(|name| &mut name.stats);
+            let wanted = policy::storage(table, max_size, field, key, stats, spare);
+            self.cap.restrict(wanted, size, table, self.block)
         };
         Literal {
             field,

@@ -13,8 +13,10 @@ use super::{Entry, Table};
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Notes {
     pub(super) key: Key,
-    /// The id of the next newer entry with this name.
-    next_of_name: u64,
+    /// The ids of the entries with this name that were stored just before and just after this one.
+    /// Each is valid only if there is such an entry.
+    older_of_name: u64,
+    newer_of_name: u64,
     /// The last block that had this field.
     pub(super) wanted_in: u64,
     /// Whether a later block than its own has had it.
@@ -37,17 +39,24 @@ impl Entry<Notes> {
     }
 }
 
-/// The entries with one name, and how their values have fared.
+/// The entries with one name: the two ends of their list, in the order in which they were stored.
 #[derive(Clone)]
 pub(super) struct Name {
     hash: u64,
     pub(super) oldest: u64,
     pub(super) newest: u64,
-    /// Counts of new values, and of those that came again.
-    pub(super) fresh: u32,
-    pub(super) reused: u32,
+    pub(super) stats: NameStats,
+}
+
+/// How often the values of one name come again.
+#[derive(Clone, Copy, Default)]
+pub(super) struct NameStats {
+    /// How many new values the name has had lately.
+    pub(super) new_values: u32,
+    /// How many of those came again.
+    pub(super) repeated_values: u32,
     /// The hashes of the last fields with this name that were not stored.
-    pub(super) passed_over: [u64; 4],
+    pub(super) not_stored: [u64; 4],
 }
 
 #[derive(Clone, Default)]
@@ -71,7 +80,8 @@ impl Lookup {
             ..Self::default()
         };
         for position in 0..table.len() {
-            lookup.add(table, position, lookup.key(table.entries[position].field()));
+            let key = lookup.key(table.entries[position].field());
+            lookup.add(table, position, key, NameStats::default());
         }
         lookup
     }
@@ -107,63 +117,81 @@ impl Lookup {
         })
     }
 
-    /// Learns the newest entry.
-    pub(super) fn add(&mut self, table: &mut Table<Notes>, position: usize, key: Key) {
+    /// Adds the entry that was just stored at `position`. If no other entry has its name, the name
+    /// starts with `stats`.
+    pub(super) fn add(
+        &mut self,
+        table: &mut Table<Notes>,
+        position: usize,
+        key: Key,
+        stats: NameStats,
+    ) {
         let id = table.id(position);
-        self.add_field(table, position, key);
-        match self.name(table, key, &table.entries[position].name) {
-            Some(name) => {
-                if let Some(previous) = table.position(std::mem::replace(&mut name.newest, id)) {
-                    table.entries[previous].extra.next_of_name = id;
-                }
-            }
-            None => {
-                let name = Name {
-                    hash: key.name,
-                    oldest: id,
-                    newest: id,
-                    fresh: 0,
-                    reused: 0,
-                    passed_over: [0; 4],
-                };
-                self.names.insert_unique(key.name, name, |name| name.hash);
-            }
-        }
-    }
-
-    /// Learns an entry that has replaced the newest one of its name.
-    pub(super) fn add_field(&mut self, table: &mut Table<Notes>, position: usize, key: Key) {
         table.entries[position].extra.key = key;
         self.fields
-            .insert_unique(key.field, (key.field, table.id(position)), |&(hash, _)| {
-                hash
-            });
+            .insert_unique(key.field, (key.field, id), |&(hash, _)| hash);
+        if let Some(name) = self.name(table, key, &table.entries[position].name) {
+            link(table, std::mem::replace(&mut name.newest, id), id);
+        } else {
+            let name = Name {
+                hash: key.name,
+                oldest: id,
+                newest: id,
+                stats,
+            };
+            self.names.insert_unique(key.name, name, |name| name.hash);
+        }
     }
 
-    /// Forgets the field of an entry that is about to be replaced.
-    pub(super) fn remove_field(&mut self, table: &Table<Notes>, position: usize) {
-        let (hash, id) = (table.entries[position].extra.key.field, table.id(position));
-        if let Ok(found) = self.fields.find_entry(hash, |known| known.1 == id) {
+    /// Removes the entry at `position`, which is about to be evicted or replaced. If it is the last
+    /// with its name, the name is forgotten and its statistics are returned.
+    pub(super) fn remove(
+        &mut self,
+        table: &mut Table<Notes>,
+        position: usize,
+    ) -> Option<NameStats> {
+        let (data, id) = (table.entries[position].extra, table.id(position));
+        if let Ok(found) = self
+            .fields
+            .find_entry(data.key.field, |known| known.1 == id)
+        {
             found.remove();
         }
+        let is_at_an_end = |name: &Name| name.oldest == id || name.newest == id;
+        let Ok(mut found) = self.names.find_entry(data.key.name, is_at_an_end) else {
+            link(table, data.older_of_name, data.newer_of_name);
+            return None;
+        };
+        let name = found.get_mut();
+        if name.oldest == name.newest {
+            return Some(found.remove().0.stats);
+        } else if name.oldest == id {
+            name.oldest = data.newer_of_name;
+        } else {
+            name.newest = data.older_of_name;
+        }
+        None
     }
 
-    /// Forgets the `count` oldest entries, which are about to be evicted.
-    pub(super) fn remove_oldest(&mut self, table: &Table<Notes>, count: usize) {
+    /// Removes the first `count` entries, which are about to be evicted.
+    pub(super) fn remove_first(&mut self, table: &mut Table<Notes>, count: usize) {
         for position in 0..count {
-            self.remove_field(table, position);
-            let (notes, id) = (table.entries[position].extra, table.id(position));
-            if let Ok(mut name) = self
-                .names
-                .find_entry(notes.key.name, |name| name.oldest == id)
-            {
-                if name.get().newest == id {
-                    name.remove();
-                } else {
-                    name.get_mut().oldest = notes.next_of_name;
-                }
-            }
+            self.remove(table, position);
         }
+    }
+
+    /// Frees what is not needed for `capacity` entries.
+    pub(super) fn shrink_to(&mut self, capacity: usize) {
+        self.fields.shrink_to(capacity, |&(hash, _)| hash);
+        self.names.shrink_to(capacity, |name| name.hash);
+    }
+}
+
+/// Makes two entries neighbours in the list of their name.
+fn link(table: &mut Table<Notes>, older_id: u64, newer_id: u64) {
+    if let (Some(older), Some(newer)) = (table.position(older_id), table.position(newer_id)) {
+        table.entries[older].extra.newer_of_name = newer_id;
+        table.entries[newer].extra.older_of_name = older_id;
     }
 }
 

@@ -1,6 +1,7 @@
 //! What drafts 01, 03 and 06 share: a table that evicts its oldest entry, a set of references
 //! into it, and an encoder that sends each header set as a difference from the last.
 
+mod cap;
 mod encoder;
 mod lookup;
 mod methods;

@@ -2,7 +2,7 @@
 
 use hpack_kit::{Field, Indexing};
 
-use super::lookup::{Key, Name, Notes};
+use super::lookup::{Key, NameStats, Notes};
 use super::{Storage, Table};
 
 /// A name's counts are halved at this many values, so that they follow a change in its habits.
@@ -16,12 +16,13 @@ const MEMORY: u32 = 32;
 /// of them does.
 pub(super) fn storage(
     table: &Table<Notes>,
+    max_size: u32,
     field: Field<'_>,
     key: Key,
-    name: Option<&mut Name>,
+    name: Option<&mut NameStats>,
     spare: Option<usize>,
 ) -> Storage {
-    let (size, max_size) = (field.size() as u64, u64::from(table.max_size()));
+    let (size, max_size) = (field.size() as u64, u64::from(max_size));
     let name = match (field.indexing(), name) {
         _ if field.is_sensitive() || size > max_size => return Storage::Nowhere,
         (Indexing::Index, _) => return Storage::Append,
@@ -30,15 +31,16 @@ pub(super) fn storage(
         (Indexing::Auto, Some(name)) => name,
         _ => return Storage::Nowhere,
     };
-    if name.passed_over.contains(&key.field) {
-        name.reused += 1;
+    if name.not_stored.contains(&key.field) {
+        name.repeated_values += 1;
         return Storage::Append;
     }
-    if name.fresh == MEMORY {
-        (name.fresh, name.reused) = (name.fresh / 2, name.reused / 2);
+    if name.new_values == MEMORY {
+        (name.new_values, name.repeated_values) = (name.new_values / 2, name.repeated_values / 2);
     }
-    name.fresh += 1;
-    let repeats_one_in = |count: u32| (name.reused + 1).saturating_mul(count) >= name.fresh;
+    name.new_values += 1;
+    let repeats_one_in =
+        |count: u32| (name.repeated_values + 1).saturating_mul(count) >= name.new_values;
     let has_room = table.size() + size <= max_size;
     // The rarer the repeats, the less of the table they are worth.
     match spare {
@@ -46,8 +48,8 @@ pub(super) fn storage(
         Some(slot) if repeats_one_in(12) => Storage::Replace(slot),
         _ if repeats_one_in(5) => Storage::Append,
         _ => {
-            name.passed_over.rotate_right(1);
-            name.passed_over[0] = key.field;
+            name.not_stored.rotate_right(1);
+            name.not_stored[0] = key.field;
             Storage::Nowhere
         }
     }

@@ -149,6 +149,12 @@ impl<T> Table<T> {
     pub(crate) fn set_max_size(&mut self, max_size: u32) {
         self.evict(self.evictions(0, None, max_size));
         self.max_size = max_size;
+        // A table that was once large gives its memory back.
+        let needed = self.len() + FIRST_ROOM;
+        if self.entries.capacity() > 4 * needed {
+            self.entries.shrink_to(needed);
+            self.referenced.shrink_to(needed);
+        }
     }
 
     /// How many of the oldest entries must go for `size` more octets to fit `max_size`. The entry

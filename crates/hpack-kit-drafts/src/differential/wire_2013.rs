@@ -191,18 +191,19 @@ pub(crate) fn write_literal(literal: &Literal<'_>, prefix: LengthPrefix, out: &m
 
 /// The constructors and settings of drafts 01 and 03, given `initial::entries` and a `Wire` dialect.
 macro_rules! settings_2013 {
-    () => {
+    ($module:ident) => {
         impl Encoder {
             /// Makes an encoder with a table of 4,096 octets.
             pub fn new(direction: $crate::Direction) -> Self {
                 Self::with_table_size(direction, hpack_kit::DEFAULT_TABLE_SIZE)
             }
 
-            /// Makes an encoder for a connection on which both ends start from `size`.
+            /// Makes an encoder for a connection on which both ends start from `size`. A size above
+            /// the default [cap](Self::set_table_size_cap) lifts that too.
             pub fn with_table_size(direction: $crate::Direction, size: u32) -> Self {
-                Self {
-                    differ: Differ::new(Wire::default(), initial::entries(direction), size),
-                }
+                let mut differ = Differ::new(Wire::default(), initial::entries(direction), size);
+                differ.set_size_cap(size.max(hpack_kit::DEFAULT_TABLE_SIZE));
+                Self { differ }
             }
 
             /// Sets the prefix of lengths, which must be the decoder's.
@@ -210,10 +211,36 @@ macro_rules! settings_2013 {
                 self.differ.dialect.0 = prefix;
             }
 
-            /// Changes the table's limit at once. The wire has no form for this, so the decoder
-            /// must be told between the same two blocks.
+            /// Changes the table's limit at once. A block has no form for this (§5 uses a frame of
+            /// its own), so the decoder must be told between the same two blocks. The table grows
+            /// only up to the [cap](Self::set_table_size_cap).
             pub fn set_allowed_table_size(&mut self, size: u32) {
                 self.differ.set_max_size(size);
+            }
+
+            /// Sets the size past which the table does not grow, whatever the peer allows. The
+            /// default is 4,096. The decoder need not know.
+            ///
+            /// A block cannot make the decoder evict below its own limit. So at the cap the encoder
+            /// replaces entries instead of appending, and both tables stay equal. A table that is
+            /// already over the cap, by its initial entries or because the cap was lowered, does
+            /// not grow, but is not cut down either. To cut it down, call
+            /// [`set_allowed_table_size`](Self::set_allowed_table_size) at both ends.
+            ///
+            /// ```
+            #[doc = concat!("use hpack_kit_drafts::{Direction, ", stringify!($module), "::Encoder};")]
+            ///
+            /// let mut encoder = Encoder::new(Direction::Request);
+            /// encoder.set_allowed_table_size(u32::MAX);
+            /// encoder.set_table_size_cap(8192);
+            /// for number in 0..1000 {
+            ///     encoder.encode(&[(format!("x-{number}"), "v".repeat(100))], &mut Vec::new())?;
+            /// }
+            /// assert!((4097..=8192).contains(&encoder.table_size()));
+            /// # Ok::<(), hpack_kit_drafts::EncodeError>(())
+            /// ```
+            pub fn set_table_size_cap(&mut self, size: u32) {
+                self.differ.set_size_cap(size);
             }
         }
 

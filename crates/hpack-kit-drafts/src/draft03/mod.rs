@@ -47,7 +47,7 @@ pub struct Decoder {
     guard: Guard,
 }
 
-settings_2013!();
+settings_2013!(draft03);
 table_methods!(Encoder, differ.table);
 table_methods!(Decoder, table);
 decoder_methods!(Decoder);
