@@ -50,6 +50,9 @@ pub enum ErrorKind {
     /// An earlier call failed, or its callback panicked, so the table may be out of step. There
     /// is no value.
     Failed,
+    /// HeaderDiff: the Deflate stream refers further back than the decoder's window. The value is
+    /// the window's size in octets.
+    DeflateWindowExceeded,
 }
 
 impl ErrorKind {
@@ -99,6 +102,10 @@ impl ErrorKind {
             Self::BadDeflate => write!(
                 f,
                 "the Deflate stream is corrupt or has ended by octet {value:#04x}"
+            ),
+            Self::DeflateWindowExceeded => write!(
+                f,
+                "the Deflate stream refers further back than the window of {value} octets"
             ),
             Self::ListTooLarge => write!(
                 f,

@@ -139,10 +139,12 @@ impl Format {
         }
     }
 
-    /// Draft 03's encoder puts names in lower case.
+    /// The encoders of draft 03 and HeaderDiff put names in lower case.
     pub(super) fn as_sent(self, field: &OwnedField) -> OwnedField {
         match self {
-            Self::Draft03 => OwnedField::new(field.name().to_ascii_lowercase(), field.value()),
+            Self::Draft03 | Self::HeaderDiff => {
+                OwnedField::new(field.name().to_ascii_lowercase(), field.value())
+            }
             _ => field.clone(),
         }
     }

@@ -87,9 +87,9 @@ impl Format {
         self != Self::HeaderDiff
     }
 
-    /// Makes fields what the other end will get: draft 03 has no upper case in names.
+    /// Makes fields what the other end will get: draft 03 and HeaderDiff send lowercase names.
     pub(crate) fn normalize(self, fields: &mut [OwnedField]) {
-        if self != Self::Draft03 {
+        if !matches!(self, Self::Draft03 | Self::HeaderDiff) {
             return;
         }
         for field in fields {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 
-use super::deflate::Inflater;
+use super::deflate::{DeflateWindow, Inflater};
 use super::table::{Entry, Table};
 use super::wire::{COUNT_LEN, Name, Representation, Update};
 use super::{
@@ -47,11 +47,42 @@ impl Decoder {
         }
     }
 
-    /// Turns the Deflate stage on. The offset of an error in a representation then refers to the
-    /// count followed by the inflated octets.
+    /// Turns the Deflate stage on, with a window of 32 KiB unless one was chosen. It reads
+    /// Huffman-only Deflate too.
+    ///
+    /// The offset of an error in a representation then refers to the block as it would be without
+    /// Deflate: the count, followed by the inflated octets.
     #[must_use]
     pub fn with_deflate(mut self) -> Self {
-        self.inflater.get_or_insert_with(Inflater::new);
+        self.inflater
+            .get_or_insert_with(|| Inflater::new(DeflateWindow::default()));
+        self
+    }
+
+    /// Turns the Deflate stage on, with this window (§5). Call it before the first block.
+    ///
+    /// The decoder keeps only that much history, and refuses a stream that refers further back.
+    ///
+    /// ```
+    /// use hpack_kit_drafts::headerdiff::{Decoder, DeflateWindow, Encoder};
+    /// use hpack_kit_drafts::{Direction::Request, ErrorKind};
+    ///
+    /// // The second value repeats the first, from more than 256 octets back.
+    /// let numbers: String = (100..200).map(|number| number.to_string()).collect();
+    /// let mut wire = Vec::new();
+    /// let mut encoder = Encoder::new(Request).with_deflate();
+    /// encoder.encode(&[("url", &numbers), ("referer", &numbers)], &mut wire)?;
+    ///
+    /// let mut decoder = Decoder::new(Request).with_deflate_window(DeflateWindow::MIN);
+    /// let error = decoder.decode(&wire, |_| {}).unwrap_err();
+    /// assert_eq!((error.kind(), error.value()), (ErrorKind::DeflateWindowExceeded, Some(256)));
+    /// # Ok::<(), hpack_kit_drafts::EncodeError>(())
+    /// ```
+    #[must_use]
+    pub fn with_deflate_window(mut self, window: DeflateWindow) -> Self {
+        if self.inflater.as_ref().map(Inflater::window) != Some(window) {
+            self.inflater = Some(Inflater::new(window));
+        }
         self
     }
 

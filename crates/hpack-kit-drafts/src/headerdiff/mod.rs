@@ -15,7 +15,10 @@
 //!     let mut wire = Vec::new();
 //!     encoder.encode(&[("url", url)], &mut wire)?;
 //!     assert_eq!(wire.len(), expected_len); // The second block does not repeat `/images/`.
-//!     decoder.decode(&wire, |field| assert_eq!(field.value(), url.as_bytes()))?;
+//!
+//!     let mut values = Vec::new();
+//!     decoder.decode(&wire, |field| values.push(field.value().to_vec()))?;
+//!     assert_eq!(values, [url.as_bytes()]);
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -77,6 +80,7 @@ mod table;
 mod wire;
 
 pub use decoder::Decoder;
+pub use deflate::DeflateWindow;
 pub use encoder::{DeltaMode, Encoder};
 
 /// The figure that §6.5 floats.

@@ -1,5 +1,7 @@
 //! The name table (§3.1.2).
 
+use std::borrow::Cow;
+
 use crate::Direction;
 
 /// Appendix A.1.
@@ -82,6 +84,17 @@ const RESPONSE: &[&str] = &[
     "warning",
     "www-authenticate",
 ];
+
+/// The form in which an encoder matches and sends a name. Only ASCII letters have a case in HTTP
+/// field names, so other octets stay as they are.
+#[inline]
+pub(super) fn lowercase(name: &[u8]) -> Cow<'_, [u8]> {
+    if name.iter().any(u8::is_ascii_uppercase) {
+        Cow::Owned(name.to_ascii_lowercase())
+    } else {
+        Cow::Borrowed(name)
+    }
+}
 
 pub(super) struct Names {
     initial: &'static [&'static str],

@@ -11,7 +11,7 @@ use crate::Link;
 
 fn field() -> impl Strategy<Value = OwnedField> {
     use Indexing::*;
-    let name = select(&["url", "cookie", "warning", "x-new", "X-New", ""][..]);
+    let name = select(&["url", "cookie", "warning", "x-new", "x-other", ""][..]);
     let part = (select(&b"ab/=\xfe"[..]), select(&[1, 2, 7, 40, 130][..]));
     let indexing = select(&[Auto, Auto, Auto, Auto, Index, DoNotIndex, NeverIndex][..]);
     (name, vec(part, 0..4), indexing).prop_map(|(name, parts, indexing)| {

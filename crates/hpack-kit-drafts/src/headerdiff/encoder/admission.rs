@@ -6,7 +6,7 @@ use hpack_kit::AsField;
 
 use super::lookup::Lookup;
 use crate::delivery::DEFAULT_MAX_BLOCK_SIZE;
-use crate::headerdiff::names::Names;
+use crate::headerdiff::names::{Names, lowercase};
 use crate::headerdiff::{DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES};
 use crate::{EncodeError, ErrorKind};
 
@@ -46,9 +46,10 @@ fn check_new_names(
     let (count, mut octets) = names.added();
     let mut new = HashSet::new();
     for (position, field) in fields.iter().enumerate() {
-        let name = field.as_field().name();
-        if lookup.find_name(names, name).is_none() && new.insert(name) {
+        let name = lowercase(field.as_field().name());
+        if lookup.find_name(names, &name).is_none() && !new.contains(&name) {
             octets += name.len();
+            new.insert(name);
             if let Some((kind, cap)) = passed_cap(count + new.len(), octets) {
                 return Err(EncodeError::new(kind, position, cap));
             }

@@ -6,6 +6,7 @@ mod order;
 mod policy;
 mod references;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Field};
@@ -14,7 +15,8 @@ use self::lookup::Lookup;
 use self::policy::{Candidate, Policy};
 pub use self::references::DeltaMode;
 use self::references::References;
-use super::deflate::Deflater;
+use super::deflate::{DeflateSettings, DeflateWindow, Deflater};
+use super::names::lowercase;
 use super::table::Table;
 use super::wire::{Name, Representation, Update};
 use crate::{Direction, EncodeError};
@@ -50,11 +52,64 @@ impl Encoder {
         }
     }
 
-    /// Turns the Deflate stage on. See [what that reveals](super#what-block-sizes-reveal).
+    /// Turns the Deflate stage on, with a window of 32 KiB unless one was chosen. See
+    /// [what that reveals](super#what-block-sizes-reveal).
     #[must_use]
-    pub fn with_deflate(mut self) -> Self {
-        self.deflater.get_or_insert_with(Deflater::new);
-        self.policy.expect_deflate();
+    pub fn with_deflate(self) -> Self {
+        self.with_deflate_settings(|_| {})
+    }
+
+    /// Turns the Deflate stage on, and keeps its references within this window (§5).
+    ///
+    /// ```
+    /// use hpack_kit::OwnedField;
+    /// use hpack_kit_drafts::Direction::Request;
+    /// use hpack_kit_drafts::headerdiff::{Decoder, DeflateWindow, Encoder};
+    ///
+    /// let window = DeflateWindow::from_bits(12).unwrap(); // 4 KiB
+    /// let mut encoder = Encoder::new(Request).with_deflate_window(window);
+    /// let mut decoder = Decoder::new(Request).with_deflate_window(window);
+    ///
+    /// let (mut wire, mut fields) = (Vec::new(), Vec::new());
+    /// encoder.encode(&[("url", "/")], &mut wire)?;
+    /// decoder.decode(&wire, |field| fields.push(OwnedField::from(field)))?;
+    /// assert_eq!(fields, [OwnedField::new("url", "/")]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_deflate_window(self, window: DeflateWindow) -> Self {
+        self.with_deflate_settings(|settings| settings.window = window)
+    }
+
+    /// Turns the Deflate stage on, and restricts it to Huffman coding (§2.3.1). It then never
+    /// refers to earlier octets, which is what the CRIME attack needs, and any window can read it.
+    /// Deltas [still reveal prefixes](super#what-block-sizes-reveal).
+    ///
+    /// ```
+    /// use hpack_kit_drafts::Direction::Request;
+    /// use hpack_kit_drafts::headerdiff::Encoder;
+    ///
+    /// let block_len = |guess| {
+    ///     let mut wire = Vec::new();
+    ///     let mut encoder = Encoder::new(Request).with_deflate_huffman_only();
+    ///     encoder.encode(&[("via", "key=31415926"), ("url", guess)], &mut wire).unwrap();
+    ///     wire.len()
+    /// };
+    /// assert_eq!(block_len("key=31415926"), block_len("key=62951413"));
+    /// ```
+    #[must_use]
+    pub fn with_deflate_huffman_only(self) -> Self {
+        self.with_deflate_settings(|settings| settings.is_huffman_only = true)
+    }
+
+    fn with_deflate_settings(mut self, change: impl FnOnce(&mut DeflateSettings)) -> Self {
+        let current = self.deflater.as_ref().map(Deflater::settings);
+        let mut settings = current.unwrap_or_default();
+        change(&mut settings);
+        if current != Some(settings) {
+            self.deflater = Some(Deflater::new(settings));
+            self.policy.expect_deflate(settings);
+        }
         self
     }
 
@@ -63,7 +118,17 @@ impl Encoder {
         self.references = References::new(mode, &self.table);
     }
 
-    /// Appends one block to `out`.
+    /// Appends one block to `out`. Names match in any case and arrive in lower case (§3.1.1 and
+    /// §3.1.2). Values arrive exactly as they are.
+    ///
+    /// ```
+    /// use hpack_kit_drafts::{Direction, headerdiff::Encoder};
+    ///
+    /// let mut wire = Vec::new();
+    /// Encoder::new(Direction::Request).encode(&[("Accept", "x")], &mut wire)?;
+    /// assert_eq!(wire, [0, 0, 0, 1, 0x21, 0x01, b'x']); // `accept` is in the name table.
+    /// # Ok::<(), hpack_kit_drafts::EncodeError>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -113,7 +178,8 @@ impl Encoder {
     }
 
     fn encode_sensitive(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
-        let (_, name) = self.lookup.intern(&mut self.table.names, field.name());
+        let name = lowercase(field.name());
+        let (_, name) = self.lookup.intern(&mut self.table.names, &name);
         Representation::Literal {
             name,
             value: field.value(),
@@ -127,6 +193,11 @@ impl Encoder {
         if let Some(slot) = self.lookup.find(&self.table, hash, field) {
             self.policy.note_repeat(&self.table, slot);
             return Representation::Indexed(slot).write(out);
+        }
+        // The tables hold names in lower case only, so a field that was found needs no such check.
+        if let Cow::Owned(name) = lowercase(field.name()) {
+            let lowered = Field::new(&name, field.value()).with_indexing(field.indexing());
+            return self.encode_public(lowered, out);
         }
         let (name_index, name) = self.lookup.intern(&mut self.table.names, field.name());
         let value = field.value();

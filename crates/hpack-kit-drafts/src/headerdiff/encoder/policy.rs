@@ -9,6 +9,7 @@ use hpack_kit::Indexing;
 use super::references::Reference;
 use super::{FIRST_NAMES, FIRST_SLOTS, put};
 use crate::headerdiff::DEFAULT_MAX_ENTRIES;
+use crate::headerdiff::deflate::DeflateSettings;
 use crate::headerdiff::table::Table;
 use crate::headerdiff::wire::{Name, Representation, SHORT_INDICES, Update};
 
@@ -156,8 +157,10 @@ impl Policy {
         }
     }
 
-    pub(super) fn expect_deflate(&mut self) {
-        self.weights = DEFLATED;
+    pub(super) fn expect_deflate(&mut self, settings: DeflateSettings) {
+        // A window of 1 KiB or less seldom reaches an earlier copy of a value.
+        let finds_old_values = !settings.is_huffman_only && settings.window.bits() > 10;
+        self.weights = if finds_old_values { DEFLATED } else { PLAIN };
     }
 
     pub(super) fn start_block(&mut self) {
