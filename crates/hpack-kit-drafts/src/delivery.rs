@@ -1,21 +1,22 @@
-//! What all four decoders do around a block: apply the limits, and stay failed once they fail.
+//! What all four decoders do around a block: apply the limits, and refuse every block after a fatal
+//! error.
 
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, Field};
 
 use crate::{DecodeError, ErrorKind};
 
-/// As in the RFC 7541 decoder.
+/// The RFC 7541 decoder has the same default.
 pub(crate) const DEFAULT_MAX_BLOCK_SIZE: u32 = 16 * 1024 * 1024;
 
 /// A decoder's limits, and whether it is still usable.
 #[derive(Clone, Debug)]
-pub(crate) struct Guard {
+pub(crate) struct BlockGuard {
     pub(crate) max_list_size: u32,
     max_block_size: Option<u32>,
     failure: Option<DecodeError>,
 }
 
-impl Guard {
+impl BlockGuard {
     pub(crate) const fn new() -> Self {
         Self {
             max_list_size: DEFAULT_MAX_LIST_SIZE,
@@ -38,7 +39,7 @@ impl Guard {
         self.failure
     }
 
-    /// Runs `read` on one block, with a [`Delivery`] that leads to `on_field`.
+    /// Runs `read` on one block. The [`Delivery`] that it gets passes fields to `on_field`.
     pub(crate) fn decode(
         &mut self,
         block: &[u8],
@@ -48,13 +49,13 @@ impl Guard {
         if self.failure.is_some() {
             return Err(DecodeError::FAILED);
         }
-        // This stays if the callback panics.
+        // The decoder is marked as failed first, so that it stays failed if the callback panics.
         self.failure = Some(DecodeError::FAILED);
         let mut delivery = Delivery {
             on_field,
             limit: self.max_list_size.into(),
             list_size: 0,
-            over_at: None,
+            passed_limit_at: None,
         };
         let cap = self.max_block_size();
         self.failure = if block.len() > cap as usize {
@@ -69,12 +70,12 @@ impl Guard {
         let too_large =
             |offset| DecodeError::new(ErrorKind::ListTooLarge, offset, delivery.list_size);
         self.failure
-            .or_else(|| delivery.over_at.map(too_large))
+            .or_else(|| delivery.passed_limit_at.map(too_large))
             .map_or(Ok(()), Err)
     }
 }
 
-/// The limits of a decoder that has a `guard`.
+/// Adds the public methods for limits to a decoder type that has a `guard` field.
 macro_rules! decoder_methods {
     ($type:ident) => {
         impl $type {
@@ -107,25 +108,25 @@ pub(crate) struct Delivery<'a> {
     limit: u64,
     list_size: u64,
     /// The offset at which the list passed the limit.
-    over_at: Option<usize>,
+    passed_limit_at: Option<usize>,
 }
 
 impl Delivery<'_> {
     #[inline]
     pub(crate) fn emit(&mut self, field: Field<'_>, offset: usize) {
         self.skip(field.size() as u64, offset);
-        if self.over_at.is_none() {
+        if self.passed_limit_at.is_none() {
             (self.on_field)(field);
         }
     }
 
-    /// Counts `size` octets toward the list without delivering anything. They must be more than
-    /// [`Self::room`], or the list would silently lose them.
+    /// Counts `size` octets toward the list without delivering anything. Use it only for a field
+    /// that is larger than [`Self::room`]: a smaller one would be dropped with no error.
     #[inline]
     pub(crate) fn skip(&mut self, size: u64, offset: usize) {
         self.list_size = self.list_size.saturating_add(size);
         if self.list_size > self.limit {
-            self.over_at.get_or_insert(offset);
+            self.passed_limit_at.get_or_insert(offset);
         }
     }
 

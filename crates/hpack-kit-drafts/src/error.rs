@@ -42,13 +42,13 @@ pub enum ErrorKind {
     InflatedTooLarge,
     /// HeaderDiff: the Deflate stream is corrupt or ends. The value is the last octet read.
     BadDeflate,
-    /// The header list is over the limit. The value is the size of the whole list. This is the one
-    /// error that a decoder survives.
+    /// The header list is over the limit. The value is the size of the whole list. This is the only
+    /// error after which decoding continues.
     ListTooLarge,
     /// The block is over the hard cap on its octets. The value is the cap.
     BlockTooLarge,
-    /// An earlier call failed, or its callback panicked, so the table may be out of step. There
-    /// is no value.
+    /// An earlier call failed, or its callback panicked, so the table may no longer match the
+    /// encoder's. There is no value.
     Failed,
     /// HeaderDiff: the Deflate stream refers further back than the decoder's window. The value is
     /// the window's size in octets.
@@ -158,8 +158,8 @@ impl DecodeError {
         (self.kind != ErrorKind::Failed).then_some(self.value)
     }
 
-    /// Whether the decoder refuses every later block. If not, its table is in step and only this
-    /// message is lost.
+    /// Whether the decoder refuses every later block. If not, only this header list is lost, and
+    /// the table still matches the encoder's.
     pub fn is_fatal(&self) -> bool {
         self.kind != ErrorKind::ListTooLarge
     }

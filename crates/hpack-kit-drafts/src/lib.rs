@@ -1,17 +1,18 @@
 //! The four designs that led to HPACK (RFC 7541), each with an encoder and a decoder.
 //!
 //! They are for studying header compression and for reading traffic of 2013 and 2014. No current
-//! HTTP/2 peer speaks them: use [`hpack_kit`] for that, whose field types they share.
+//! HTTP/2 peer speaks them: use [`hpack_kit`] for that. All five share its field types.
 //!
 //! | Module | What sets it apart |
 //! | --- | --- |
 //! | [`headerdiff`] | Values sent as deltas, and an optional Deflate stage |
-//! | [`draft01`] | Each block edits a working set |
-//! | [`draft03`] | Each block edits a reference set, and emits as it goes |
-//! | [`draft06`] | A static table and a Huffman code |
+//! | [`draft01`] | A block lists the changes from the previous one; fields are delivered at its end |
+//! | [`draft03`] | The same, but each field is delivered as it is read |
+//! | [`draft06`] | Adds a static table and a Huffman code |
 //!
-//! Unlike those of [`hpack_kit`], these decoders take whole blocks only, and these encoders take
-//! a slice and may refuse it. A table's size is counted as each format counts it.
+//! Unlike those of [`hpack_kit`], these decoders take whole blocks only. These encoders take a
+//! slice of fields, and return an error if the format cannot carry one of them. Table sizes are
+//! counted by each format's own rule.
 //!
 //! ```
 //! use hpack_kit::OwnedField;

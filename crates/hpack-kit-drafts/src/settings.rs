@@ -1,4 +1,4 @@
-//! What both ends must agree on, since the wire does not say.
+//! Settings that both ends must agree on beforehand, because the blocks do not carry them.
 
 /// Which way the blocks travel. It picks the initial table in drafts 01 and 03 and in HeaderDiff.
 ///
@@ -7,12 +7,13 @@
 pub enum Direction {
     /// From client to server.
     Request,
-    /// From server to client.
+    /// From server to client. This includes the requests in `PUSH_PROMISE` frames.
     Response,
 }
 
-/// The prefix of string lengths and substituted indices in drafts 01 and 03. Their prose and their
-/// diagrams disagree, and encoders followed both. The two write the same below 128.
+/// The number of prefix bits in the integers that give string lengths and substituted indices, in
+/// drafts 01 and 03. The drafts' prose and diagrams disagree, and each had encoders that followed
+/// it. Both settings write the same octet for a number below 128.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum LengthPrefix {
     /// No prefix, as in the prose: 200 is `c8 01`.

@@ -1,4 +1,4 @@
-//! What the four decoders tell of each representation, for tools that show how a block is built.
+//! What the decoders report about each representation, for tools that show how a block is built.
 
 use std::ops::Range;
 
@@ -59,10 +59,10 @@ pub struct Step<'a> {
     pub octets: Range<usize>,
     /// Its kind.
     pub representation: Representation,
-    /// The bits of the first octet that follow the leading ones.
+    /// How many bits of the first octet are the prefix of its integer.
     pub prefix_bits: u8,
-    /// The index of its field, name or delta reference (0 if the name is spelled out), a size, or
-    /// a count.
+    /// The index of its field, of its name (0 if that is spelled out) or of the entry that a delta
+    /// refers to. For a size update it is the size, and for a count the count.
     pub number: u32,
     /// The name, if it is spelled out.
     pub name: Option<StringLiteral>,
@@ -84,7 +84,8 @@ pub struct Step<'a> {
 pub(crate) type OnStep<'a> = dyn FnMut(Step<'_>) + 'a;
 
 impl<'a> Step<'a> {
-    /// The representation that `reader` has just read, with no field and no effect.
+    /// Describes the representation that `reader` has just read. The caller adds its field and
+    /// effects.
     pub(crate) fn new(
         reader: &Reader<'a>,
         representation: Representation,
@@ -109,7 +110,7 @@ impl<'a> Step<'a> {
 }
 
 impl StringLiteral {
-    /// `string` is a part of the reader's block.
+    /// Locates `string`, which must be a slice of the reader's block.
     pub(crate) fn within(reader: &Reader<'_>, string: &[u8], is_huffman: bool) -> Self {
         let start = string.as_ptr().addr() - reader.block().as_ptr().addr();
         Self {
@@ -119,7 +120,8 @@ impl StringLiteral {
     }
 }
 
-/// `trace`, for a decoder that has `read`, whose constant keeps the tracing out of `decode`.
+/// Adds `trace` to a decoder that has `read::<IS_TRACED>`. That parameter is a constant, so that
+/// `decode` is compiled without any tracing code.
 macro_rules! trace_method {
     () => {
         /// Like [`decode`](Self::decode), but also calls `on_step` for each valid representation.

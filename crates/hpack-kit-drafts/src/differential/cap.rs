@@ -4,8 +4,8 @@
 //! limit. So an encoder that wants a smaller table must never cause an eviction: it stops appending
 //! at its cap, and from then on stores a field only by substituting it for another entry.
 
-use super::lookup::Notes;
-use super::{Storage, Table};
+use super::lookup::EncoderData;
+use super::table::{EvictingTable, Storage};
 
 /// How many entries are considered for one substitution. This bounds the work for each field.
 const ENTRIES_SAMPLED: usize = 32;
@@ -36,7 +36,7 @@ impl SizeCap {
         &mut self,
         wanted: Storage,
         field_size: u64,
-        table: &Table<Notes>,
+        table: &EvictingTable<EncoderData>,
         block: u64,
     ) -> Storage {
         if self.size >= table.max_size() {
@@ -66,13 +66,13 @@ impl SizeCap {
     /// Among the next few entries of at least `min_size` octets, the one that was unused longest.
     fn least_recently_used(
         &mut self,
-        table: &Table<Notes>,
+        table: &EvictingTable<EncoderData>,
         min_size: u64,
         block: u64,
     ) -> Option<usize> {
         let start = self.next_sampled.checked_rem(table.len())?;
         self.next_sampled = start + ENTRIES_SAMPLED.min(table.len());
-        let last_used = |position: &usize| table.entries[*position].extra.wanted_in;
+        let last_used = |position: &usize| table.entries[*position].data.last_used_block;
         (start..self.next_sampled)
             .map(|position| position % table.len())
             .filter(|position| last_used(position) != block)

@@ -1,4 +1,4 @@
-//! An encoder's ways into its table: by field and by name, in constant time.
+//! The encoder's hash indexes of its table, which find a field or a name in constant time.
 
 use std::hash::BuildHasher;
 
@@ -7,32 +7,32 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hpack_kit::Field;
 
-use super::{Entry, Table};
+use super::table::{Entry, EvictingTable};
 
-/// What an encoder knows of an entry.
+/// What an encoder records about an entry.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Notes {
-    pub(super) key: Key,
+pub(crate) struct EncoderData {
+    pub(super) hashes: FieldHashes,
     /// The ids of the entries with this name that were stored just before and just after this one.
     /// Each is valid only if there is such an entry.
     older_of_name: u64,
     newer_of_name: u64,
-    /// The last block that had this field.
-    pub(super) wanted_in: u64,
-    /// Whether a later block than its own has had it.
+    /// The number of the last block that had this field.
+    pub(super) last_used_block: u64,
+    /// Whether the field has come again since the block that stored it.
     pub(super) is_reused: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Key {
+pub(super) struct FieldHashes {
     name: u64,
     pub(super) field: u64,
 }
 
-impl Entry<Notes> {
-    /// The time this takes does not depend on where two values differ.
+impl Entry<EncoderData> {
+    /// Compares values in a time that does not depend on where they differ.
     #[inline]
-    pub(super) fn is(&self, field: Field<'_>) -> bool {
+    pub(super) fn matches(&self, field: Field<'_>) -> bool {
         self.value.len() == field.value().len()
             && *self.name == *field.name()
             && constant_time_eq(&self.value, field.value())
@@ -41,7 +41,7 @@ impl Entry<Notes> {
 
 /// The entries with one name: the two ends of their list, in the order in which they were stored.
 #[derive(Clone)]
-pub(super) struct Name {
+pub(super) struct NameEntries {
     hash: u64,
     pub(super) oldest: u64,
     pub(super) newest: u64,
@@ -61,15 +61,16 @@ pub(super) struct NameStats {
 
 #[derive(Clone, Default)]
 pub(super) struct Lookup {
-    /// Seeded, so that a peer cannot aim for collisions. The output does not depend on the seed.
+    /// The seed is random, so that a peer cannot choose fields that collide. The output does not
+    /// depend on it.
     hasher: RandomState,
     /// A field's hash and its entry's id.
     fields: HashTable<(u64, u64)>,
-    names: HashTable<Name>,
+    names: HashTable<NameEntries>,
 }
 
 impl Lookup {
-    pub(super) fn new(table: &mut Table<Notes>) -> Self {
+    pub(super) fn new(table: &mut EvictingTable<EncoderData>) -> Self {
         let (fields, names) = (
             HashTable::with_capacity(table.entries.capacity()),
             HashTable::with_capacity(table.entries.capacity() / 2),
@@ -80,16 +81,16 @@ impl Lookup {
             ..Self::default()
         };
         for position in 0..table.len() {
-            let key = lookup.key(table.entries[position].field());
-            lookup.add(table, position, key, NameStats::default());
+            let hashes = lookup.hashes(table.entries[position].field());
+            lookup.add(table, position, hashes, NameStats::default());
         }
         lookup
     }
 
     #[inline]
-    pub(super) fn key(&self, field: Field<'_>) -> Key {
+    pub(super) fn hashes(&self, field: Field<'_>) -> FieldHashes {
         let name = self.hasher.hash_one(field.name());
-        Key {
+        FieldHashes {
             name,
             field: self.hasher.hash_one((name, field.value())),
         }
@@ -97,9 +98,14 @@ impl Lookup {
 
     /// The position of an entry equal to `field`.
     #[inline]
-    pub(super) fn find(&self, table: &Table<Notes>, key: Key, field: Field<'_>) -> Option<usize> {
-        let found = self.fields.find(key.field, |&(hash, id)| {
-            hash == key.field && by_id(table, id).is_some_and(|entry| entry.is(field))
+    pub(super) fn find(
+        &self,
+        table: &EvictingTable<EncoderData>,
+        hashes: FieldHashes,
+        field: Field<'_>,
+    ) -> Option<usize> {
+        let found = self.fields.find(hashes.field, |&(hash, id)| {
+            hash == hashes.field && by_id(table, id).is_some_and(|entry| entry.matches(field))
         });
         table.position(found?.1)
     }
@@ -107,12 +113,12 @@ impl Lookup {
     #[inline]
     pub(super) fn name(
         &mut self,
-        table: &Table<Notes>,
-        key: Key,
+        table: &EvictingTable<EncoderData>,
+        hashes: FieldHashes,
         name: &[u8],
-    ) -> Option<&mut Name> {
-        self.names.find_mut(key.name, |known| {
-            known.hash == key.name
+    ) -> Option<&mut NameEntries> {
+        self.names.find_mut(hashes.name, |known| {
+            known.hash == hashes.name
                 && by_id(table, known.newest).is_some_and(|entry| *entry.name == *name)
         })
     }
@@ -121,25 +127,26 @@ impl Lookup {
     /// starts with `stats`.
     pub(super) fn add(
         &mut self,
-        table: &mut Table<Notes>,
+        table: &mut EvictingTable<EncoderData>,
         position: usize,
-        key: Key,
+        hashes: FieldHashes,
         stats: NameStats,
     ) {
         let id = table.id(position);
-        table.entries[position].extra.key = key;
+        table.entries[position].data.hashes = hashes;
         self.fields
-            .insert_unique(key.field, (key.field, id), |&(hash, _)| hash);
-        if let Some(name) = self.name(table, key, &table.entries[position].name) {
+            .insert_unique(hashes.field, (hashes.field, id), |&(hash, _)| hash);
+        if let Some(name) = self.name(table, hashes, &table.entries[position].name) {
             link(table, std::mem::replace(&mut name.newest, id), id);
         } else {
-            let name = Name {
-                hash: key.name,
+            let name = NameEntries {
+                hash: hashes.name,
                 oldest: id,
                 newest: id,
                 stats,
             };
-            self.names.insert_unique(key.name, name, |name| name.hash);
+            self.names
+                .insert_unique(hashes.name, name, |name| name.hash);
         }
     }
 
@@ -147,18 +154,18 @@ impl Lookup {
     /// with its name, the name is forgotten and its statistics are returned.
     pub(super) fn remove(
         &mut self,
-        table: &mut Table<Notes>,
+        table: &mut EvictingTable<EncoderData>,
         position: usize,
     ) -> Option<NameStats> {
-        let (data, id) = (table.entries[position].extra, table.id(position));
+        let (data, id) = (table.entries[position].data, table.id(position));
         if let Ok(found) = self
             .fields
-            .find_entry(data.key.field, |known| known.1 == id)
+            .find_entry(data.hashes.field, |known| known.1 == id)
         {
             found.remove();
         }
-        let is_at_an_end = |name: &Name| name.oldest == id || name.newest == id;
-        let Ok(mut found) = self.names.find_entry(data.key.name, is_at_an_end) else {
+        let is_at_an_end = |name: &NameEntries| name.oldest == id || name.newest == id;
+        let Ok(mut found) = self.names.find_entry(data.hashes.name, is_at_an_end) else {
             link(table, data.older_of_name, data.newer_of_name);
             return None;
         };
@@ -174,7 +181,7 @@ impl Lookup {
     }
 
     /// Removes the first `count` entries, which are about to be evicted.
-    pub(super) fn remove_first(&mut self, table: &mut Table<Notes>, count: usize) {
+    pub(super) fn remove_first(&mut self, table: &mut EvictingTable<EncoderData>, count: usize) {
         for position in 0..count {
             self.remove(table, position);
         }
@@ -188,14 +195,14 @@ impl Lookup {
 }
 
 /// Makes two entries neighbours in the list of their name.
-fn link(table: &mut Table<Notes>, older_id: u64, newer_id: u64) {
+fn link(table: &mut EvictingTable<EncoderData>, older_id: u64, newer_id: u64) {
     if let (Some(older), Some(newer)) = (table.position(older_id), table.position(newer_id)) {
-        table.entries[older].extra.newer_of_name = newer_id;
-        table.entries[newer].extra.older_of_name = older_id;
+        table.entries[older].data.newer_of_name = newer_id;
+        table.entries[newer].data.older_of_name = older_id;
     }
 }
 
 #[inline]
-fn by_id(table: &Table<Notes>, id: u64) -> Option<&Entry<Notes>> {
+fn by_id(table: &EvictingTable<EncoderData>, id: u64) -> Option<&Entry<EncoderData>> {
     table.get(table.position(id)?)
 }

@@ -6,15 +6,15 @@ mod encoder;
 mod lookup;
 mod methods;
 mod policy;
-mod references;
+mod reference_set;
+mod rules;
+mod shared_octets;
 mod steps;
 mod table;
 pub(crate) mod wire_2013;
 
-pub(crate) use encoder::{Dialect, Differ, Literal, Storage};
-pub(crate) use methods::table_methods;
-pub(crate) use references::Mark;
-pub(crate) use table::{Entry, Table, Text};
-
-/// A table of a document's appendix.
-pub(crate) type Pairs = &'static [(&'static str, &'static str)];
+pub(crate) use encoder::DifferenceEncoder;
+pub(crate) use methods::{settings_2013, table_methods};
+pub(crate) use rules::{DraftRules, Literal};
+pub(crate) use shared_octets::SharedOctets;
+pub(crate) use table::{Entry, EvictingTable, Membership, Pairs, Storage};

@@ -2,25 +2,25 @@
 
 use hpack_kit::{Field, Indexing};
 
-use super::lookup::{Key, NameStats, Notes};
-use super::{Storage, Table};
+use super::lookup::{EncoderData, FieldHashes, NameStats};
+use super::table::{EvictingTable, Storage};
 
-/// A name's counts are halved at this many values, so that they follow a change in its habits.
-const MEMORY: u32 = 32;
+/// A name's counts are halved after this many new values, so that recent values weigh more.
+const VALUES_BEFORE_HALVING: u32 = 32;
 
-/// Picks the storage of a field that the table lacks. `spare` is an entry with the same name that
-/// may be overwritten.
+/// Decides where to store a field that the table lacks, in a table of `max_size` octets.
+/// `replaceable` is an entry with the same name that may be overwritten.
 ///
 /// Storing a field that never comes again costs the octet that removes its reference, and pushes
 /// out entries that would have been used. So names whose values do not repeat stay out, until one
 /// of them does.
 pub(super) fn storage(
-    table: &Table<Notes>,
+    table: &EvictingTable<EncoderData>,
     max_size: u32,
     field: Field<'_>,
-    key: Key,
+    hashes: FieldHashes,
     name: Option<&mut NameStats>,
-    spare: Option<usize>,
+    replaceable: Option<usize>,
 ) -> Storage {
     let (size, max_size) = (field.size() as u64, u64::from(max_size));
     let name = match (field.indexing(), name) {
@@ -31,25 +31,26 @@ pub(super) fn storage(
         (Indexing::Auto, Some(name)) => name,
         _ => return Storage::Nowhere,
     };
-    if name.not_stored.contains(&key.field) {
+    if name.not_stored.contains(&hashes.field) {
         name.repeated_values += 1;
         return Storage::Append;
     }
-    if name.new_values == MEMORY {
+    if name.new_values == VALUES_BEFORE_HALVING {
         (name.new_values, name.repeated_values) = (name.new_values / 2, name.repeated_values / 2);
     }
     name.new_values += 1;
     let repeats_one_in =
         |count: u32| (name.repeated_values + 1).saturating_mul(count) >= name.new_values;
     let has_room = table.size() + size <= max_size;
-    // The rarer the repeats, the less of the table they are worth.
-    match spare {
+    // The more seldom a name's values repeat, the less room they get: a new entry, then only the
+    // place of the last value, then none.
+    match replaceable {
         _ if repeats_one_in(if has_room { 16 } else { 2 }) => Storage::Append,
         Some(slot) if repeats_one_in(12) => Storage::Replace(slot),
         _ if repeats_one_in(5) => Storage::Append,
         _ => {
             name.not_stored.rotate_right(1);
-            name.not_stored[0] = key.field;
+            name.not_stored[0] = hashes.field;
             Storage::Nowhere
         }
     }

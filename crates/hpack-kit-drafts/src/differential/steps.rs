@@ -1,16 +1,19 @@
-//! Describing a valid representation, just before it is applied to the table.
+//! Building the [`Step`] that a trace reports, before the representation changes the table.
 
 use hpack_kit::Field;
 
+use super::table::{Entry, EvictingTable, Membership, Storage};
 use super::wire_2013::{self, Name};
-use super::{Entry, Mark, Storage, Table};
 use crate::reader::Reader;
 use crate::{Representation, Step, StringLiteral};
 
-impl Table {
+impl EvictingTable {
     /// The positions of the reference set, in order.
     pub(crate) fn reference_set(&self) -> Vec<usize> {
-        let listed = self.referenced.iter().filter_map(|&id| self.position(id));
+        let listed = self
+            .reference_ids
+            .iter()
+            .filter_map(|&id| self.position(id));
         let mut positions: Vec<_> = listed.filter(|&at| self.member(at).is_some()).collect();
         positions.sort_unstable();
         positions.dedup();
@@ -21,11 +24,11 @@ impl Table {
     pub(crate) fn member(&self, position: usize) -> Option<Field<'_>> {
         let entry = self
             .get(position)
-            .filter(|entry| entry.mark != Mark::Absent);
+            .filter(|entry| entry.membership != Membership::Absent);
         entry.map(Entry::field)
     }
 
-    /// Adds a field to `step`, with what storing it will do.
+    /// Adds a field to `step`, with the effect that storing it will have on the table.
     pub(crate) fn describe<'a>(
         &self,
         step: Step<'a>,
@@ -42,7 +45,7 @@ impl Table {
             _ => Step {
                 is_stored: self.can_hold(field),
                 replaced,
-                evicted: self.evictions(field_size, replaced, self.max_size()),
+                evicted: self.count_evictions(field_size, replaced, self.max_size()),
                 ..step
             },
         }

@@ -1,70 +1,67 @@
-//! The header table, with positions counted from the oldest entry.
+//! The header table of drafts 01, 03 and 06, which evicts its oldest entries to make room. A
+//! position counts from the oldest entry, which is at 0.
 
 use std::collections::VecDeque;
-use std::ops::Deref;
-use std::sync::Arc;
 
 use hpack_kit::Field;
 
-use super::{Mark, Pairs};
+use super::shared_octets::SharedOctets;
 
-/// Room for the entries of a short connection.
-const FIRST_ROOM: usize = 48;
+/// The names and values of a table in a draft's appendix.
+pub(crate) type Pairs = &'static [(&'static str, &'static str)];
 
-/// A name or value. Cloning it copies no octets, so a two-octet reference to a long name is cheap.
-#[derive(Clone)]
-pub(crate) enum Text {
-    Static(&'static [u8]),
-    Shared(Arc<[u8]>),
+/// The table reserves room for this many entries, which is enough for a short connection.
+const INITIAL_CAPACITY: usize = 48;
+
+/// Whether an entry is in the reference set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Membership {
+    Absent,
+    /// Left from the last block, and emitted at the end of this one unless it is removed.
+    Carried,
+    /// Added in this block, which emitted it.
+    Emitted,
 }
 
-impl Text {
-    #[inline]
-    pub(crate) fn copy(octets: &[u8]) -> Self {
-        Self::Shared(octets.into())
-    }
+/// Where in the table a literal is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Storage {
+    Nowhere,
+    Append,
+    Replace(usize),
 }
 
-impl From<&'static str> for Text {
-    fn from(text: &'static str) -> Self {
-        Self::Static(text.as_bytes())
-    }
-}
-
-impl Deref for Text {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
+impl Storage {
+    pub(crate) fn replaced(self) -> Option<usize> {
         match self {
-            Self::Static(octets) => octets,
-            Self::Shared(octets) => octets,
+            Self::Nowhere | Self::Append => None,
+            Self::Replace(slot) => Some(slot),
         }
     }
 }
 
-/// A name and a value, with what the reference set and an encoder (`T`) know of them.
+/// A field in the table. `T` is what an encoder records about it; a decoder records nothing.
 #[derive(Clone)]
 pub(crate) struct Entry<T = ()> {
-    pub(crate) name: Text,
-    pub(crate) value: Text,
-    pub(crate) mark: Mark,
-    /// Whether its id is in the table's `referenced` list.
+    pub(crate) name: SharedOctets,
+    pub(crate) value: SharedOctets,
+    pub(crate) membership: Membership,
+    /// Whether its id is in the table's `reference_ids`.
     pub(super) is_listed: bool,
-    /// Tells this entry from an equal one, and from one that replaces it.
+    /// A number that no other entry has, not even an equal one or the one that replaces it.
     pub(crate) serial: u64,
-    pub(super) extra: T,
+    pub(super) data: T,
 }
 
 impl<T: Default> Entry<T> {
-    pub(crate) fn new(name: Text, value: Text) -> Self {
+    pub(crate) fn new(name: SharedOctets, value: SharedOctets) -> Self {
         Self {
             name,
             value,
-            mark: Mark::Absent,
+            membership: Membership::Absent,
             is_listed: false,
             serial: 0,
-            extra: T::default(),
+            data: T::default(),
         }
     }
 }
@@ -82,24 +79,25 @@ impl<T> Entry<T> {
 }
 
 #[derive(Clone)]
-pub(crate) struct Table<T = ()> {
+pub(crate) struct EvictingTable<T = ()> {
     pub(super) entries: VecDeque<Entry<T>>,
     /// The id of the oldest entry. An id is a position that eviction does not change.
     first_id: u64,
-    /// The ids of the reference set, and of some entries that have left it in this block.
-    pub(super) referenced: Vec<u64>,
-    stored: u64,
+    /// The ids of the entries in the reference set. It may also list some that have left the set in
+    /// this block.
+    pub(super) reference_ids: Vec<u64>,
+    last_serial: u64,
     size: u64,
     max_size: u32,
 }
 
-impl<T: Default> Table<T> {
+impl<T: Default> EvictingTable<T> {
     pub(crate) fn new(initial: Pairs, max_size: u32) -> Self {
         let mut table = Self {
-            entries: VecDeque::with_capacity(initial.len() + FIRST_ROOM),
+            entries: VecDeque::with_capacity(initial.len() + INITIAL_CAPACITY),
             first_id: 0,
-            referenced: Vec::new(),
-            stored: 0,
+            reference_ids: Vec::new(),
+            last_serial: 0,
             size: 0,
             max_size,
         };
@@ -110,7 +108,7 @@ impl<T: Default> Table<T> {
     }
 }
 
-impl<T> Table<T> {
+impl<T> EvictingTable<T> {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.entries.len()
@@ -147,20 +145,25 @@ impl<T> Table<T> {
     }
 
     pub(crate) fn set_max_size(&mut self, max_size: u32) {
-        self.evict(self.evictions(0, None, max_size));
+        self.evict(self.count_evictions(0, None, max_size));
         self.max_size = max_size;
         // A table that was once large gives its memory back.
-        let needed = self.len() + FIRST_ROOM;
+        let needed = self.len() + INITIAL_CAPACITY;
         if self.entries.capacity() > 4 * needed {
             self.entries.shrink_to(needed);
-            self.referenced.shrink_to(needed);
+            self.reference_ids.shrink_to(needed);
         }
     }
 
-    /// How many of the oldest entries must go for `size` more octets to fit `max_size`. The entry
-    /// at `replaced` is credited once, whether or not it is among them.
+    /// How many of the oldest entries must be evicted for `size` more octets to fit `max_size`. The
+    /// room of the entry at `replaced` is counted as free once, even if it is also evicted.
     #[inline(always)]
-    pub(super) fn evictions(&self, size: u64, replaced: Option<usize>, max_size: u32) -> usize {
+    pub(super) fn count_evictions(
+        &self,
+        size: u64,
+        replaced: Option<usize>,
+        max_size: u32,
+    ) -> usize {
         let mut total = self.size + size - replaced.map_or(0, |slot| self.entries[slot].size());
         let mut count = 0;
         while total > max_size.into() && count < self.len() {
@@ -172,17 +175,18 @@ impl<T> Table<T> {
         count
     }
 
-    /// Appends `entry`, or puts it in the place of the entry at `replaced`, and returns its position
-    /// after eviction. An entry larger than the maximum size empties the table and is not stored.
+    /// Appends `entry`, or puts it in the place of the entry at `replaced`, and returns its
+    /// position after eviction. An entry larger than the maximum size empties the table and is not
+    /// stored.
     pub(crate) fn store(&mut self, mut entry: Entry<T>, replaced: Option<usize>) -> Option<usize> {
-        let evicted = self.evictions(entry.size(), replaced, self.max_size);
+        let evicted = self.count_evictions(entry.size(), replaced, self.max_size);
         self.evict(evicted);
         if entry.size() > self.max_size.into() {
             return None;
         }
         self.size += entry.size();
-        self.stored += 1;
-        entry.serial = self.stored;
+        self.last_serial += 1;
+        entry.serial = self.last_serial;
         Some(match replaced.map(|slot| slot.checked_sub(evicted)) {
             None => {
                 self.entries.push_back(entry);
@@ -202,7 +206,8 @@ impl<T> Table<T> {
         })
     }
 
-    /// Whether `field` could be stored. A decoder need not copy one that only empties the table.
+    /// Whether `field` is small enough to be stored. A larger one only empties the table, so a
+    /// decoder need not copy it.
     #[inline]
     pub(crate) fn can_hold(&self, field: Field<'_>) -> bool {
         field.size() <= self.max_size as usize

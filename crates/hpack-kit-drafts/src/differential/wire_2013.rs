@@ -11,7 +11,9 @@
 
 use hpack_kit::{Field, integer};
 
-use super::{Entry, Literal, Storage, Table, Text};
+use super::rules::Literal;
+use super::shared_octets::SharedOctets;
+use super::table::{Entry, EvictingTable, Storage};
 use crate::delivery::Delivery;
 use crate::reader::Reader;
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -21,11 +23,12 @@ const WITHOUT_INDEXING: u8 = 0x60;
 const INCREMENTAL: u8 = 0x40;
 const SUBSTITUTION: u8 = 0x00;
 
-/// Finds the first octet that a draft forbids in a string, as a kind of error and an offset.
-pub(crate) type Rule = fn(&[u8]) -> Option<(ErrorKind, usize)>;
+/// Finds the first octet of a string that a draft forbids, and returns the kind of error and its
+/// offset.
+pub(crate) type StringCheck = fn(&[u8]) -> Option<(ErrorKind, usize)>;
 
-/// The rule for values in both drafts, and for names in draft 01.
-pub(crate) fn utf8(text: &[u8]) -> Option<(ErrorKind, usize)> {
+/// Both drafts require this of values, and draft 01 of names too.
+pub(crate) fn check_utf8(text: &[u8]) -> Option<(ErrorKind, usize)> {
     if text.is_ascii() {
         return None;
     }
@@ -36,9 +39,13 @@ pub(crate) fn utf8(text: &[u8]) -> Option<(ErrorKind, usize)> {
 
 /// Checks the field at `position` of a list that is to be encoded.
 #[inline]
-pub(crate) fn check(field: Field<'_>, position: usize, name_rule: Rule) -> Result<(), EncodeError> {
-    for (text, rule) in [(field.name(), name_rule), (field.value(), utf8)] {
-        if let Some((kind, at)) = rule(text) {
+pub(crate) fn check(
+    field: Field<'_>,
+    position: usize,
+    check_name: StringCheck,
+) -> Result<(), EncodeError> {
+    for (text, check_string) in [(field.name(), check_name), (field.value(), check_utf8)] {
+        if let Some((kind, at)) = check_string(text) {
             return Err(EncodeError::new(
                 kind,
                 position,
@@ -60,32 +67,33 @@ pub(crate) enum Representation<'a> {
 
 pub(crate) enum Name<'a> {
     Spelled(&'a [u8]),
-    /// A position that the table has.
+    /// The position of an entry, which is known to exist.
     At(usize),
 }
 
 impl<'a> Name<'a> {
     #[inline]
-    pub(crate) fn octets(&self, table: &'a Table) -> &'a [u8] {
+    pub(crate) fn octets(&self, table: &'a EvictingTable) -> &'a [u8] {
         match *self {
             Self::Spelled(name) => name,
             Self::At(position) => &table.entries[position].name,
         }
     }
 
-    /// Makes the entry, before storing it can evict the one that has its name.
-    pub(crate) fn entry(&self, value: &[u8], table: &Table) -> Entry {
+    /// Makes the entry for a literal. Call this before storing it, which may evict the entry that
+    /// it takes its name from.
+    pub(crate) fn entry(&self, value: &[u8], table: &EvictingTable) -> Entry {
         let name = match *self {
-            Self::Spelled(name) => Text::copy(name),
+            Self::Spelled(name) => SharedOctets::copy(name),
             Self::At(position) => table.entries[position].name.clone(),
         };
-        Entry::new(name, Text::copy(value))
+        Entry::new(name, SharedOctets::copy(value))
     }
 }
 
-impl Table {
-    /// Returns the entry for a literal that is to be stored. Any other is emitted at once, and one
-    /// that asked for a place but is too large empties the table.
+impl EvictingTable {
+    /// Returns the entry for a literal that is to be stored, and emits any other literal at once. A
+    /// literal that is too large to be stored also empties the table.
     #[inline]
     pub(crate) fn emit_unless_stored(
         &mut self,
@@ -115,7 +123,7 @@ pub(crate) fn read<'a>(
     reader: &mut Reader<'a>,
     len: usize,
     prefix: LengthPrefix,
-    name_rule: Rule,
+    check_name: StringCheck,
 ) -> Result<Representation<'a>, DecodeError> {
     if first >= INDEXED {
         return reader.integer(7).map(Representation::Indexed);
@@ -132,7 +140,7 @@ pub(crate) fn read<'a>(
         .integer(if first >= INCREMENTAL { 5 } else { 6 })?
         .checked_sub(1)
     {
-        None => Name::Spelled(read_string(reader, prefix, name_rule)?),
+        None => Name::Spelled(read_string(reader, prefix, check_name)?),
         Some(index) => Name::At(position(index, reader)?),
     };
     let storage = match first {
@@ -142,7 +150,7 @@ pub(crate) fn read<'a>(
     };
     Ok(Representation::Literal {
         name,
-        value: read_string(reader, prefix, utf8)?,
+        value: read_string(reader, prefix, check_utf8)?,
         storage,
     })
 }
@@ -151,10 +159,10 @@ pub(crate) fn read<'a>(
 fn read_string<'a>(
     reader: &mut Reader<'a>,
     prefix: LengthPrefix,
-    rule: Rule,
+    check_string: StringCheck,
 ) -> Result<&'a [u8], DecodeError> {
     let text = reader.string(prefix.bits())?;
-    let Some((kind, at)) = rule(text) else {
+    let Some((kind, at)) = check_string(text) else {
         return Ok(text);
     };
     Err(match text.get(at) {
@@ -188,84 +196,3 @@ pub(crate) fn write_literal(literal: &Literal<'_>, prefix: LengthPrefix, out: &m
     }
     write_string(literal.field.value(), out);
 }
-
-/// The constructors and settings of drafts 01 and 03, given `initial::entries` and a `Wire` dialect.
-macro_rules! settings_2013 {
-    ($module:ident) => {
-        impl Encoder {
-            /// Makes an encoder with a table of 4,096 octets.
-            pub fn new(direction: $crate::Direction) -> Self {
-                Self::with_table_size(direction, hpack_kit::DEFAULT_TABLE_SIZE)
-            }
-
-            /// Makes an encoder for a connection on which both ends start from `size`. A size above
-            /// the default [cap](Self::set_table_size_cap) lifts that too.
-            pub fn with_table_size(direction: $crate::Direction, size: u32) -> Self {
-                let mut differ = Differ::new(Wire::default(), initial::entries(direction), size);
-                differ.set_size_cap(size.max(hpack_kit::DEFAULT_TABLE_SIZE));
-                Self { differ }
-            }
-
-            /// Sets the prefix of lengths, which must be the decoder's.
-            pub fn set_length_prefix(&mut self, prefix: $crate::LengthPrefix) {
-                self.differ.dialect.0 = prefix;
-            }
-
-            /// Changes the table's limit at once. A block has no form for this (§5 uses a frame of
-            /// its own), so the decoder must be told between the same two blocks. The table grows
-            /// only up to the [cap](Self::set_table_size_cap).
-            pub fn set_allowed_table_size(&mut self, size: u32) {
-                self.differ.set_max_size(size);
-            }
-
-            /// Sets the size past which the table does not grow, whatever the peer allows. The
-            /// default is 4,096. The decoder need not know.
-            ///
-            /// A block cannot make the decoder evict below its own limit. So at the cap the encoder
-            /// replaces entries instead of appending, and both tables stay equal. A table that is
-            /// already over the cap, by its initial entries or because the cap was lowered, does
-            /// not grow, but is not cut down either. To cut it down, call
-            /// [`set_allowed_table_size`](Self::set_allowed_table_size) at both ends.
-            ///
-            /// ```
-            #[doc = concat!("use hpack_kit_drafts::{Direction, ", stringify!($module), "::Encoder};")]
-            ///
-            /// let mut encoder = Encoder::new(Direction::Request);
-            /// encoder.set_allowed_table_size(u32::MAX);
-            /// encoder.set_table_size_cap(8192);
-            /// for number in 0..1000 {
-            ///     encoder.encode(&[(format!("x-{number}"), "v".repeat(100))], &mut Vec::new())?;
-            /// }
-            /// assert!((4097..=8192).contains(&encoder.table_size()));
-            /// # Ok::<(), hpack_kit_drafts::EncodeError>(())
-            /// ```
-            pub fn set_table_size_cap(&mut self, size: u32) {
-                self.differ.set_size_cap(size);
-            }
-        }
-
-        impl Decoder {
-            /// Makes a decoder with a table of 4,096 octets.
-            pub fn new(direction: $crate::Direction) -> Self {
-                Self::with_table_size(direction, hpack_kit::DEFAULT_TABLE_SIZE)
-            }
-
-            /// Makes a decoder for a connection on which both ends start from `size`.
-            pub fn with_table_size(direction: $crate::Direction, size: u32) -> Self {
-                Self::with_table(Table::new(initial::entries(direction), size))
-            }
-
-            /// Sets the prefix of lengths, which must be the encoder's.
-            pub fn set_length_prefix(&mut self, prefix: $crate::LengthPrefix) {
-                self.prefix = prefix;
-            }
-
-            /// Changes the table's limit at once, as the encoder did before the next block.
-            pub fn set_allowed_table_size(&mut self, size: u32) {
-                self.table.set_max_size(size);
-            }
-        }
-    };
-}
-
-pub(crate) use settings_2013;

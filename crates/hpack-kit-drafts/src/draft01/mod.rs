@@ -1,8 +1,9 @@
 //! draft-ietf-httpbis-header-compression-01 (July 2013).
 //!
-//! The table and the wire format are those that [draft 03](crate::draft03) kept. The difference is
-//! that a block edits a working set, which is the output once the block ends: an index can take a
-//! field back, and an evicted entry stays in the set. Names and values are any UTF-8.
+//! The table and the wire format are the same as in [draft 03](crate::draft03). Here a block starts
+//! from the fields of the previous one, called the working set, and edits it. The fields are
+//! delivered only when the block ends. So an index can remove a field that the same block added,
+//! and a field stays in the set even if its entry is evicted. Names and values are any UTF-8.
 //!
 //! ```
 //! use hpack_kit_drafts::{Direction, draft01};
@@ -20,9 +21,11 @@ mod working_set;
 
 use hpack_kit::{AsField, Field};
 
-use crate::delivery::{Guard, decoder_methods};
-use crate::differential::wire_2013::{self, Representation, settings_2013, utf8};
-use crate::differential::{Dialect, Differ, Literal, Table, table_methods};
+use crate::delivery::{BlockGuard, decoder_methods};
+use crate::differential::wire_2013::{self, Representation, check_utf8};
+use crate::differential::{
+    DifferenceEncoder, DraftRules, EvictingTable, Literal, settings_2013, table_methods,
+};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -31,20 +34,20 @@ use working_set::WorkingSet;
 /// Encodes the header sets of one direction of a connection.
 #[derive(Clone)]
 pub struct Encoder {
-    differ: Differ<Wire>,
+    inner: DifferenceEncoder<Rules>,
 }
 
 /// Decodes the header blocks of one direction of a connection.
 #[derive(Clone)]
 pub struct Decoder {
-    table: Table,
+    table: EvictingTable,
     working_set: WorkingSet,
     prefix: LengthPrefix,
-    guard: Guard,
+    guard: BlockGuard,
 }
 
 settings_2013!(draft01);
-table_methods!(Encoder, differ.table);
+table_methods!(Encoder, inner.table);
 table_methods!(Decoder, table);
 decoder_methods!(Decoder);
 
@@ -59,24 +62,24 @@ impl Encoder {
         fields: &[impl AsField],
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
-        self.differ.encode(fields, out)
+        self.inner.encode(fields, out)
     }
 }
 
 impl Decoder {
-    fn with_table(table: Table) -> Self {
+    fn with_table(table: EvictingTable) -> Self {
         Self {
             table,
             working_set: WorkingSet::default(),
             prefix: LengthPrefix::default(),
-            guard: Guard::new(),
+            guard: BlockGuard::new(),
         }
     }
 
     /// Decodes a whole block, and calls `on_field` for each field, in no fixed order.
     ///
-    /// A block also counts as over the list limit if its working set at any point exceeds that
-    /// limit by more than the table's.
+    /// The decoder holds the working set until the block ends. To bound that memory, a block also
+    /// counts as over the list limit if the set ever exceeds that limit plus the table's limit.
     ///
     /// # Errors
     ///
@@ -115,7 +118,7 @@ impl Decoder {
             while let Some(first) = reader.next_representation() {
                 let offset = reader.start();
                 let representation =
-                    wire_2013::read(first, &mut reader, table.len(), *prefix, utf8)?;
+                    wire_2013::read(first, &mut reader, table.len(), *prefix, check_utf8)?;
                 if IS_TRACED
                     && let Some(step) =
                         table.step_2013(&reader, &representation, |index| working_set.member(index))
@@ -130,7 +133,8 @@ impl Decoder {
                     Representation::Indexed(index) => {
                         working_set.add(table, index as usize, offset)
                     }
-                    // A field without an index cannot be taken back, so it need not wait.
+                    // A field that is not stored has no index and cannot be removed, so it is
+                    // delivered at once.
                     Representation::Literal {
                         name,
                         value,
@@ -152,14 +156,14 @@ impl Decoder {
 }
 
 #[derive(Clone, Default)]
-struct Wire(LengthPrefix);
+struct Rules(LengthPrefix);
 
-impl Dialect for Wire {
+impl DraftRules for Rules {
     const HAS_WORKING_SET: bool = true;
     const HAS_SUBSTITUTION: bool = true;
 
     fn check(field: Field<'_>, position: usize) -> Result<(), EncodeError> {
-        wire_2013::check(field, position, utf8)
+        wire_2013::check(field, position, check_utf8)
     }
 
     fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {

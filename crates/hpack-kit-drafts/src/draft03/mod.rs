@@ -1,9 +1,10 @@
 //! draft-ietf-httpbis-header-compression-03 (August 2013).
 //!
 //! The table starts with common fields, grows at its end and evicts from its front, and an entry
-//! can be replaced in place. Each block edits a reference set and emits fields as it goes; what is
-//! left in the set is emitted at the end. Order is lost. Names are lowercase tokens, values are
-//! UTF-8, and there is no Huffman code.
+//! can be replaced in place. The *reference set* is the table entries that the previous block used.
+//! A block lists only the changes to it: each field that it adds is delivered at once, and those
+//! that it leaves in the set are delivered at its end. The order of fields is lost. Names are
+//! lowercase tokens, values are UTF-8, and there is no Huffman code.
 //!
 //! ```
 //! use hpack_kit_drafts::{Direction, draft03};
@@ -26,9 +27,11 @@ mod initial;
 
 use hpack_kit::{AsField, Field, OwnedField};
 
-use crate::delivery::{Guard, decoder_methods};
-use crate::differential::wire_2013::{self, Representation, settings_2013};
-use crate::differential::{Dialect, Differ, Literal, Table, table_methods};
+use crate::delivery::{BlockGuard, decoder_methods};
+use crate::differential::wire_2013::{self, Representation};
+use crate::differential::{
+    DifferenceEncoder, DraftRules, EvictingTable, Literal, settings_2013, table_methods,
+};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
@@ -36,19 +39,19 @@ use crate::{DecodeError, EncodeError, ErrorKind, LengthPrefix};
 /// Encodes the header sets of one direction of a connection.
 #[derive(Clone)]
 pub struct Encoder {
-    differ: Differ<Wire>,
+    inner: DifferenceEncoder<Rules>,
 }
 
 /// Decodes the header blocks of one direction of a connection.
 #[derive(Clone)]
 pub struct Decoder {
-    table: Table,
+    table: EvictingTable,
     prefix: LengthPrefix,
-    guard: Guard,
+    guard: BlockGuard,
 }
 
 settings_2013!(draft03);
-table_methods!(Encoder, differ.table);
+table_methods!(Encoder, inner.table);
 table_methods!(Decoder, table);
 decoder_methods!(Decoder);
 
@@ -63,22 +66,23 @@ impl Encoder {
         fields: &[impl AsField],
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
-        self.differ.encode(fields, out).or_else(|_| {
+        // Most lists are in lower case already, so a list is copied only after it was refused.
+        self.inner.encode(fields, out).or_else(|_| {
             let lowered: Vec<_> = fields
                 .iter()
                 .map(|field| lowercase(field.as_field()))
                 .collect();
-            self.differ.encode(&lowered, out)
+            self.inner.encode(&lowered, out)
         })
     }
 }
 
 impl Decoder {
-    fn with_table(table: Table) -> Self {
+    fn with_table(table: EvictingTable) -> Self {
         Self {
             table,
             prefix: LengthPrefix::default(),
-            guard: Guard::new(),
+            guard: BlockGuard::new(),
         }
     }
 
@@ -119,7 +123,7 @@ impl Decoder {
             while let Some(first) = reader.next_representation() {
                 let offset = reader.start();
                 let representation =
-                    wire_2013::read(first, &mut reader, table.len(), *prefix, header_name)?;
+                    wire_2013::read(first, &mut reader, table.len(), *prefix, check_header_name)?;
                 if IS_TRACED
                     && let Some(step) =
                         table.step_2013(&reader, &representation, |index| table.member(index))
@@ -152,8 +156,8 @@ impl Decoder {
     }
 }
 
-/// `header-name = [":"] 1*header-char` (§4.1.2).
-fn header_name(name: &[u8]) -> Option<(ErrorKind, usize)> {
+/// Checks a name against `header-name = [":"] 1*header-char` (§4.1.2).
+fn check_header_name(name: &[u8]) -> Option<(ErrorKind, usize)> {
     static IS_HEADER_CHAR: [bool; 256] = {
         let (mut allowed, mut i) = ([false; 256], 0);
         let chars = b"abcdefghijklmnopqrstuvwxyz0123456789!#$%&'*+-.^_`|~";
@@ -177,13 +181,13 @@ fn lowercase(field: Field<'_>) -> OwnedField {
 }
 
 #[derive(Clone, Default)]
-struct Wire(LengthPrefix);
+struct Rules(LengthPrefix);
 
-impl Dialect for Wire {
+impl DraftRules for Rules {
     const HAS_SUBSTITUTION: bool = true;
 
     fn check(field: Field<'_>, position: usize) -> Result<(), EncodeError> {
-        wire_2013::check(field, position, header_name)
+        wire_2013::check(field, position, check_header_name)
     }
 
     fn write_index(&self, position: usize, _len: usize, out: &mut Vec<u8>) {

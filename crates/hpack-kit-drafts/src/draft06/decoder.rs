@@ -4,9 +4,9 @@ use hpack_kit::huffman::HuffmanError;
 use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 
 use super::appendices::{HUFFMAN, STATIC_TABLE};
-use super::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INDEXED, WITHOUT_INDEXING};
-use crate::delivery::{Delivery, Guard, decoder_methods};
-use crate::differential::{Entry, Mark, Storage, Table, Text, table_methods};
+use super::wire::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INDEXED, WITHOUT_INDEXING};
+use crate::delivery::{BlockGuard, Delivery, decoder_methods};
+use crate::differential::{Entry, EvictingTable, Membership, SharedOctets, Storage, table_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, ErrorKind, Representation, Step, StringLiteral};
@@ -18,13 +18,13 @@ const SMALL_STRING: usize = 16 * 1024;
 /// Decodes the header blocks of one direction of a connection.
 #[derive(Clone)]
 pub struct Decoder {
-    context: Context,
-    guard: Guard,
+    context: DecodingContext,
+    guard: BlockGuard,
 }
 
 #[derive(Clone)]
-struct Context {
-    table: Table,
+struct DecodingContext {
+    table: EvictingTable,
     allowed_size: u32,
     /// The name and the value of the current literal, where they are Huffman coded.
     strings: [Vec<u8>; 2],
@@ -32,7 +32,7 @@ struct Context {
 
 /// What an index stands for (§3.1.4).
 #[derive(Clone, Copy)]
-enum Place {
+enum IndexTarget {
     HeaderTable(usize),
     StaticTable(&'static (&'static str, &'static str)),
 }
@@ -48,14 +48,14 @@ impl Decoder {
 
     /// Makes a decoder for a connection on which both ends start from `size`.
     pub fn with_table_size(size: u32) -> Self {
-        let context = Context {
-            table: Table::new(&[], size),
+        let context = DecodingContext {
+            table: EvictingTable::new(&[], size),
             allowed_size: size,
             strings: Default::default(),
         };
         Self {
             context,
-            guard: Guard::new(),
+            guard: BlockGuard::new(),
         }
     }
 
@@ -108,7 +108,7 @@ impl Default for Decoder {
     }
 }
 
-impl Context {
+impl DecodingContext {
     fn read_block<const IS_TRACED: bool>(
         &mut self,
         block: &[u8],
@@ -154,7 +154,7 @@ impl Context {
                     });
                 }
             }
-            Some(Place::HeaderTable(position)) => {
+            Some(IndexTarget::HeaderTable(position)) => {
                 if IS_TRACED
                     && let Some(step) =
                         self.table
@@ -164,7 +164,7 @@ impl Context {
                 }
                 self.table.toggle(position, delivery, reader.start())
             }
-            Some(Place::StaticTable(&(name, value))) => {
+            Some(IndexTarget::StaticTable(&(name, value))) => {
                 if IS_TRACED {
                     let step = Step::new(reader, Representation::Indexed, 7, index);
                     on_step(
@@ -183,7 +183,7 @@ impl Context {
         Ok(())
     }
 
-    /// §4.4. Returns the kind of update, and any size.
+    /// Applies an encoding context update (§4.4). Returns its kind, and the new size or else 0.
     fn read_context_update(
         &mut self,
         reader: &mut Reader<'_>,
@@ -191,7 +191,8 @@ impl Context {
         match reader.peek()? {
             EMPTY_REFERENCE_SET => {
                 reader.octets(1)?;
-                self.table.sweep(|_, entry| entry.mark = Mark::Absent);
+                self.table
+                    .visit_reference_set(|_, entry| entry.membership = Membership::Absent);
                 Ok((Representation::EmptyReferenceSet, 0))
             }
             ..EMPTY_REFERENCE_SET => {
@@ -219,10 +220,10 @@ impl Context {
     ) -> Result<(), DecodeError> {
         let index = reader.integer(6)?;
         let known_name = match self.locate(index, reader)? {
-            Some(Place::HeaderTable(position)) => {
+            Some(IndexTarget::HeaderTable(position)) => {
                 self.table.get(position).map(|entry| entry.name.clone())
             }
-            Some(Place::StaticTable(&(name, _))) => Some(name.into()),
+            Some(IndexTarget::StaticTable(&(name, _))) => Some(name.into()),
             None => None,
         };
         // A longer string can be neither delivered nor stored, so it is measured and not expanded.
@@ -265,8 +266,10 @@ impl Context {
             on_step(self.table.describe(step(), field, storage));
         }
         if is_stored && self.table.can_hold(field) {
-            let name = known_name.clone().unwrap_or_else(|| Text::copy(name));
-            let entry = Entry::new(name, Text::copy(field.value()));
+            let name = known_name
+                .clone()
+                .unwrap_or_else(|| SharedOctets::copy(name));
+            let entry = Entry::new(name, SharedOctets::copy(field.value()));
             self.table
                 .emit_and_store(entry, None, delivery, reader.start());
         } else {
@@ -278,15 +281,15 @@ impl Context {
         Ok(())
     }
 
-    /// Index 0 stands for no entry.
+    /// Finds the entry that an index refers to. Index 0 has none, and gives `None`.
     #[inline]
-    fn locate(&self, index: u32, reader: &Reader<'_>) -> Result<Option<Place>, DecodeError> {
+    fn locate(&self, index: u32, reader: &Reader<'_>) -> Result<Option<IndexTarget>, DecodeError> {
         let len = self.table.len();
         match index as usize {
             0 => Ok(None),
-            index if index <= len => Ok(Some(Place::HeaderTable(len - index))),
+            index if index <= len => Ok(Some(IndexTarget::HeaderTable(len - index))),
             past => match STATIC_TABLE.get(past - len - 1) {
-                Some(entry) => Ok(Some(Place::StaticTable(entry))),
+                Some(entry) => Ok(Some(IndexTarget::StaticTable(entry))),
                 None => Err(reader.error(ErrorKind::BadIndex, index)),
             },
         }

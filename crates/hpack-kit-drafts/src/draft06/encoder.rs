@@ -8,19 +8,19 @@ use foldhash::HashMap;
 use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Field, integer};
 
 use super::appendices::{HUFFMAN, STATIC_TABLE};
-use super::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INCREMENTAL, INDEXED, WITHOUT_INDEXING};
+use super::wire::{EMPTY_REFERENCE_SET, HUFFMAN_FLAG, INCREMENTAL, INDEXED, WITHOUT_INDEXING};
 use crate::EncodeError;
-use crate::differential::{Dialect, Differ, Literal, Storage, table_methods};
+use crate::differential::{DifferenceEncoder, DraftRules, Literal, Storage, table_methods};
 
 /// Encodes the header sets of one direction of a connection.
 #[derive(Clone)]
 pub struct Encoder {
-    differ: Differ<Wire>,
+    inner: DifferenceEncoder<Rules>,
     allowed_size: u32,
     size_cap: u32,
 }
 
-table_methods!(Encoder, differ.table, rev);
+table_methods!(Encoder, inner.table, rev);
 
 impl Encoder {
     /// Makes an encoder with a table of 4,096 octets.
@@ -32,7 +32,7 @@ impl Encoder {
     /// default [cap](Self::set_table_size_cap) lifts that too.
     pub fn with_table_size(size: u32) -> Self {
         Self {
-            differ: Differ::new(Wire, &[], size),
+            inner: DifferenceEncoder::new(Rules, &[], size),
             allowed_size: size,
             size_cap: size.max(DEFAULT_TABLE_SIZE),
         }
@@ -42,7 +42,7 @@ impl Encoder {
     /// once (§3.3.1). If that is above the cap, the next block lowers it again.
     pub fn set_allowed_table_size(&mut self, size: u32) {
         self.allowed_size = size;
-        self.differ.set_max_size(size);
+        self.inner.set_max_size(size);
     }
 
     /// Sets the largest table that this encoder keeps, whatever the peer allows (§5). The default
@@ -62,12 +62,12 @@ impl Encoder {
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
         let size = self.allowed_size.min(self.size_cap);
-        if size != self.differ.table.max_size() {
+        if size != self.inner.table.max_size() {
             out.push(INDEXED); // Index 0 (§4.4).
             integer::encode(size.into(), 7, 0, out);
-            self.differ.set_max_size(size);
+            self.inner.set_max_size(size);
         }
-        self.differ.encode(fields, out)
+        self.inner.encode(fields, out)
     }
 }
 
@@ -78,10 +78,10 @@ impl Default for Encoder {
 }
 
 #[derive(Clone)]
-struct Wire;
+struct Rules;
 
-impl Dialect for Wire {
-    const EMPTYING: Option<&[u8]> = Some(&[INDEXED, EMPTY_REFERENCE_SET]);
+impl DraftRules for Rules {
+    const EMPTY_REFERENCE_SET_OCTETS: Option<&[u8]> = Some(&[INDEXED, EMPTY_REFERENCE_SET]);
 
     fn write_index(&self, position: usize, len: usize, out: &mut Vec<u8>) {
         integer::encode((len - position) as u64, 7, INDEXED, out);
@@ -120,7 +120,7 @@ impl Dialect for Wire {
     }
 }
 
-/// Where each name is in the static table. Entries that share one stand together.
+/// The positions of each name in the static table, where entries with one name are adjacent.
 fn static_names() -> &'static HashMap<&'static [u8], Range<usize>> {
     static NAMES: LazyLock<HashMap<&[u8], Range<usize>>> = LazyLock::new(|| {
         let mut names = HashMap::default();
@@ -136,7 +136,7 @@ fn static_names() -> &'static HashMap<&'static [u8], Range<usize>> {
 }
 
 fn static_entry(field: Field<'_>) -> Option<usize> {
-    // Only pseudo-headers have values there.
+    // Only pseudo-headers have a value in the static table.
     if !(field.value().is_empty() || field.name().starts_with(b":")) {
         return None;
     }
@@ -144,7 +144,7 @@ fn static_entry(field: Field<'_>) -> Option<usize> {
     entries.find(|&position| constant_time_eq(STATIC_TABLE[position].1.as_bytes(), field.value()))
 }
 
-/// §4.1.2, in whichever form is shorter.
+/// Writes a string literal (§4.1.2), Huffman coded if that is shorter.
 fn write_string(text: &[u8], out: &mut Vec<u8>) {
     let coded_len = HUFFMAN.encoded_len(text);
     if coded_len < text.len() {

@@ -29,13 +29,7 @@
 mod appendices;
 mod decoder;
 mod encoder;
+mod wire;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-
-const INDEXED: u8 = 0x80;
-const WITHOUT_INDEXING: u8 = 0x40;
-const INCREMENTAL: u8 = 0x00;
-/// After index 0, this octet empties the reference set. One below it starts a new maximum size.
-const EMPTY_REFERENCE_SET: u8 = 0x80;
-const HUFFMAN_FLAG: u8 = 0x80;

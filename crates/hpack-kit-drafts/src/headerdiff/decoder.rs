@@ -5,20 +5,20 @@ use std::fmt;
 use hpack_kit::{DEFAULT_TABLE_SIZE, Field};
 
 use super::deflate::{DeflateWindow, Inflater};
-use super::table::{Entry, Table};
-use super::wire::{COUNT_LEN, Name, Representation, Update};
-use super::{
+use super::limits::{
     DEFAULT_MAX_ENTRIES, DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES,
 };
-use crate::delivery::{Delivery, Guard, decoder_methods};
+use super::table::{Entry, HeaderTable};
+use super::wire::{COUNT_LEN, Name, Representation, Update};
+use crate::delivery::{BlockGuard, Delivery, decoder_methods};
 use crate::reader::Reader;
 use crate::trace::{OnStep, trace_method};
 use crate::{DecodeError, Direction, ErrorKind, Step};
 
 /// Decodes the blocks of one direction of one connection, in order.
 pub struct Decoder {
-    guard: Guard,
-    context: Context,
+    guard: BlockGuard,
+    context: DecodingContext,
     inflater: Option<Inflater>,
     max_inflated_size: Option<u32>,
 }
@@ -34,10 +34,10 @@ impl Decoder {
     /// Makes a decoder whose table holds `size` octets of values, for the whole connection.
     pub fn with_table_size(direction: Direction, size: u32) -> Self {
         Self {
-            guard: Guard::new(),
-            context: Context {
-                table: Table::new(direction, size),
-                joined: Vec::new(),
+            guard: BlockGuard::new(),
+            context: DecodingContext {
+                table: HeaderTable::new(direction, size),
+                delta_value: Vec::new(),
                 max_names: DEFAULT_MAX_NAMES,
                 max_name_octets: DEFAULT_MAX_NAME_OCTETS,
                 max_entries: DEFAULT_MAX_ENTRIES,
@@ -166,19 +166,19 @@ impl fmt::Debug for Decoder {
     }
 }
 
-/// An error's kind and value, before it has a place.
-type Fault = (ErrorKind, u64);
+/// An error's kind and value. The caller adds the offset.
+type ErrorCause = (ErrorKind, u64);
 
-struct Context {
-    table: Table,
+struct DecodingContext {
+    table: HeaderTable,
     /// The value of a delta that is not stored.
-    joined: Vec<u8>,
+    delta_value: Vec<u8>,
     max_names: u32,
     max_name_octets: u32,
     max_entries: u32,
 }
 
-impl Context {
+impl DecodingContext {
     fn read_block<const IS_TRACED: bool>(
         &mut self,
         block: &[u8],
@@ -219,7 +219,7 @@ impl Context {
         delivery: &mut Delivery<'_>,
         offset: usize,
         observe: impl FnOnce(Option<Field<'_>>),
-    ) -> Result<(), Fault> {
+    ) -> Result<(), ErrorCause> {
         let field = match representation {
             Representation::Indexed(slot) => {
                 self.entry(slot)?;
@@ -253,12 +253,13 @@ impl Context {
                 self.check_room(update, len)?;
                 let size = Field::new(self.table.names.get(name), "").size() as u64 + len as u64;
                 if update == Update::None && size > delivery.room() {
-                    // Nobody will see this value, and a few octets can ask for a long copy.
+                    // This value will be neither delivered nor stored. It is not built, because a
+                    // delta of a few octets could otherwise cause a long copy.
                     delivery.skip(size, offset);
                     observe(None);
                     return Ok(());
                 }
-                self.join(reference, prefix_len, suffix, update)
+                self.apply_delta(reference, prefix_len, suffix, update)
             }
         };
         observe(Some(field));
@@ -267,7 +268,7 @@ impl Context {
     }
 
     #[inline(always)]
-    fn join(
+    fn apply_delta(
         &mut self,
         reference: usize,
         prefix_len: usize,
@@ -278,10 +279,10 @@ impl Context {
         let prefix = &self.table.value(reference)[..prefix_len];
         match update {
             Update::None => {
-                self.joined.clear();
-                self.joined.extend_from_slice(prefix);
-                self.joined.extend_from_slice(suffix);
-                Field::new(self.table.names.get(name), &self.joined)
+                self.delta_value.clear();
+                self.delta_value.extend_from_slice(prefix);
+                self.delta_value.extend_from_slice(suffix);
+                Field::new(self.table.names.get(name), &self.delta_value)
             }
             Update::Append => {
                 let slot = self.table.append(name, [prefix, suffix].concat());
@@ -295,7 +296,7 @@ impl Context {
     }
 
     #[inline]
-    fn entry(&self, slot: usize) -> Result<&Entry, Fault> {
+    fn entry(&self, slot: usize) -> Result<&Entry, ErrorCause> {
         self.table
             .entries()
             .get(slot)
@@ -303,7 +304,7 @@ impl Context {
     }
 
     #[inline(always)]
-    fn resolve(&mut self, name: Name<'_>) -> Result<usize, Fault> {
+    fn resolve(&mut self, name: Name<'_>) -> Result<usize, ErrorCause> {
         let names = &mut self.table.names;
         let (count, octets) = names.added();
         match name {
@@ -320,7 +321,7 @@ impl Context {
     }
 
     #[inline]
-    fn check_room(&self, update: Update, len: usize) -> Result<(), Fault> {
+    fn check_room(&self, update: Update, len: usize) -> Result<(), ErrorCause> {
         let freed = match update {
             Update::None => return Ok(()),
             Update::Append if self.table.entries().len() >= self.max_entries as usize => {

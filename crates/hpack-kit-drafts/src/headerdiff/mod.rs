@@ -23,10 +23,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! This codec was checked against the draft's worked example and model-made vectors only, and
-//! against no other implementation.
+//! This codec was checked against the draft's worked example and model-made vectors, and its
+//! Deflate stage against zlib. It was checked against no other implementation of HeaderDiff.
 //!
-//! # Readings taken
+//! # How the draft is read
 //!
 //! - Integers are HPACK's: after a full prefix comes I − (2^N − 1), as in the worked example and
 //!   unlike §4.1.1. A prefix of 0 bits has no octet. The long index has a prefix of 14 bits.
@@ -34,11 +34,13 @@
 //!   out of band and never changes. A substitution frees the old value first.
 //! - A literal substitution replaces both name and value, whatever the old name was.
 //! - Every name that is spelled out joins the name table, even in a literal without indexing.
-//! - Names and values are octets: case is kept, UTF-8 is not checked, and a prefix may end inside
-//!   a character.
+//! - The encoder matches names in any case of their ASCII letters, and sends them in lower case.
+//!   The decoder delivers a name as the peer spelled it.
+//! - Names and values are octets: UTF-8 is not checked, and a prefix may end inside a character.
 //! - Each field sees the changes that earlier fields of its block made.
-//! - Deflate is one raw stream per direction, with a 32 KiB window. The count stays outside it.
-//!   Each block ends in a sync flush with its `00 00 ff ff`; a block of no fields may omit that.
+//! - Deflate is one raw stream per direction, with a [window](DeflateWindow) agreed out of band.
+//!   The count stays outside it. Each block ends in a sync flush with its `00 00 ff ff`; a block of
+//!   no fields may omit that.
 //!
 //! # Limits
 //!
@@ -52,8 +54,9 @@
 //! | Entries in the header table | 16,384 | [`Decoder::set_max_entries`] |
 //! | Octets that a block inflates to | 1 MiB, or 4 times the list limit | [`Decoder::set_max_inflated_size`] |
 //!
-//! The encoder keeps to the defaults. It refuses a list that needs more names, or that is larger
-//! than 16 MiB (1 MiB with Deflate), counting 32 octets more per field.
+//! A table never has to be filled, so an encoder may be given a smaller size than its decoder, to
+//! bound its own memory. The encoder keeps to the default caps. It refuses a list that needs more
+//! names, or that is larger than 16 MiB (1 MiB with Deflate), counting 32 octets more per field.
 //!
 //! # What block sizes reveal
 //!
@@ -64,17 +67,20 @@
 //!   the search takes depends on the match too.
 //! - With [`DeltaMode::AtDelimiter`] they must guess all the way to the next delimiter at once.
 //!   That protects a long random token, but not a short or predictable part.
-//! - With Deflate they learn whether a guess matches any part of the last 32 KiB, under any name
+//! - With Deflate they learn whether a guess matches any part of the window, under any name
 //!   (the CRIME attack). It is off by default.
+//! - With [Huffman-only](Encoder::with_deflate_huffman_only) Deflate they learn only how often each
+//!   octet occurs in a block, and not in what order. Deltas leak as they do without Deflate.
 //!
-//! A [sensitive](hpack_kit::Field::is_sensitive) value is safe from all three. It is sent whole,
-//! and never stored or compared. Under Deflate it goes in a stored block and the compressor never
-//! sees it, so only its length shows. A cookie of 20 octets or more is sensitive only if you mark
-//! it. The wire has no such mark, so the next hop does not learn of it.
+//! A [sensitive](hpack_kit::Field::is_sensitive) value is safe from all of these. It is sent whole,
+//! and never stored or compared. Under Deflate it goes in an uncompressed block and the compressor
+//! never sees it, so only its length shows. A cookie of 20 octets or more is sensitive only if you
+//! mark it. The wire has no such mark, so the next hop does not learn of it.
 
 mod decoder;
 mod deflate;
 mod encoder;
+mod limits;
 mod names;
 mod table;
 mod wire;
@@ -82,11 +88,3 @@ mod wire;
 pub use decoder::Decoder;
 pub use deflate::DeflateWindow;
 pub use encoder::{DeltaMode, Encoder};
-
-/// The figure that §6.5 floats.
-const DEFAULT_MAX_ENTRIES: u32 = 16 * 1024;
-/// §6.5 floats 256, but a name can never be dropped, so a long connection needs more.
-const DEFAULT_MAX_NAMES: u32 = 16 * 1024;
-const DEFAULT_MAX_NAME_OCTETS: u32 = 256 * 1024;
-/// Above the list limit, so that a list a little too large does not end the connection.
-const DEFAULT_MAX_INFLATED_SIZE: u32 = 4 * hpack_kit::DEFAULT_MAX_LIST_SIZE;

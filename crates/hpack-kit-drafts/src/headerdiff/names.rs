@@ -96,13 +96,13 @@ pub(super) fn lowercase(name: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-pub(super) struct Names {
+pub(super) struct NameTable {
     initial: &'static [&'static str],
     added: Vec<Box<[u8]>>,
     added_octets: usize,
 }
 
-impl Names {
+impl NameTable {
     pub(super) fn new(direction: Direction) -> Self {
         Self {
             initial: match direction {

@@ -2,8 +2,13 @@
 
 use hpack_kit::Field;
 
-use super::names::Names;
+use super::names::NameTable;
 use crate::Direction;
+
+/// The encoder reserves room for this many slots and names, so that a short connection does not
+/// have to grow its lookups.
+pub(super) const INITIAL_SLOTS: usize = 56;
+pub(super) const INITIAL_NAMES: usize = 56;
 
 pub(super) struct Entry {
     /// An index in the name table.
@@ -11,18 +16,19 @@ pub(super) struct Entry {
     pub(super) value: Vec<u8>,
 }
 
-/// Callers check slots, prefixes and room before they change anything.
-pub(super) struct Table {
-    pub(super) names: Names,
+/// An entry's index is called its slot, because it never changes. This type checks nothing: callers
+/// check slots, prefix lengths and room first.
+pub(super) struct HeaderTable {
+    pub(super) names: NameTable,
     entries: Vec<Entry>,
     size: usize,
     limit: usize,
 }
 
-impl Table {
+impl HeaderTable {
     pub(super) fn new(direction: Direction, limit: u32) -> Self {
         Self {
-            names: Names::new(direction),
+            names: NameTable::new(direction),
             entries: Vec::new(),
             size: 0,
             limit: limit as usize,
@@ -71,7 +77,8 @@ impl Table {
         self.entries.len() - 1
     }
 
-    /// Keeps the first `kept` octets in place, so the work depends on the suffix alone.
+    /// Replaces an entry with the first `kept` octets of its value and `suffix`. The kept octets
+    /// are not copied, so the time depends on the suffix alone.
     #[inline]
     pub(super) fn substitute(&mut self, slot: usize, name: usize, kept: usize, suffix: &[u8]) {
         const SPARE_OCTETS: usize = 64;
@@ -80,7 +87,8 @@ impl Table {
         entry.name = name;
         entry.value.truncate(kept);
         entry.value.extend_from_slice(suffix);
-        // Otherwise every slot could hold on to a whole table's worth of memory.
+        // A value that was once long gives its memory back. Otherwise every slot could keep a
+        // buffer as large as the whole table.
         if entry.value.capacity() / 4 > entry.value.len() + SPARE_OCTETS / 4 {
             entry.value.shrink_to_fit();
         }

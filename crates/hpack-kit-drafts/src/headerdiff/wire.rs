@@ -7,7 +7,7 @@ use crate::{DecodeError, ErrorKind, Step, StringLiteral};
 
 /// The octets of the count that starts a block.
 pub(super) const COUNT_LEN: usize = 4;
-/// How many slots the short index reaches.
+/// The one-octet index can refer to this many slots.
 pub(super) const SHORT_INDICES: usize = 64;
 
 const INDEXED: u8 = 0x80;
@@ -25,7 +25,7 @@ pub(super) enum Representation<'a> {
         value: &'a [u8],
         update: Update,
     },
-    /// A delta can substitute only its reference.
+    /// If `update` substitutes, its slot is `reference`: a delta can replace no other entry.
     Delta {
         reference: usize,
         prefix_len: usize,

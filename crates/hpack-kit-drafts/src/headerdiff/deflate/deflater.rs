@@ -59,18 +59,18 @@ impl Deflater {
     pub(crate) fn deflate(&mut self, plain: &[u8], secrets: &[Range<usize>], out: &mut Vec<u8>) {
         let mut done = 0;
         for secret in secrets {
-            self.write_public(&plain[done..secret.start], out);
+            self.write_compressed(&plain[done..secret.start], out);
             self.write_secret(&plain[secret.clone()], out);
             done = secret.end;
         }
         if done < plain.len() {
-            self.write_public(&plain[done..], out);
+            self.write_compressed(&plain[done..], out);
         } else if done > 0 {
             write_stored(&[], out);
         }
     }
 
-    fn write_public(&mut self, octets: &[u8], out: &mut Vec<u8>) {
+    fn write_compressed(&mut self, octets: &[u8], out: &mut Vec<u8>) {
         if self.history_has_filler && octets.contains(&FILLER) {
             self.stream.reset();
             self.history_has_filler = false;

@@ -7,9 +7,8 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hpack_kit::Field;
 
-use super::{FIRST_NAMES, FIRST_SLOTS, put};
-use crate::headerdiff::names::Names;
-use crate::headerdiff::table::Table;
+use crate::headerdiff::names::NameTable;
+use crate::headerdiff::table::{HeaderTable, INITIAL_NAMES, INITIAL_SLOTS};
 use crate::headerdiff::wire::Name;
 
 pub(super) struct Lookup {
@@ -21,12 +20,12 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    pub(super) fn new(names: &Names) -> Self {
+    pub(super) fn new(names: &NameTable) -> Self {
         let mut lookup = Self {
             hasher: RandomState::default(),
-            names: HashTable::with_capacity(FIRST_NAMES),
-            slots: HashTable::with_capacity(FIRST_SLOTS),
-            hashes: Vec::with_capacity(FIRST_SLOTS),
+            names: HashTable::with_capacity(INITIAL_NAMES),
+            slots: HashTable::with_capacity(INITIAL_SLOTS),
+            hashes: Vec::with_capacity(INITIAL_SLOTS),
         };
         for index in 0..names.len() {
             lookup.insert_name(names, index);
@@ -35,16 +34,21 @@ impl Lookup {
     }
 
     #[inline]
-    pub(super) fn find_name(&self, names: &Names, name: &[u8]) -> Option<usize> {
-        let is_it = |&index: &u32| names.get(index as usize) == name;
+    pub(super) fn find_name(&self, names: &NameTable, name: &[u8]) -> Option<usize> {
+        let is_match = |&index: &u32| names.get(index as usize) == name;
         self.names
-            .find(self.hasher.hash_one(name), is_it)
+            .find(self.hasher.hash_one(name), is_match)
             .map(|&index| index as usize)
     }
 
-    /// The index of `name`, which is added if it is new, and the way to write it this time.
+    /// Returns the index of `name`, adding it to the table if it is new, and the form in which to
+    /// write it this time.
     #[inline]
-    pub(super) fn intern<'a>(&mut self, names: &mut Names, name: &'a [u8]) -> (usize, Name<'a>) {
+    pub(super) fn find_or_add_name<'a>(
+        &mut self,
+        names: &mut NameTable,
+        name: &'a [u8],
+    ) -> (usize, Name<'a>) {
         if let Some(index) = self.find_name(names, name) {
             return (index, Name::Known(index));
         }
@@ -53,7 +57,7 @@ impl Lookup {
         (index, Name::New(name))
     }
 
-    fn insert_name(&mut self, names: &Names, index: usize) {
+    fn insert_name(&mut self, names: &NameTable, index: usize) {
         let hash = |&index: &u32| self.hasher.hash_one(names.get(index as usize));
         self.names
             .insert_unique(hash(&(index as u32)), index as u32, hash);
@@ -65,16 +69,19 @@ impl Lookup {
     }
 
     #[inline]
-    pub(super) fn find(&self, table: &Table, hash: u64, field: Field<'_>) -> Option<usize> {
-        let is_it = |&slot: &u32| {
+    pub(super) fn find(&self, table: &HeaderTable, hash: u64, field: Field<'_>) -> Option<usize> {
+        let is_match = |&slot: &u32| {
             let entry = table.field(slot as usize);
             entry.name() == field.name() && constant_time_eq(entry.value(), field.value())
         };
-        self.slots.find(hash, is_it).map(|&slot| slot as usize)
+        self.slots.find(hash, is_match).map(|&slot| slot as usize)
     }
 
     pub(super) fn insert(&mut self, slot: usize, hash: u64) {
-        put(&mut self.hashes, slot, hash);
+        match self.hashes.get_mut(slot) {
+            Some(old) => *old = hash,
+            None => self.hashes.push(hash),
+        }
         self.slots
             .insert_unique(hash, slot as u32, |&slot| self.hashes[slot as usize]);
     }

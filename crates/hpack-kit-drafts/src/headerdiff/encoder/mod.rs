@@ -1,10 +1,11 @@
-//! The encoder: [`lookup`] and [`references`] find what the table has, and [`policy`] decides.
+//! The encoder. [`lookup`] finds a whole field in the table, [`prefix_search`] finds an entry for a
+//! delta, and [`policy`] decides what to write and store.
 
-mod admission;
+mod list_check;
 mod lookup;
-mod order;
 mod policy;
-mod references;
+mod prefix_search;
+mod sorted_slots;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,23 +14,19 @@ use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Field};
 
 use self::lookup::Lookup;
 use self::policy::{Candidate, Policy};
-pub use self::references::DeltaMode;
-use self::references::References;
+pub use self::prefix_search::DeltaMode;
+use self::prefix_search::PrefixSearch;
 use super::deflate::{DeflateSettings, DeflateWindow, Deflater};
 use super::names::lowercase;
-use super::table::Table;
+use super::table::HeaderTable;
 use super::wire::{Name, Representation, Update};
 use crate::{Direction, EncodeError};
 
-/// Room for a short connection, so that its lookups do not grow step by step.
-const FIRST_SLOTS: usize = 56;
-const FIRST_NAMES: usize = 56;
-
 /// Encodes the header lists of one direction of one connection.
 pub struct Encoder {
-    table: Table,
+    table: HeaderTable,
     lookup: Lookup,
-    references: References,
+    prefix_search: PrefixSearch,
     policy: Policy,
     deflater: Option<Deflater>,
 }
@@ -42,10 +39,10 @@ impl Encoder {
 
     /// Makes an encoder whose table holds `size` octets of values, for the whole connection.
     pub fn with_table_size(direction: Direction, size: u32) -> Self {
-        let table = Table::new(direction, size);
+        let table = HeaderTable::new(direction, size);
         Self {
             lookup: Lookup::new(&table.names),
-            references: References::new(DeltaMode::default(), &table),
+            prefix_search: PrefixSearch::new(DeltaMode::default(), &table),
             policy: Policy::new(),
             deflater: None,
             table,
@@ -115,7 +112,7 @@ impl Encoder {
 
     /// Chooses where the prefix of a delta may end. The decoder need not know.
     pub fn set_delta_mode(&mut self, mode: DeltaMode) {
-        self.references = References::new(mode, &self.table);
+        self.prefix_search = PrefixSearch::new(mode, &self.table);
     }
 
     /// Appends one block to `out`. Names match in any case and arrive in lower case (§3.1.1 and
@@ -139,7 +136,7 @@ impl Encoder {
         fields: &[impl AsField],
         out: &mut Vec<u8>,
     ) -> Result<(), EncodeError> {
-        admission::check(
+        list_check::check(
             fields,
             self.deflater.is_some(),
             &self.table.names,
@@ -152,7 +149,7 @@ impl Encoder {
         for field in fields {
             let field = field.as_field();
             if !field.is_sensitive() {
-                self.encode_public(field, out);
+                self.encode_ordinary(field, out);
                 continue;
             }
             self.encode_sensitive(field, out);
@@ -179,7 +176,7 @@ impl Encoder {
 
     fn encode_sensitive(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
         let name = lowercase(field.name());
-        let (_, name) = self.lookup.intern(&mut self.table.names, &name);
+        let (_, name) = self.lookup.find_or_add_name(&mut self.table.names, &name);
         Representation::Literal {
             name,
             value: field.value(),
@@ -188,7 +185,7 @@ impl Encoder {
         .write(out);
     }
 
-    fn encode_public(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
+    fn encode_ordinary(&mut self, field: Field<'_>, out: &mut Vec<u8>) {
         let hash = self.lookup.hash(field);
         if let Some(slot) = self.lookup.find(&self.table, hash, field) {
             self.policy.note_repeat(&self.table, slot);
@@ -197,12 +194,14 @@ impl Encoder {
         // The tables hold names in lower case only, so a field that was found needs no such check.
         if let Cow::Owned(name) = lowercase(field.name()) {
             let lowered = Field::new(&name, field.value()).with_indexing(field.indexing());
-            return self.encode_public(lowered, out);
+            return self.encode_ordinary(lowered, out);
         }
-        let (name_index, name) = self.lookup.intern(&mut self.table.names, field.name());
+        let (name_index, name) = self
+            .lookup
+            .find_or_add_name(&mut self.table.names, field.name());
         let value = field.value();
         let reference = match name {
-            Name::Known(index) => self.references.best(&self.table, index, value),
+            Name::Known(index) => self.prefix_search.best(&self.table, index, value),
             Name::New(_) => None,
         };
         let candidate = Candidate {
@@ -220,13 +219,13 @@ impl Encoder {
             Update::Append => self.table.append(name_index, value.to_vec()),
             Update::Substitute(slot) => {
                 self.lookup.remove(slot);
-                self.references.remove(&self.table, slot);
+                self.prefix_search.remove(&self.table, slot);
                 self.table.substitute(slot, name_index, 0, value);
                 slot
             }
         };
         self.lookup.insert(slot, hash);
-        self.references.insert(&self.table, slot);
+        self.prefix_search.insert(&self.table, slot);
     }
 }
 
@@ -236,14 +235,5 @@ impl fmt::Debug for Encoder {
             .field("table_size", &self.table_size())
             .field("deflate", &self.deflater.is_some())
             .finish_non_exhaustive()
-    }
-}
-
-/// Sets `items[slot]`, where `slot` is at most one past the end.
-#[inline]
-fn put<T>(items: &mut Vec<T>, slot: usize, item: T) {
-    match items.get_mut(slot) {
-        Some(old) => *old = item,
-        None => items.push(item),
     }
 }

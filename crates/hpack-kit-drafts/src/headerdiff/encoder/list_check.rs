@@ -1,4 +1,4 @@
-//! Refusing, before anything changes, a list that a decoder with default caps could refuse.
+//! Checking that a list stays within a decoder's default caps, before the encoder changes anything.
 
 use std::collections::HashSet;
 
@@ -6,14 +6,16 @@ use hpack_kit::AsField;
 
 use super::lookup::Lookup;
 use crate::delivery::DEFAULT_MAX_BLOCK_SIZE;
-use crate::headerdiff::names::{Names, lowercase};
-use crate::headerdiff::{DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES};
+use crate::headerdiff::limits::{
+    DEFAULT_MAX_INFLATED_SIZE, DEFAULT_MAX_NAME_OCTETS, DEFAULT_MAX_NAMES,
+};
+use crate::headerdiff::names::{NameTable, lowercase};
 use crate::{EncodeError, ErrorKind};
 
 pub(super) fn check(
     fields: &[impl AsField],
     is_deflated: bool,
-    names: &Names,
+    names: &NameTable,
     lookup: &Lookup,
 ) -> Result<(), EncodeError> {
     let (kind, cap) = if is_deflated {
@@ -21,7 +23,7 @@ pub(super) fn check(
     } else {
         (ErrorKind::BlockTooLarge, DEFAULT_MAX_BLOCK_SIZE)
     };
-    // No field takes more on the wire than it counts for in a list.
+    // A field's encoding is never longer than its size in a list (name, value and 32 octets).
     let (mut size, mut name_octets) = (0usize, 0);
     for (position, field) in fields.iter().map(AsField::as_field).enumerate() {
         size = size.saturating_add(field.size());
@@ -40,7 +42,7 @@ pub(super) fn check(
 #[cold]
 fn check_new_names(
     fields: &[impl AsField],
-    names: &Names,
+    names: &NameTable,
     lookup: &Lookup,
 ) -> Result<(), EncodeError> {
     let (count, mut octets) = names.added();

@@ -6,9 +6,8 @@ use std::hash::BuildHasher;
 use constant_time_eq::constant_time_eq;
 use foldhash::quality::RandomState;
 
-use super::FIRST_NAMES;
-use super::order::Order;
-use crate::headerdiff::table::Table;
+use super::sorted_slots::SortedSlots;
+use crate::headerdiff::table::{HeaderTable, INITIAL_NAMES};
 
 /// Where the prefix of a delta may end. See [what each reveals](super::super#what-block-sizes-reveal).
 ///
@@ -16,7 +15,7 @@ use crate::headerdiff::table::Table;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DeltaMode {
-    /// At the first octet that differs, as in the figures of the draft's authors.
+    /// At the first octet that differs. This gives the smallest blocks.
     #[default]
     LongestPrefix,
     /// Just after a space or one of `/ ? & = ; ,`.
@@ -30,29 +29,30 @@ pub(super) struct Reference {
     pub(super) prefix_len: usize,
 }
 
-pub(super) enum References {
+pub(super) enum PrefixSearch {
     /// For each name, its slots in the order of their values. The best reference is next to where
     /// a value would go.
-    Sorted(Vec<Order>),
-    /// The newest slot for the hash of each name and delimited prefix. An order would not do:
-    /// which neighbour was picked would tell whether a guess sorts before or after a secret.
+    Sorted(Vec<SortedSlots>),
+    /// The newest slot for the hash of each name and prefix that ends at a delimiter. A sorted list
+    /// would leak here: the neighbour that is picked would tell whether a guess sorts before or
+    /// after a secret.
     Hashed(HashMap<u64, u16, RandomState>),
 }
 
-impl References {
-    pub(super) fn new(mode: DeltaMode, table: &Table) -> Self {
-        let mut references = match mode {
-            DeltaMode::LongestPrefix => Self::Sorted(Vec::with_capacity(FIRST_NAMES)),
+impl PrefixSearch {
+    pub(super) fn new(mode: DeltaMode, table: &HeaderTable) -> Self {
+        let mut prefix_search = match mode {
+            DeltaMode::LongestPrefix => Self::Sorted(Vec::with_capacity(INITIAL_NAMES)),
             DeltaMode::AtDelimiter => Self::Hashed(HashMap::default()),
         };
         for slot in 0..table.entries().len() {
-            references.insert(table, slot);
+            prefix_search.insert(table, slot);
         }
-        references
+        prefix_search
     }
 
     #[inline]
-    pub(super) fn best(&self, table: &Table, name: usize, value: &[u8]) -> Option<Reference> {
+    pub(super) fn best(&self, table: &HeaderTable, name: usize, value: &[u8]) -> Option<Reference> {
         match self {
             Self::Sorted(by_name) => by_name
                 .get(name)?
@@ -75,11 +75,11 @@ impl References {
     }
 
     /// Call this after the table has the entry.
-    pub(super) fn insert(&mut self, table: &Table, slot: usize) {
+    pub(super) fn insert(&mut self, table: &HeaderTable, slot: usize) {
         let entry = &table.entries()[slot];
         match self {
             Self::Sorted(by_name) => {
-                by_name.resize_with(table.names.len(), Order::default);
+                by_name.resize_with(table.names.len(), SortedSlots::default);
                 by_name[entry.name].insert(slot, table);
             }
             Self::Hashed(slots) => {
@@ -91,7 +91,7 @@ impl References {
     }
 
     /// Call this while the table still has the entry.
-    pub(super) fn remove(&mut self, table: &Table, slot: usize) {
+    pub(super) fn remove(&mut self, table: &HeaderTable, slot: usize) {
         let entry = &table.entries()[slot];
         match self {
             Self::Sorted(by_name) => {

@@ -1,22 +1,26 @@
 //! The slots of one name, in the order of their values.
 
-use crate::headerdiff::table::Table;
+use crate::headerdiff::table::HeaderTable;
 
-/// An insertion or a removal moves fewer slots than this.
+/// A run is split in two at this length, which bounds the work of an insertion or a removal.
 const LONGEST_RUN: usize = 256;
 
-/// Sorted runs, one after another. The cap on entries keeps slots within 16 bits.
+/// A sorted list, cut into consecutive runs. Slots fit 16 bits because of the cap on entries.
 #[derive(Default)]
-pub(super) struct Order {
-    /// None of these is empty. Most names have none.
+pub(super) struct SortedSlots {
+    /// The runs before the last. None of them is empty, and most names need only the last.
     earlier: Vec<Vec<u16>>,
     last: Vec<u16>,
 }
 
-impl Order {
+impl SortedSlots {
     /// The slots on either side of where `value` would go.
     #[inline]
-    pub(super) fn neighbours(&self, value: &[u8], table: &Table) -> impl Iterator<Item = usize> {
+    pub(super) fn neighbours(
+        &self,
+        value: &[u8],
+        table: &HeaderTable,
+    ) -> impl Iterator<Item = usize> {
         let (run, place) = self.locate(value, table);
         let before = self.run(run)[..place]
             .last()
@@ -25,7 +29,7 @@ impl Order {
         both.map(|&slot| slot.into())
     }
 
-    pub(super) fn insert(&mut self, slot: usize, table: &Table) {
+    pub(super) fn insert(&mut self, slot: usize, table: &HeaderTable) {
         let (run, place) = self.locate(table.value(slot), table);
         let slots = self.earlier.get_mut(run).unwrap_or(&mut self.last);
         slots.insert(place, slot as u16);
@@ -35,8 +39,8 @@ impl Order {
         }
     }
 
-    /// The encoder never stores a field twice, so the place of the value is this slot's.
-    pub(super) fn remove(&mut self, slot: usize, table: &Table) {
+    /// The encoder never stores a field twice, so searching for the value finds exactly this slot.
+    pub(super) fn remove(&mut self, slot: usize, table: &HeaderTable) {
         let (run, place) = self.locate(table.value(slot), table);
         let Some(slots) = self.earlier.get_mut(run) else {
             self.last.remove(place);
@@ -57,7 +61,7 @@ impl Order {
 
     /// The run, and the place in it, of the first value that is not below `value`.
     #[inline]
-    fn locate(&self, value: &[u8], table: &Table) -> (usize, usize) {
+    fn locate(&self, value: &[u8], table: &HeaderTable) -> (usize, usize) {
         let is_below = |&slot: &u16| table.value(slot.into()) < value;
         let run = self
             .earlier
@@ -77,8 +81,8 @@ mod tests {
     fn neighbours_are_those_of_a_sorted_map_as_runs_split_and_empty() {
         const COUNT: usize = 1500;
         let value = |slot: usize| format!("{:04}", slot * 617 % COUNT).into_bytes();
-        let mut table = Table::new(Direction::Request, u32::MAX);
-        let (mut order, mut model) = (Order::default(), BTreeMap::new());
+        let mut table = HeaderTable::new(Direction::Request, u32::MAX);
+        let (mut order, mut model) = (SortedSlots::default(), BTreeMap::new());
         for step in 0..2 * COUNT {
             let slot = step % COUNT;
             if step < COUNT {
