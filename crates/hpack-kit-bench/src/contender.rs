@@ -1,13 +1,14 @@
 //! The loops that drive a side, written once and compiled for each.
 
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use hpack_kit::OwnedField;
 
 use crate::heap;
-use crate::sides::Side;
+use crate::side::Side;
+use crate::timing::Pass;
 use crate::traffic::{Blocks, Story};
 
 /// Which half of a codec runs.
@@ -19,10 +20,8 @@ pub enum Direction {
     Decode,
 }
 
-/// Goes through all stories once each time that it is called, and says how long that took.
-pub type Pass<'a> = Box<dyn FnMut() -> Result<Duration> + 'a>;
-
-/// A [`Side`] without its types. Only whole stories cross this boundary, so it costs a field nothing.
+/// A [`Side`] as a trait object. Each call handles a whole story, so dynamic dispatch adds nothing
+/// to the time per field.
 pub trait Contender {
     /// The name in reports and on the command line.
     fn name(&self) -> &'static str;
@@ -102,7 +101,7 @@ pub(crate) fn native_blocks<S: Side>(story: &Story) -> Vec<S::Block<'_>> {
         .collect()
 }
 
-/// Puts the clock around `run` alone.
+/// Makes a pass that times `run`, and not the preparing of its input.
 fn timed<'a, S: Side, Input: 'a>(
     stories: &'a [Story],
     prepare: fn(&'a Story) -> Input,
@@ -120,7 +119,7 @@ fn timed<'a, S: Side, Input: 'a>(
     })
 }
 
-// The two passes keep their symbols, for a profiler to select.
+// The next two are never inlined, so that a profiler can select them by name.
 #[inline(never)]
 fn encode_pass<S: Side>(stories: &mut [Vec<S::List<'_>>], out: &mut Vec<u8>) -> Result<()> {
     stories

@@ -1,4 +1,4 @@
-//! Shows that a side does the whole job, before its time counts for anything.
+//! Checks that a side gives the right results before it is timed.
 
 use std::panic::{self, AssertUnwindSafe};
 
@@ -20,7 +20,7 @@ pub fn check(side: &dyn Contender, stories: &[Story]) -> Result<()> {
 }
 
 fn reads(reader: &dyn Contender, writer: &dyn Contender, story: &Story) -> Result<()> {
-    // Some peers panic on valid traffic. Their state dies with the call.
+    // Some peers panic on valid traffic. Their state is dropped with the call, so none is reused.
     panic::catch_unwind(AssertUnwindSafe(|| round_trip(reader, writer, story)))
         .unwrap_or_else(|_| Err(anyhow!("panicked")))
         .with_context(|| {

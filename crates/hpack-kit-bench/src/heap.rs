@@ -1,7 +1,7 @@
 //! Memory as the allocator itself counts it.
 //!
 //! Rust and C both allocate through `malloc`, so its statistics treat them alike, include its
-//! overhead, and put no counter in the way of a timed run. Only glibc's can be read.
+//! overhead, and add no work to a timed run. Only glibc's can be read.
 
 use std::hint::black_box;
 
@@ -18,7 +18,7 @@ pub fn held_by<T>(build: impl FnOnce() -> Result<T>) -> Result<Option<usize>> {
     Ok(in_use().map(|after| after.saturating_sub(before) + size_of_val(&built)))
 }
 
-/// The heap that dropping `value` gives back, on the same terms.
+/// The heap that dropping `value` gives back, while no other thread allocates.
 pub fn freed_with<T>(value: T) -> Option<usize> {
     let before = in_use()?;
     drop(black_box(value));
@@ -38,8 +38,8 @@ fn in_use() -> Option<usize> {
     None
 }
 
-/// glibc counts the freed chunks in its per-thread cache as in use. Filled to the brim
-/// before every reading, the cache is a constant that drops out of their difference.
+/// glibc counts the freed chunks in its per-thread cache as in use. Filling that cache before
+/// every reading makes it the same in each, so it cancels out of their difference.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn fill_thread_cache() {
     const LARGEST_CACHED: usize = 1032;

@@ -1,11 +1,11 @@
 //! Runs hpack-kit beside nghttp2 and other Rust crates on the same traffic.
 //!
-//! [`traffic`] is read once, each of the [`sides`] passes a [`cross_check`],
-//! and they take turns under the clock ([`timing`]) for a [`report`].
-//! [`formats`] measures the ancestors of RFC 7541 in the same way.
-//! The [`suite`] runs all of that, on [`derived`] traffic too, for `docs/performance.md`.
+//! The [`traffic`] is read once. Each implementation in [`sides`] passes a [`cross_check`], and
+//! then they take turns at being timed ([`timing`]) for a [`report`].
+//! [`formats`] measures the older formats in the same way.
 //! [`messages`] measures the `http` crate's types beside h2.
 //! [`growth`] varies the length of a connection and the size of its table.
+//! The [`suite`] makes the tables of `docs/performance.md`, on [`derived`] traffic too.
 
 pub mod contender;
 pub mod cross_check;
@@ -15,6 +15,7 @@ pub mod growth;
 pub mod heap;
 pub mod messages;
 pub mod report;
+pub mod side;
 pub mod sides;
 pub mod suite;
 mod table;

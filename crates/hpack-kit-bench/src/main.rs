@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -17,10 +17,12 @@ use hpack_kit_cli::figure::svg_path;
 use hpack_kit_testkit::nghttp2;
 
 const AFTER_HELP: &str = "\
-Times are per field. Speed and size are ratios to nghttp2. Heap is the bytes that an encoder and a
-decoder hold together: new, after the longest story, and the most after any of the 64 longest.
+A story is one direction of one connection. Times are per field. Speed and size are ratios to
+nghttp2: a higher speed and a lower size are better. Heap is the bytes that an encoder and a decoder
+hold together: when new, after the longest story, and the most after any of the 64 longest.
 
 Examples:
+  hpack-kit-bench
   hpack-kit-bench stories/ page.har
   hpack-kit-bench --no-peers --millis 3000 stories/
   hpack-kit-bench --no-peers --traffic short stories/
@@ -31,9 +33,12 @@ Examples:
   hpack-kit-bench growth
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
 
-/// Measures hpack-kit beside nghttp2 and other Rust crates, on your traffic.
+const SAMPLE_NOTE: &str = "\
+This sample is short and model-made. Give paths to measure real traffic; see CONTRIBUTING.md.";
+
+/// Measures hpack-kit beside nghttp2 and other Rust crates, on your traffic or on a sample.
 #[derive(Parser)]
-#[command(after_help = AFTER_HELP, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(after_help = AFTER_HELP, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -108,8 +113,7 @@ enum Traffic {
 }
 
 impl Traffic {
-    fn read(self, path: &Path) -> Result<Vec<traffic::Story>> {
-        let stories = traffic::read(path)?;
+    fn derive(self, stories: Vec<traffic::Story>) -> Result<Vec<traffic::Story>> {
         match self {
             Self::Given => Ok(stories),
             Self::Short => derived::short_connections(&stories, 2000),
@@ -121,7 +125,8 @@ impl Traffic {
 #[derive(Args)]
 struct Run {
     /// Files or folders of stories, HAR, QIF or header text; each gets a report
-    #[arg(required = true, value_name = "PATH")]
+    /// [default: a model-made page load]
+    #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Milliseconds of taking turns with nghttp2, for each path and direction
     #[arg(long, default_value_t = 1000)]
@@ -150,8 +155,8 @@ struct Compare {
 struct Profile {
     /// The half of the codec to run
     direction: Direction,
-    /// A file or folder of traffic
-    path: PathBuf,
+    /// A file or folder of traffic [default: a model-made page load]
+    path: Option<PathBuf>,
     /// The implementation to run
     #[arg(long, default_value = sides::OURS.name(), value_parser = one_of(sides::all()))]
     side: String,
@@ -185,12 +190,12 @@ impl Run {
         measure: impl Fn(&[traffic::Story], Budget) -> Result<String>,
     ) -> Result<()> {
         writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
-        for path in &self.paths {
-            write!(
-                out,
-                "\n{path:?}: {}",
-                measure(&kind.read(path)?, self.budget())?
-            )?;
+        for set in traffic::read(&self.paths)? {
+            let report = measure(&kind.derive(set.stories)?, self.budget())?;
+            write!(out, "\n{:?}: {report}", set.path)?;
+        }
+        if self.paths.is_empty() {
+            writeln!(out, "\n{SAMPLE_NOTE}")?;
         }
         Ok(())
     }
@@ -225,11 +230,11 @@ impl Compare {
 impl Suite {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let suite = suite::Suite::measure(
-            &self.run.paths,
+            traffic::read(&self.run.paths)?,
             self.connections as usize,
             self.run.budget(),
         )?;
-        // Neither output's failure costs the other.
+        // The plot is written even if printing fails, and the tables are printed even if it does.
         let printed = write!(
             out,
             "Ratios are to nghttp2 {}.\n{suite}",
@@ -245,7 +250,7 @@ impl Suite {
 impl Connections {
     fn run(&self, out: &mut impl Write) -> Result<()> {
         let report = suite::Connections::measure(
-            &self.run.paths,
+            &traffic::read(&self.run.paths)?,
             self.connections as usize,
             self.rows.as_deref().unwrap_or_default(),
             self.run.budget(),
@@ -257,10 +262,8 @@ impl Connections {
 
 impl Messages {
     fn run(&self, out: &mut impl Write) -> Result<()> {
-        let mut stories = Vec::new();
-        for path in &self.run.paths {
-            stories.extend(traffic::read(path)?);
-        }
+        let sets = traffic::read(&self.run.paths)?;
+        let stories: Vec<_> = sets.into_iter().flat_map(|set| set.stories).collect();
         let filter = self.rows.as_deref().unwrap_or_default();
         let report = messages::Report::measure(&stories, filter, self.run.budget())?;
         Ok(write!(out, "Ratios are to h2 0.4.21.\n\n{report}")?)
@@ -279,7 +282,8 @@ impl Profile {
         let side = sides::all()
             .find(|side| side.name() == self.side)
             .expect("clap checked the name");
-        let stories = self.traffic.read(&self.path)?;
+        let set = traffic::read(self.path.as_slice())?.remove(0);
+        let stories = self.traffic.derive(set.stories)?;
         let mut pass = side.pass(self.direction, &stories);
         let total = (0..self.passes).map(|_| pass()).sum::<Result<Duration>>()?;
         let fields = traffic::field_count(&stories) as u64 * u64::from(self.passes);

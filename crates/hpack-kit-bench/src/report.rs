@@ -12,8 +12,8 @@ use crate::table::Table;
 use crate::timing::{Budget, Samples, take_turns};
 use crate::traffic::{Story, field_count};
 
-/// Reading the heap is slow, so among thousands of stories only this many, the longest, are weighed.
-const STORIES_WEIGHED: usize = 64;
+/// Reading the heap is slow, so it is measured after only this many stories, the longest.
+const HEAP_STORIES: usize = 64;
 /// hpack-kit comes first, then the baseline.
 const BASELINE_ROW: usize = 1;
 
@@ -84,7 +84,7 @@ impl<'a> Report<'a> {
                 decoding,
                 encoding,
                 octets: octets_written(side, stories)?,
-                heap: weigh(side, stories)?,
+                heap: measure_heap(side, stories)?,
             });
         }
         Ok(Self {
@@ -113,7 +113,7 @@ impl<'a> Report<'a> {
 }
 
 /// Measures hpack-kit and nghttp2 alone.
-pub(crate) fn principals(stories: &[Story], budget: Budget) -> Result<[Row; 2]> {
+pub(crate) fn ours_and_baseline(stories: &[Story], budget: Budget) -> Result<[Row; 2]> {
     let mut rows = Report::measure(stories, &[], budget)?.rows;
     let baseline = rows.remove(BASELINE_ROW);
     Ok([rows.remove(0), baseline])
@@ -131,10 +131,10 @@ fn octets_written(side: &dyn Contender, stories: &[Story]) -> Result<usize> {
         .sum()
 }
 
-fn weigh(side: &dyn Contender, stories: &[Story]) -> Result<Heap> {
+fn measure_heap(side: &dyn Contender, stories: &[Story]) -> Result<Heap> {
     let mut longest_first: Vec<_> = stories.iter().collect();
     longest_first.sort_by_cached_key(|story| Reverse(story.plain_octets()));
-    longest_first.truncate(STORIES_WEIGHED);
+    longest_first.truncate(HEAP_STORIES);
     let held: Vec<_> = longest_first
         .into_iter()
         .map(|story| side.footprint(story))

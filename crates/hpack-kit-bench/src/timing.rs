@@ -1,18 +1,19 @@
-//! Sides take turns, so that a change in the machine's pace falls on all alike.
+//! Sides take turns, so that a change in the machine's speed affects them all equally.
 
 use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::contender::Pass;
+/// Goes through all the traffic once each time that it is called, and says how long that took.
+pub type Pass<'a> = Box<dyn FnMut() -> Result<Duration> + 'a>;
 
 /// The fewest rounds that a time budget allows.
 const MIN_ROUNDS: usize = 3;
-/// How many of the first passes stay to the end: the two that a report is about.
-const PRINCIPALS: usize = 2;
-/// Any other pass gets this fraction of a time budget. Some are a hundred times slower,
-/// and would leave the principals a handful of rounds.
-const GUEST_SHARE: f64 = 0.2;
+/// The first two passes are those that a report compares, so they run in every round.
+const MAIN_PASSES: usize = 2;
+/// Any other pass stops after this fraction of a time budget. Some peers are a hundred times
+/// slower, and would otherwise leave time for only a handful of rounds.
+const PEER_SHARE: f64 = 0.2;
 
 /// How long the turns go on.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +41,7 @@ impl Budget {
     }
 }
 
-/// The seconds that one side took in each round from the first; never empty.
+/// The seconds that one side took in each round. There is always at least one.
 #[derive(Clone, Debug)]
 pub struct Samples(Vec<f64>);
 
@@ -54,7 +55,7 @@ impl Samples {
         self.0.iter().sum()
     }
 
-    /// The median time of a pass, shared among its `fields`.
+    /// The median time of a pass, divided by its number of `fields`.
     pub fn nanoseconds_per_field(&self, fields: usize) -> f64 {
         median(self.0.clone()) * 1e9 / fields as f64
     }
@@ -79,17 +80,17 @@ pub fn take_turns(passes: &mut [Pass<'_>], budget: Budget) -> Result<Vec<Samples
     }
     let sides = passes.len();
     let mut samples = vec![Samples(Vec::new()); sides];
-    let (mut round, mut principal_seconds) = (0, 0.0);
-    while !budget.is_spent(round, principal_seconds) {
+    let (mut round, mut main_seconds) = (0, 0.0);
+    while !budget.is_spent(round, main_seconds) {
         for side in (round..round + sides).map(|turn| turn % sides) {
-            let is_guest = side >= PRINCIPALS;
-            if is_guest && budget.is_spent(round, samples[side].total() / GUEST_SHARE) {
+            let is_peer = side >= MAIN_PASSES;
+            if is_peer && budget.is_spent(round, samples[side].total() / PEER_SHARE) {
                 continue;
             }
             let seconds = passes[side]()?.as_secs_f64();
             samples[side].0.push(seconds);
-            if !is_guest {
-                principal_seconds += seconds;
+            if !is_peer {
+                main_seconds += seconds;
             }
         }
         round += 1;
@@ -121,7 +122,7 @@ mod tests {
     }
 
     #[test]
-    fn a_slow_guest_does_not_take_the_rounds_of_the_principals() {
+    fn a_slow_peer_does_not_take_rounds_from_the_main_passes() {
         let mut passes = [1, 1, 500]
             .map(|seconds| Box::new(move || Ok(Duration::from_secs(seconds))) as Pass<'_>);
         let samples = take_turns(&mut passes, Budget::Time(Duration::from_secs(100))).unwrap();

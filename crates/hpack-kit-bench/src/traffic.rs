@@ -1,12 +1,16 @@
 //! The header lists that a run is measured on.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use hpack_kit::OwnedField;
-use hpack_kit_cli::input;
+use hpack_kit_cli::{input, story};
+use hpack_kit_testkit::nghttp2::{Deflater, List};
+use hpack_kit_testkit::unmarked;
 
-use crate::sides::BASELINE;
+/// The traffic for a run that is given none: a model-made page load.
+const SAMPLE: &[u8] = include_bytes!("../../../samples/page-load.txt");
+const SAMPLE_PATH: &str = "samples/page-load.txt";
 
 /// The blocks of one story.
 pub type Blocks = Vec<Vec<u8>>;
@@ -24,7 +28,11 @@ pub struct Story {
 impl Story {
     /// Makes a story of `lists`.
     pub fn new(origin: String, lists: Vec<Vec<OwnedField>>) -> Result<Self> {
-        let blocks = BASELINE.encode(&lists).with_context(|| origin.clone())?;
+        let (mut deflater, mut blocks) = (Deflater::new(), vec![Vec::new(); lists.len()]);
+        for (number, (list, block)) in lists.iter().zip(&mut blocks).enumerate() {
+            let encoded = deflater.encode(&List::new(list), block);
+            encoded.with_context(|| format!("{origin}: block {number}"))?;
+        }
         Ok(Self {
             origin,
             lists,
@@ -55,29 +63,56 @@ pub fn field_count(stories: &[Story]) -> usize {
     stories.iter().flat_map(Story::fields).count()
 }
 
-/// Reads a file or a folder of anything that `hpack-kit encode` takes.
-pub fn read(path: &Path) -> Result<Vec<Story>> {
-    let mut stories = Vec::new();
-    for file in input::files_under(path)? {
-        for (position, story) in input::read_stories(&file)?.into_iter().enumerate() {
-            let lists: Vec<_> = story
-                .cases
-                .iter()
-                .filter_map(|case| case.headers.as_deref())
-                .map(unmarked)
-                .collect();
-            if !lists.is_empty() {
-                stories.push(Story::new(format!("{file:?}, story {position}"), lists)?);
-            }
-        }
-    }
-    ensure!(field_count(&stories) > 0, "{path:?} holds no header fields");
-    Ok(stories)
+/// The length of all blocks of all stories.
+pub fn octets<'a>(stories: impl IntoIterator<Item = &'a Blocks>) -> usize {
+    stories.into_iter().flatten().map(Vec::len).sum()
 }
 
-fn unmarked(fields: &[OwnedField]) -> Vec<OwnedField> {
-    fields
-        .iter()
-        .map(|field| OwnedField::new(field.name(), field.value()))
-        .collect()
+/// The stories of one file or folder. There is at least one field among them.
+pub struct Set {
+    /// The file or folder.
+    pub path: PathBuf,
+    /// Its stories, without any that is empty.
+    pub stories: Vec<Story>,
+}
+
+impl Set {
+    fn new(path: &Path, files: Vec<(PathBuf, Vec<story::Story>)>) -> Result<Self> {
+        let mut stories = Vec::new();
+        for (file, read) in files {
+            for (position, story) in read.iter().enumerate() {
+                let lists = story.cases.iter().filter_map(|case| case.headers.as_ref());
+                let lists = Vec::from_iter(lists.map(|list| list.iter().map(unmarked).collect()));
+                if !lists.is_empty() {
+                    stories.push(Story::new(format!("{file:?}, story {position}"), lists)?);
+                }
+            }
+        }
+        ensure!(field_count(&stories) > 0, "{path:?} holds no header fields");
+        let path = path.to_owned();
+        Ok(Self { path, stories })
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let mut files = Vec::new();
+        for file in input::files_under(path)? {
+            let stories = input::read_stories(&file)?;
+            files.push((file, stories));
+        }
+        Self::new(path, files)
+    }
+
+    fn sample() -> Result<Self> {
+        let stories = input::collect_stories(&mut { SAMPLE }, input::Expect::Headers)?;
+        Self::new(SAMPLE_PATH.as_ref(), vec![(SAMPLE_PATH.into(), stories)])
+    }
+}
+
+/// Reads files or folders of anything that `hpack-kit encode` takes. With no path, this gives the
+/// project's own sample, so the result is never empty.
+pub fn read(paths: &[PathBuf]) -> Result<Vec<Set>> {
+    if paths.is_empty() {
+        return Ok(vec![Set::sample()?]);
+    }
+    paths.iter().map(|path| Set::read(path)).collect()
 }

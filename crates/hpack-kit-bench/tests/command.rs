@@ -49,6 +49,30 @@ fn a_report_has_a_row_for_each_side() {
 }
 
 #[test]
+fn without_a_path_the_sample_is_measured_from_any_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, expected) in [
+        ("--rounds 1", "| nghttp2 "),
+        ("formats --rounds 1", "| draft-06 "),
+        ("messages --rounds 1 --rows requests", "| decode requests "),
+        (
+            "connections --rounds 1 --connections 2",
+            "| encode page-load.txt",
+        ),
+        ("suite --rounds 1 --connections 2", "| page-load.txt "),
+        ("profile decode --passes 1", "hpack-kit: "),
+    ] {
+        let output = Command::new(env!("CARGO_BIN_EXE_hpack-kit-bench"))
+            .args(arguments.split(' '))
+            .current_dir(&folder)
+            .assert()
+            .success();
+        let report = String::from_utf8_lossy(&output.get_output().stdout);
+        assert!(report.contains(expected), "{arguments}: {report}");
+    }
+}
+
+#[test]
 fn peers_can_be_chosen() {
     let (_, report) = run(&["--rounds", "1", "--peers", "hpack"], TRAFFIC);
     assert_eq!(sides_in(&report), ["hpack-kit", "nghttp2", "hpack"]);
@@ -76,7 +100,7 @@ fn traffic_without_fields_is_an_error() {
 }
 
 #[test]
-fn formats_has_a_row_for_each_ancestor() {
+fn formats_has_a_row_for_each_older_format() {
     let (status, report) = run(&["formats", "--rounds", "1"], TRAFFIC);
     assert_eq!(status, 0, "{report}");
     assert_eq!(
@@ -164,7 +188,7 @@ fn the_suite_prints_every_table_and_draws_its_plot() {
 }
 
 #[test]
-fn a_plot_that_cannot_be_written_does_not_cost_the_tables() {
+fn a_plot_that_cannot_be_written_still_leaves_the_tables() {
     let options = [
         "suite",
         "--rounds",

@@ -7,8 +7,8 @@ use anyhow::{Context, Result, ensure};
 use hpack_kit::OwnedField;
 use hpack_kit_drafts::{Direction, draft01, draft03, draft06, headerdiff};
 
-use crate::contender::Pass;
-use crate::sides::{Pairs, pairs};
+use crate::side::{Pairs, pairs};
+use crate::timing::Pass;
 use crate::traffic::{Blocks, Story};
 
 /// HeaderDiff without its Deflate stage.

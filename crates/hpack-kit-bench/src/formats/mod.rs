@@ -1,4 +1,4 @@
-//! Measures the ancestors of RFC 7541 beside nghttp2's RFC 7541. Each decodes its own output.
+//! Measures the older formats beside nghttp2's RFC 7541. Each decodes its own output.
 
 mod codecs;
 
@@ -11,7 +11,7 @@ use crate::contender::Direction;
 use crate::sides::BASELINE;
 use crate::table::Table;
 use crate::timing::{Budget, take_turns};
-use crate::traffic::{Blocks, Story, field_count};
+use crate::traffic::{Blocks, Story, field_count, octets};
 
 const COLUMNS: [&str; 7] = [
     "format",
@@ -73,11 +73,6 @@ fn measure_row(
         ours.to_string(),
         format!("{:.3}", ours as f64 / theirs as f64),
     ])
-}
-
-/// The length of all blocks of all stories.
-pub fn octets<'a>(stories: impl IntoIterator<Item = &'a Blocks>) -> usize {
-    stories.into_iter().flatten().map(Vec::len).sum()
 }
 
 impl fmt::Display for Report {

@@ -18,7 +18,7 @@ const TABLE_KIB: [usize; 4] = [4, 40, 400, 4000];
 const FIELDS_PER_BLOCK: usize = 10;
 /// Enough blocks that reading the clock costs nothing beside them.
 const BLOCKS_PER_BATCH: usize = 100;
-/// Long enough that the size of the largest table binds HeaderDiff before its cap on entries.
+/// Long enough that HeaderDiff fills the largest table before it reaches its cap on entries.
 const VALUE_LEN: usize = 256;
 const COLUMNS: [&str; 10] = [
     "Format",
@@ -132,7 +132,7 @@ fn thread_time() -> Result<Duration> {
     Ok(Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
-/// The wall clock stands in.
+/// Other systems use the wall clock instead.
 #[cfg(not(unix))]
 fn thread_time() -> Result<Duration> {
     Ok(std::time::UNIX_EPOCH.elapsed()?)

@@ -14,9 +14,9 @@ use anyhow::{Context, Result, ensure};
 use bytes::BytesMut;
 
 use self::h2::H2;
-use crate::contender::{Direction, Pass};
+use crate::contender::Direction;
 use crate::table::Table;
-use crate::timing::{Budget, take_turns};
+use crate::timing::{Budget, Pass, take_turns};
 use crate::traffic::Story;
 use side::{HpackKit, Kind, Message, Side};
 use traffic::Connection;

@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use hpack::{Decoder, Encoder};
 use hpack_kit::OwnedField;
 
-use super::{Pairs, Side, pairs};
+use crate::side::{Pairs, Side, pairs};
 
 pub(super) struct Hpack;
 

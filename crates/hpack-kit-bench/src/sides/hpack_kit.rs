@@ -3,7 +3,7 @@
 use anyhow::Result;
 use hpack_kit::{Decoder, Encoder, HuffmanMode, OwnedField};
 
-use super::{Pairs, Side, pairs};
+use crate::side::{Pairs, Side, pairs};
 
 pub(super) const WHEN_SHORTER: u8 = HuffmanMode::WhenShorter as u8;
 pub(super) const ALWAYS: u8 = HuffmanMode::Always as u8;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use hpack_kit::OwnedField;
 use httlib_hpack::{Decoder, Encoder};
 
-use super::Side;
+use crate::side::Side;
 
 /// The crate has no defaults; these ask for its shortest output.
 const FLAGS: u8 =

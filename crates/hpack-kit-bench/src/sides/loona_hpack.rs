@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use hpack_kit::OwnedField;
 use loona_hpack::{Decoder, Encoder};
 
-use super::{Pairs, Side, pairs};
+use crate::side::{Pairs, Side, pairs};
 
 pub(super) struct LoonaHpack;
 

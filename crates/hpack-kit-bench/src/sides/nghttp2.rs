@@ -4,7 +4,7 @@ use anyhow::Result;
 use hpack_kit::OwnedField;
 use hpack_kit_testkit::nghttp2::{Deflater, Inflater, List};
 
-use super::Side;
+use crate::side::Side;
 
 pub(crate) struct Nghttp2;
 

@@ -1,20 +1,19 @@
 //! What a block costs where connections are many or new, for requests and responses apart.
 
 use std::fmt;
-use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::crowd::{Crowd, Phase};
-use super::{label_of, labelled, speed_cells};
-use crate::contender::{Direction, Pass};
+use super::cells::{label_of, labelled, speed_cells};
+use super::live::{LiveConnections, Phase};
+use crate::contender::Direction;
 use crate::cross_check::check;
 use crate::sides::{BASELINE, HpackKit, Nghttp2, OURS};
 use crate::table::Table;
-use crate::timing::{Budget, take_turns};
-use crate::traffic::{self, Story};
+use crate::timing::{Budget, Pass, take_turns};
+use crate::traffic::{Set, Story};
 
-/// Times per block: in a crowd, on a new connection, and one connection at a time.
+/// Times per block: among many live connections, on a new connection, and one connection at a time.
 pub struct Connections {
     table: Table,
     /// Only the rows whose label contains this are measured.
@@ -23,17 +22,8 @@ pub struct Connections {
 }
 
 impl Connections {
-    /// Measures the rows whose label contains `filter`, with a crowd of `connections`.
-    pub fn measure(
-        paths: &[PathBuf],
-        connections: usize,
-        filter: &str,
-        budget: Budget,
-    ) -> Result<Self> {
-        let sets = paths
-            .iter()
-            .map(|path| traffic::read(path))
-            .collect::<Result<Vec<_>>>()?;
+    /// Measures the rows whose label contains `filter`, with that many live `connections`.
+    pub fn measure(sets: &[Set], connections: usize, filter: &str, budget: Budget) -> Result<Self> {
         let mut report = Self {
             table: Table::new(&["Case", "Block ns", "nghttp2", "Speed"]),
             filter: filter.to_owned(),
@@ -41,31 +31,31 @@ impl Connections {
         };
         let (responses, requests): (Vec<_>, Vec<_>) = sets
             .iter()
-            .flatten()
+            .flat_map(|set| &set.stories)
             .partition(|story| story.holds_responses());
         for (kind, stories) in [("requests", requests), ("responses", responses)] {
             if !stories.is_empty() {
                 report.add_kind(kind, &stories, connections)?;
             }
         }
-        for (path, stories) in paths.iter().zip(&sets) {
+        for Set { path, stories } in sets {
             report.add_one_at_a_time(&format!("{}, one at a time", label_of(path)), stories)?;
         }
         Ok(report)
     }
 
     fn add_kind(&mut self, kind: &str, stories: &[&Story], connections: usize) -> Result<()> {
-        let crowd = Crowd::new(stories, connections)?;
+        let live = LiveConnections::new(stories, connections)?;
         for (phase, words) in [(Phase::Turns, "in turn"), (Phase::Opening, "opening")] {
             let case = format!("{kind}, {connections} {words}");
-            self.add_rows(&case, crowd.block_count(phase), |direction| {
+            self.add_rows(&case, live.block_count(phase), |direction| {
                 [
-                    crowd.pass::<HpackKit>(phase, direction),
-                    crowd.pass::<Nghttp2>(phase, direction),
+                    live.pass::<HpackKit>(phase, direction),
+                    live.pass::<Nghttp2>(phase, direction),
                 ]
             })?;
         }
-        self.add_one_at_a_time(&format!("{kind}, the same warm"), crowd.stories())?;
+        self.add_one_at_a_time(&format!("{kind}, the same warm"), live.stories())?;
         let first_blocks = stories
             .iter()
             .map(|story| Story::new(story.origin.clone(), story.lists[..1].to_vec()))

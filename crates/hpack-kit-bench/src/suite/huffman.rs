@@ -4,11 +4,10 @@ use anyhow::Result;
 
 use crate::contender::{Contender, Direction};
 use crate::cross_check::check;
-use crate::formats::octets;
 use crate::sides::HUFFMAN_MODES;
 use crate::table::Table;
 use crate::timing::{Budget, take_turns};
-use crate::traffic::{Story, field_count};
+use crate::traffic::{Story, field_count, octets};
 
 pub(super) fn table() -> Table {
     Table::new(&[

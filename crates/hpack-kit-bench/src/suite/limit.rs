@@ -1,14 +1,15 @@
-//! The distance to the limit: the same names and values, merely copied.
+//! Compares the codec with merely copying the same names and values, which is a limit on its speed.
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use anyhow::Result;
 
-use crate::contender::{Direction, Pass};
-use crate::sides::{OURS, pairs};
+use crate::contender::Direction;
+use crate::side::pairs;
+use crate::sides::OURS;
 use crate::table::Table;
-use crate::timing::{Budget, take_turns};
+use crate::timing::{Budget, Pass, take_turns};
 use crate::traffic::{Story, field_count};
 
 pub(super) fn table() -> Table {

@@ -1,87 +1,66 @@
 //! Every table of `docs/performance.md`, and its plot, from one run.
 
+mod cells;
 mod connections;
-mod crowd;
 mod huffman;
+mod kind;
 mod limit;
+mod live;
 mod plot;
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use hpack_kit_cli::figure::legible;
 
-use crate::report::{self, Row};
 use crate::table::Table;
-use crate::timing::{Budget, Samples};
-use crate::traffic::{self, Story, field_count};
-use crate::{derived, formats, messages};
+use crate::timing::Budget;
+use crate::traffic::{Set, Story};
+use crate::{derived, formats, messages, report};
+use cells::{label_of, labelled, speed_cells};
 pub use connections::Connections;
+use kind::Kind;
 
-/// The crowd has this many times as many connections as the short traffic.
-const CROWD_PER_SHORT_CONNECTION: usize = 5;
-/// The tables that only explain get this part of the budget.
-const MINOR_SHARE: u32 = 3;
+/// There are this many live connections for each short connection.
+const LIVE_PER_SHORT_CONNECTION: usize = 5;
+/// The time budget is divided by this for the less important tables.
+const MINOR_DIVISOR: u32 = 3;
 
 /// The figures for all kinds of traffic.
 pub struct Suite {
     kinds: Vec<Kind>,
-    /// This is weighed, and its times are not shown.
+    /// Only the octets and heap of this traffic are shown.
     long_paths: Kind,
     connections: Connections,
-    extents: Table,
+    amounts: Table,
     speeds: Table,
     huffman: Table,
     limit: Table,
     messages: Option<messages::Report>,
-    ancestors: Option<formats::Report>,
-}
-
-/// The figures for one kind of traffic.
-struct Kind {
-    label: String,
-    fields: usize,
-    /// hpack-kit, then nghttp2.
-    sides: [Row; 2],
-}
-
-impl Kind {
-    fn measure(label: &str, stories: &[Story], budget: Budget) -> Result<Self> {
-        Ok(Self {
-            label: label.to_owned(),
-            fields: field_count(stories),
-            sides: report::principals(stories, budget)?,
-        })
-    }
+    older_formats: Option<formats::Report>,
 }
 
 impl Suite {
-    /// Measures each path as given, and what is derived from all of them together.
-    /// The ancestors run on the first path.
-    pub fn measure(paths: &[PathBuf], connections: usize, budget: Budget) -> Result<Self> {
-        let sets = paths
-            .iter()
-            .map(|path| traffic::read(path))
-            .collect::<Result<Vec<_>>>()?;
+    /// Measures each set as given, and what is derived from all of them together.
+    /// The older formats run on the first set.
+    pub fn measure(sets: Vec<Set>, connections: usize, budget: Budget) -> Result<Self> {
         let mut suite = Self::new(
             Kind::measure("long paths", &[derived::long_paths()?], Budget::Rounds(1))?,
-            Connections::measure(paths, connections, "", budget)?,
+            Connections::measure(&sets, connections, "", budget)?,
         );
-        let minor = budget.divided_by(MINOR_SHARE);
+        let minor = budget.divided_by(MINOR_DIVISOR);
         let mut given = Vec::new();
-        for (path, stories) in paths.iter().zip(sets) {
-            let label = label_of(path);
+        for Set { path, stories } in sets {
+            let label = label_of(&path);
             suite.add_kind(&label, &stories, budget)?;
             huffman::measure(&label, &stories, minor, &mut suite.huffman)?;
-            if suite.ancestors.is_none() {
-                suite.ancestors = Some(formats::Report::measure(&stories, minor)?);
+            if suite.older_formats.is_none() {
+                suite.older_formats = Some(formats::Report::measure(&stories, minor)?);
             }
             given.extend(stories);
         }
         suite.messages = Some(messages::Report::measure(&given, "", minor)?);
         let short =
-            derived::short_connections(&given, connections.div_ceil(CROWD_PER_SHORT_CONNECTION))?;
+            derived::short_connections(&given, connections.div_ceil(LIVE_PER_SHORT_CONNECTION))?;
         suite.add_kind("short connections", &short, budget)?;
         let (label, large) = ("large values", derived::with_large_values(&given)?);
         suite.add_kind(label, &large, budget)?;
@@ -101,7 +80,7 @@ impl Suite {
             long_paths,
             connections,
             kinds: Vec::new(),
-            extents: Table::new(&["Traffic", "Connections", "Blocks", "Fields", "Plain octets"]),
+            amounts: Table::new(&["Traffic", "Connections", "Blocks", "Fields", "Plain octets"]),
             speeds: Table::new(&[
                 "Traffic",
                 "Decode ns",
@@ -114,7 +93,7 @@ impl Suite {
             huffman: huffman::table(),
             limit: limit::table(),
             messages: None,
-            ancestors: None,
+            older_formats: None,
         }
     }
 
@@ -122,14 +101,14 @@ impl Suite {
         let kind = Kind::measure(label, stories, budget)?;
         let fields = kind.fields;
         let blocks = stories.iter().map(|story| story.lists.len()).sum();
-        let extent = [
+        let amount = [
             stories.len(),
             blocks,
             fields,
             stories.iter().map(Story::plain_octets).sum(),
         ];
-        self.extents
-            .push(labelled(label, extent.map(|count| count.to_string())));
+        self.amounts
+            .push(labelled(label, amount.map(|count| count.to_string())));
         let [ours, theirs] = &kind.sides;
         let decoding = speed_cells(&ours.decoding, &theirs.decoding, fields);
         let encoding = speed_cells(&ours.encoding, &theirs.encoding, fields);
@@ -139,7 +118,7 @@ impl Suite {
         limit::measure(
             label,
             stories,
-            budget.divided_by(MINOR_SHARE),
+            budget.divided_by(MINOR_DIVISOR),
             &mut self.limit,
         )
     }
@@ -179,33 +158,10 @@ impl Suite {
     }
 }
 
-/// The last part of `path`, since a published figure should not show the folders.
-fn label_of(path: &Path) -> String {
-    legible(
-        &path
-            .file_name()
-            .unwrap_or(path.as_os_str())
-            .to_string_lossy(),
-    )
-}
-
-fn labelled(label: &str, cells: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
-    [label.to_owned()].into_iter().chain(cells)
-}
-
-/// Both times, shared among `count` fields or blocks, and their ratio.
-fn speed_cells(ours: &Samples, theirs: &Samples, count: usize) -> [String; 3] {
-    [
-        format!("{:.1}", ours.nanoseconds_per_field(count)),
-        format!("{:.1}", theirs.nanoseconds_per_field(count)),
-        format!("{:.2}", ours.speed_against(theirs)),
-    ]
-}
-
 impl fmt::Display for Suite {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (title, table) in [
-            ("Traffic", &self.extents as &dyn fmt::Display),
+            ("Traffic", &self.amounts as &dyn fmt::Display),
             ("Speed", &self.speeds),
             ("Many connections, and new ones", &self.connections),
             ("Octets and heap", &self.sizes()),
@@ -217,8 +173,8 @@ impl fmt::Display for Suite {
         if let Some(report) = &self.messages {
             write!(f, "\n## The `http` crate's types\n\n{report}")?;
         }
-        match &self.ancestors {
-            Some(report) => write!(f, "\n## The ancestors\n\n{report}"),
+        match &self.older_formats {
+            Some(report) => write!(f, "\n## The older formats\n\n{report}"),
             None => Ok(()),
         }
     }

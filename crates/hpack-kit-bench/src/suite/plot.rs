@@ -8,7 +8,7 @@ use hpack_kit_testkit::nghttp2;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::Kind;
+use super::kind::Kind;
 use crate::report::Row;
 
 const PAIR_HEIGHT: u32 = 76;

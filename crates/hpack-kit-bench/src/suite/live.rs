@@ -6,14 +6,15 @@ use std::time::Instant;
 use anyhow::Result;
 use fastrand::Rng;
 
-use crate::contender::{Direction, Pass, decode_story, encode_story, native_blocks, native_lists};
-use crate::sides::Side;
+use crate::contender::{Direction, decode_story, encode_story, native_blocks, native_lists};
+use crate::side::Side;
+use crate::timing::Pass;
 use crate::traffic::Story;
 
 /// How many blocks each connection takes.
 const TURNS: usize = 30;
-/// So few stories stay in the cache, and only the connections' own state is cold.
-const MOST_STORIES: usize = 16;
+/// This few stories fit in the cache, so only the connections' own state has to come from memory.
+const MAX_STORIES: usize = 16;
 const ORDER_SEED: u64 = 7541;
 
 /// What is timed. Closing the connections never is.
@@ -25,15 +26,15 @@ pub(super) enum Phase {
     Turns,
 }
 
-/// Connections that share out a few stories of [`TURNS`] blocks.
-pub(super) struct Crowd {
+/// Connections that each play one of a few stories of [`TURNS`] blocks.
+pub(super) struct LiveConnections {
     stories: Vec<Story>,
     /// The connections in the order of their turns. It is unrelated to the order in which they
     /// were allocated, so the processor cannot fetch the next one ahead.
     order: Vec<usize>,
 }
 
-impl Crowd {
+impl LiveConnections {
     /// Plays the longest of `stories`. One that is too short starts again from its first list.
     pub(super) fn new(stories: &[&Story], connections: usize) -> Result<Self> {
         let mut longest_first = stories.to_vec();
@@ -42,7 +43,7 @@ impl Crowd {
             let lists = story.lists.iter().cycle().take(TURNS).cloned().collect();
             Story::new(story.origin.clone(), lists)
         };
-        let stories = longest_first.iter().take(MOST_STORIES).map(fit);
+        let stories = longest_first.iter().take(MAX_STORIES).map(fit);
         let mut order: Vec<_> = (0..connections).collect();
         Rng::with_seed(ORDER_SEED).shuffle(&mut order);
         Ok(Self {
@@ -134,30 +135,30 @@ mod tests {
     #[test]
     fn the_longest_stories_are_cut_or_repeated_to_the_number_of_turns() {
         let stories: Vec<_> = (1..=40).map(numbered).collect();
-        let crowd = Crowd::new(&Vec::from_iter(&stories), 1).unwrap();
-        assert_eq!(crowd.stories.len(), MOST_STORIES);
-        assert_eq!(crowd.stories[0].lists, numbered(TURNS).lists);
-        let shortest = &crowd.stories[MOST_STORIES - 1];
+        let live = LiveConnections::new(&Vec::from_iter(&stories), 1).unwrap();
+        assert_eq!(live.stories.len(), MAX_STORIES);
+        assert_eq!(live.stories[0].lists, numbered(TURNS).lists);
+        let shortest = &live.stories[MAX_STORIES - 1];
         assert_eq!(shortest.origin, "25");
         assert_eq!(shortest.lists[25..], numbered(TURNS - 25).lists);
     }
 
     #[test]
     fn every_connection_takes_one_block_a_turn_in_a_scattered_order() {
-        let crowd = Crowd::new(&[&numbered(40), &numbered(2)], 50).unwrap();
+        let live = LiveConnections::new(&[&numbered(40), &numbered(2)], 50).unwrap();
         let (mut ids, mut steps) = (0.., Vec::new());
         let step = |id: &mut usize, blocks: &mut [usize]| {
             steps.extend(blocks.iter().map(|&block| (block, *id)));
             Ok(())
         };
-        crowd.timed(
+        live.timed(
             Phase::Turns,
             |_| (0..TURNS).collect(),
             || ids.next().unwrap(),
             step,
         )()
         .unwrap();
-        assert_eq!(steps.len(), crowd.block_count(Phase::Turns));
+        assert_eq!(steps.len(), live.block_count(Phase::Turns));
         for (turn, steps) in steps.chunks_mut(50).enumerate() {
             assert!(!steps.is_sorted());
             steps.sort_unstable();
