@@ -4,7 +4,6 @@ pub mod ancestors;
 pub mod captures;
 pub mod lists;
 pub mod messages;
-mod model;
 pub mod readers;
 pub mod rfc7541;
 pub mod round_trip;

@@ -1,6 +1,7 @@
-//! Any octets as header lists, rich in the repeats and shared prefixes that encoders look for.
+//! Reads any octets as a recipe for header lists, with many of the repeats and shared prefixes that
+//! encoders look for.
 
-use hpack_kit::{AsField, Indexing, OwnedField};
+use hpack_kit::{Indexing, OwnedField};
 
 use crate::script::{take, take_octet};
 
@@ -98,9 +99,4 @@ pub fn varied_recipe(seed: u8, repeats: u8) -> Vec<u8> {
 
 pub(crate) fn size(fields: &[OwnedField]) -> u64 {
     fields.iter().map(|field| field.size() as u64).sum()
-}
-
-/// The name and value alone.
-pub(crate) fn unmarked(field: impl AsField) -> OwnedField {
-    field.as_field().with_indexing(Indexing::Auto).into()
 }

@@ -3,26 +3,26 @@
 use hpack_kit::{
     AsField, DEFAULT_MAX_LIST_SIZE, DecodeError, Decoder, ErrorKind, Field, OwnedField, TableView,
 };
+use hpack_kit_testkit::model;
 
-use crate::model::Model;
 use crate::script::{self, ALLOW_MISSING_UPDATE_BIT, Setup, Step, take};
 
-/// Keeps what a short block can deliver, and so each run, small.
+/// A short block can deliver a list as large as the limit, so a higher one would make runs slow.
 const HIGHEST_LIST_LIMIT: u32 = 4 * DEFAULT_MAX_LIST_SIZE;
 
 /// The fields that a block delivered, and how it ended.
 type Outcome = (Vec<OwnedField>, Result<(), DecodeError>);
 
-/// A decoder that is held to the model at every block.
+/// A decoder that is compared with the model after every block.
 struct Checked {
     decoder: Decoder,
-    model: Model,
+    model: model::Decoder,
     is_discarding: bool,
 }
 
 impl Checked {
     fn new(setup: Setup) -> Self {
-        let mut model = Model::new(setup.table_size);
+        let mut model = model::Decoder::new(setup.table_size);
         model.allows_missing_update = setup.has(ALLOW_MISSING_UPDATE_BIT);
         Self {
             decoder: new_decoder(setup),
@@ -42,12 +42,17 @@ impl Checked {
         }
     }
 
-    /// Decodes a block, and gives up on it after `wanted` fields. With `ends_apart`, an empty
-    /// fragment ends the block, so that its list size can be read first.
-    fn decode(&mut self, block: &[u8], wanted: Option<usize>, ends_apart: bool) -> Outcome {
+    /// Decodes a block, and gives up on it after `wanted` fields. If an empty fragment ends the
+    /// block, its list size can be read before that.
+    fn decode(
+        &mut self,
+        block: &[u8],
+        wanted: Option<usize>,
+        ends_with_empty_fragment: bool,
+    ) -> Outcome {
         let mut list_size = None;
         let (fields, result) = decode_in_pieces(&mut self.decoder, block, wanted, |decoder| {
-            if !ends_apart {
+            if !ends_with_empty_fragment {
                 return usize::MAX;
             }
             match list_size.replace(decoder.list_size()) {
@@ -60,7 +65,7 @@ impl Checked {
         let (list, expected) = self.model.decode(block, wanted.unwrap_or(usize::MAX));
         assert_eq!(result.map_err(|error| error.kind()), expected);
         assert_eq!(fields, list.delivered);
-        if ends_apart && self.decoder.failure().is_none() {
+        if ends_with_empty_fragment && self.decoder.failure().is_none() {
             assert_eq!(list_size, Some(list.size));
         }
         if let Err(error) = result {
@@ -75,11 +80,11 @@ impl Checked {
         assert!(
             table
                 .iter()
-                .eq(self.model.table.iter().map(AsField::as_field))
+                .eq(self.model.table.entries().iter().map(AsField::as_field))
         );
-        assert_eq!(table.len(), self.model.table.len());
-        assert_eq!(u64::from(table.size()), self.model.table_size);
-        assert_eq!(table.max_size(), self.model.max_table_size);
+        assert_eq!(table.len(), self.model.table.entries().len());
+        assert_eq!(table.size() as usize, self.model.table.size());
+        assert_eq!(table.max_size(), self.model.table.max_size());
         (fields, result)
     }
 }
@@ -156,7 +161,7 @@ pub(crate) fn assert_same_table(one: TableView<'_>, other: TableView<'_>) {
 }
 
 /// Whether the decoder has failed. If so, it must refuse even a valid block.
-fn has_failed_for_good(decoder: &mut Decoder) -> bool {
+fn has_failed(decoder: &mut Decoder) -> bool {
     let Some(failure) = decoder.failure() else {
         return false;
     };
@@ -166,7 +171,7 @@ fn has_failed_for_good(decoder: &mut Decoder) -> bool {
     true
 }
 
-/// Any blocks give the model's fields, errors and table.
+/// Checks that any blocks give the model's fields, errors and table.
 pub fn decode(input: &[u8]) {
     let (setup, steps) = script::parse(input);
     let mut checked = Checked::new(setup);
@@ -174,14 +179,14 @@ pub fn decode(input: &[u8]) {
         checked.apply(&step);
         if let Step::Block { choice, octets } = step {
             let _ = checked.decode(octets, fields_wanted(choice), choice & 8 != 0);
-            if has_failed_for_good(&mut checked.decoder) {
+            if has_failed(&mut checked.decoder) {
                 return;
             }
         }
     }
 }
 
-/// Cuts change nothing: not the fields, the table, or an error's place and value.
+/// Checks that cutting blocks changes neither the fields, the table, nor an error's offset and value.
 pub fn fragments(input: &[u8]) {
     let (setup, steps) = script::parse(input);
     let mut whole = new_decoder(setup);
@@ -199,7 +204,7 @@ pub fn fragments(input: &[u8]) {
                 decode_in_pieces(&mut whole, octets, wanted, |_| usize::MAX),
             );
             assert_same_table(cut.table(), whole.table());
-            if has_failed_for_good(&mut cut) {
+            if has_failed(&mut cut) {
                 return;
             }
         }

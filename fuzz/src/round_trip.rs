@@ -1,7 +1,7 @@
 //! The check of the RFC 7541 encoder: any lists arrive as they were sent, and the tables agree.
 //!
 //! The library's decoder reads the blocks. The plain model is far slower, and the
-//! target `decode_rfc7541` already holds the decoder to it.
+//! target `decode_rfc7541` already compares the decoder with it.
 
 use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Decoder, Encoder, HuffmanMode, Indexing, OwnedField};
 
@@ -10,7 +10,7 @@ use crate::rfc7541::assert_same_table;
 use crate::script::{self, Step};
 
 /// Each block compares whole tables, so their number bounds the time of a run.
-const MOST_BLOCKS: usize = 100;
+const MAX_BLOCKS: usize = 100;
 /// What the output holds before a block, and must still hold after it.
 const KEPT: &[u8] = b"kept";
 
@@ -120,7 +120,7 @@ pub fn check(input: &[u8]) {
             }
             // These concern the decoder alone.
             Step::LimitBlock(_) | Step::LimitList(_) | Step::Discard => {}
-            Step::Block { .. } if blocks == MOST_BLOCKS => return,
+            Step::Block { .. } if blocks == MAX_BLOCKS => return,
             Step::Block { choice, octets } => {
                 connection.send(lists.next(octets), Choice(choice));
                 blocks += 1;

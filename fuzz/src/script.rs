@@ -1,6 +1,6 @@
-//! Any octets as the life of a connection.
+//! Reads any octets as a script for a connection: its settings and its blocks.
 //!
-//! An input is parts with a [`SEPARATOR`] between them, so that inserting an octet spoils one part
+//! An input is parts with a [`SEPARATOR`] between them, so that inserting an octet changes one part
 //! only. The first part is the setup. Each other is a [`Step`], named by its first octet.
 
 pub const SEPARATOR: &[u8] = b"\xfa\xce\xd5";

@@ -1,6 +1,5 @@
 //! Decoding into and encoding from the `http` crate's types, beside the h2 crate's codec.
 
-mod allocations;
 mod h2;
 mod side;
 mod traffic;
@@ -12,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use bytes::BytesMut;
+use hpack_kit_testkit::counting::{Counting, allocations_in};
 
 use self::h2::H2;
 use crate::contender::Direction;
@@ -20,6 +20,9 @@ use crate::timing::{Budget, Pass, take_turns};
 use crate::traffic::Story;
 use side::{HpackKit, Kind, Message, Side};
 use traffic::Connection;
+
+#[global_allocator]
+static ALLOCATOR: Counting<false> = Counting;
 
 /// Times and allocations per field, for each kind of message.
 pub struct Report(Table);
@@ -129,14 +132,16 @@ fn row(
 fn pass<'a, S: Side>(
     direction: Direction,
     connections: &'a [Connection],
-    allocated: &'a Cell<u64>,
+    allocated: &'a Cell<usize>,
 ) -> Pass<'a> {
     let timed = move |run: &mut dyn FnMut() -> Result<()>| {
-        let (before, start) = (allocations::count(), Instant::now());
-        run()?;
-        let elapsed = start.elapsed();
-        allocated.set(allocated.get() + allocations::count() - before);
-        Ok(elapsed)
+        let mut elapsed = Ok(Duration::ZERO);
+        let count = allocations_in(|| {
+            let start = Instant::now();
+            elapsed = run().map(|()| start.elapsed());
+        });
+        allocated.set(allocated.get() + count);
+        elapsed
     };
     let play = move |connection: &Connection| match direction {
         Direction::Decode => {
