@@ -3,7 +3,9 @@
 //! The library's decoder reads the blocks. The plain model is far slower, and the
 //! target `decode_rfc7541` already compares the decoder with it.
 
-use hpack_kit::{AsField, DEFAULT_TABLE_SIZE, Decoder, Encoder, HuffmanMode, Indexing, OwnedField};
+use hpack_kit::{
+    AsField, DEFAULT_TABLE_SIZE, Decoder, Encoder, Field, HuffmanMode, Indexing, OwnedField,
+};
 
 use crate::lists::Lists;
 use crate::rfc7541::assert_same_table;
@@ -27,6 +29,14 @@ impl Choice {
     /// Strings are written in other ways when the output is nearly full.
     fn spare_capacity(self) -> usize {
         [4096, 0, 60, 200][usize::from(self.0 >> 2 & 3)]
+    }
+
+    fn splits_cookies(self) -> bool {
+        self.0 & 0x10 != 0
+    }
+
+    fn writes_to_a_slice(self) -> bool {
+        self.0 & 0x20 != 0
     }
 
     fn pushes_fields_singly(self) -> bool {
@@ -67,14 +77,21 @@ impl Connection {
         if let Some(mut original) = original {
             assert_eq!(encode(&mut original, list, choice), wire);
         }
-        self.receive(wire.strip_prefix(KEPT).unwrap(), list);
+        let (block, fields) = (
+            wire.strip_prefix(KEPT).unwrap(),
+            list.iter().map(AsField::as_field),
+        );
+        if choice.splits_cookies() {
+            self.receive(block, fields.flat_map(Field::crumbs));
+        } else {
+            self.receive(block, fields);
+        }
         assert_same_table(self.encoder.table(), self.decoder.table());
         let wanted_size = self.allowed_table_size.min(self.table_size_cap);
         assert_eq!(self.encoder.table().max_size(), wanted_size);
     }
 
-    fn receive(&mut self, block: &[u8], list: &[OwnedField]) {
-        let mut sent = list.iter().map(AsField::as_field);
+    fn receive<'a>(&mut self, block: &[u8], mut sent: impl Iterator<Item = Field<'a>>) {
         let result = self.decoder.decode(block, |received| {
             let sent = sent.next().expect("a field that was not sent");
             let mark = if sent.is_sensitive() {
@@ -93,7 +110,12 @@ fn encode(encoder: &mut Encoder, list: &[OwnedField], choice: Choice) -> Vec<u8>
     let mut wire = Vec::with_capacity(KEPT.len() + choice.spare_capacity());
     wire.extend_from_slice(KEPT);
     encoder.set_huffman_mode(choice.huffman_mode());
-    if choice.pushes_fields_singly() {
+    encoder.set_split_cookies(choice.splits_cookies());
+    if choice.writes_to_a_slice() {
+        wire.resize(KEPT.len() + encoder.block_len_bound(list), 0);
+        let len = encoder.encode_to_slice(list, &mut wire[KEPT.len()..]);
+        wire.truncate(KEPT.len() + len.unwrap());
+    } else if choice.pushes_fields_singly() {
         let mut block = encoder.begin_block(&mut wire);
         list.iter().for_each(|field| block.push(field));
     } else {

@@ -163,7 +163,7 @@ impl<'a> Field<'a> {
     /// that it adds. It is `None` for a literal that adds no entry, and so for any never-indexed one.
     ///
     /// Only the fields that [`Decoder::decode`](crate::Decoder::decode), `decode_fragment` and
-    /// `try_decode` deliver have ids. `Eq`, `Hash`, encoders and [`OwnedField`] ignore them.
+    /// their `try_` forms deliver have ids. `Eq`, `Hash`, encoders and [`OwnedField`] ignore them.
     ///
     /// ```
     /// use hpack_kit::{Decoder, EntryId};

@@ -58,7 +58,7 @@ mod wire;
 
 pub use decoder::{Decoder, PartialField, Step, StringLiteral, TolerantDecoder};
 pub use encoder::{
-    Adaptive, BlockEncoder, EncodeError, Encoder, Form, HuffmanMode, NameRules, Policy,
+    Adaptive, BlockEncoder, EncodeError, Encoder, ExactForm, HuffmanMode, NameRules, Policy,
 };
 pub use error::{DecodeError, ErrorKind};
 pub use field::{AsField, EntryId, Field, Indexing, OwnedField};

@@ -15,30 +15,33 @@ use crate::{Field, Representation};
 /// given here is left to the encoder.
 ///
 /// ```
-/// use hpack_kit::{Encoder, Form, HuffmanMode, Representation};
+/// use hpack_kit::{Encoder, ExactForm, HuffmanMode, Representation};
 ///
-/// let spelled_out = Form::new(Representation::WithoutIndexing)
+/// let spelled_out = ExactForm::new(Representation::WithoutIndexing)
 ///     .with_index(0)
-///     .with_huffman(HuffmanMode::Never, HuffmanMode::Always);
+///     .with_name_huffman(HuffmanMode::Never)
+///     .with_value_huffman(HuffmanMode::Always);
 /// let mut wire = Vec::new();
 /// Encoder::new().begin_block(&mut wire).push_exact((":path", "/"), spelled_out)?;
 /// assert_eq!(wire, b"\x00\x05:path\x81\x63");
 /// # Ok::<(), hpack_kit::EncodeError>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Form {
+pub struct ExactForm {
     representation: Representation,
     index: Option<u32>,
-    huffman: Option<[HuffmanMode; 2]>,
+    name_huffman: Option<HuffmanMode>,
+    value_huffman: Option<HuffmanMode>,
 }
 
-impl Form {
+impl ExactForm {
     /// Makes a form with this representation.
     pub const fn new(representation: Representation) -> Self {
         Self {
             representation,
             index: None,
-            huffman: None,
+            name_huffman: None,
+            value_huffman: None,
         }
     }
 
@@ -52,11 +55,20 @@ impl Form {
         }
     }
 
-    /// Sets when a literal's name and value are Huffman coded, in place of the encoder's settings.
+    /// Sets when a name that is spelled out is Huffman coded, in place of the encoder's settings.
     #[must_use]
-    pub const fn with_huffman(self, name: HuffmanMode, value: HuffmanMode) -> Self {
+    pub const fn with_name_huffman(self, mode: HuffmanMode) -> Self {
         Self {
-            huffman: Some([name, value]),
+            name_huffman: Some(mode),
+            ..self
+        }
+    }
+
+    /// Sets when a literal's value is Huffman coded, in place of the encoder's settings.
+    #[must_use]
+    pub const fn with_value_huffman(self, mode: HuffmanMode) -> Self {
+        Self {
+            value_huffman: Some(mode),
             ..self
         }
     }
@@ -65,7 +77,7 @@ impl Form {
 pub(super) fn encode(
     context: &mut Context,
     field: Field<'_>,
-    form: Form,
+    form: ExactForm,
     out: &mut Vec<u8>,
 ) -> Result<(), EncodeError> {
     let representation = form.representation;
@@ -98,9 +110,8 @@ pub(super) fn encode(
         };
         context.insert(name_key.with_value(field.value()), name_index, flags);
     }
-    let rules = form.huffman.map_or([context.huffman; 2], |modes| {
-        modes.map(|mode| HuffmanRule::new(mode, 0))
-    });
+    let rules = [form.name_huffman, form.value_huffman]
+        .map(|mode| mode.map_or(context.huffman, |mode| HuffmanRule::new(mode, 0)));
     write::literal_with(representation, index, field, rules, out);
     Ok(())
 }

@@ -55,12 +55,12 @@ impl<P: Policy> Encoder<P> {
     /// ```
     /// let mut encoder = hpack_kit::Encoder::new();
     /// let fields = [(":status", "200"), ("server", "example")];
-    /// let mut wire = Vec::with_capacity(encoder.max_block_len(fields));
+    /// let mut wire = Vec::with_capacity(encoder.block_len_bound(fields));
     /// let capacity = wire.capacity();
     /// encoder.encode(fields, &mut wire);
     /// assert_eq!(wire.capacity(), capacity);
     /// ```
-    pub fn max_block_len(&self, fields: impl IntoIterator<Item: AsField>) -> usize {
+    pub fn block_len_bound(&self, fields: impl IntoIterator<Item: AsField>) -> usize {
         let updates = self.lowest_size.map_or(0, |_| 2 * write::MAX_INDEX_LEN);
         let rule = self.context.huffman;
         let len = self.sum_as_sent(fields, |field| write::max_field_len(field, rule));
@@ -70,7 +70,7 @@ impl<P: Policy> Encoder<P> {
     /// Writes one block to the start of `out`, and returns its length. The octets after it may be
     /// overwritten too.
     ///
-    /// It is fastest if `out` has room for [`max_block_len`](Self::max_block_len). If not, the block
+    /// It is fastest if `out` has room for [`block_len_bound`](Self::block_len_bound). If not, the block
     /// is first made with a copy of the table, to see whether it fits.
     ///
     /// ```
@@ -97,7 +97,7 @@ impl<P: Policy> Encoder<P> {
     ) -> Result<usize, EncodeError> {
         let fields = fields.into_iter();
         self.check_list_size(fields.clone())?;
-        if self.max_block_len(fields.clone()) <= out.len() {
+        if self.block_len_bound(fields.clone()) <= out.len() {
             let mut out = SliceOutput::new(out);
             self.write_block(fields, &mut out);
             return Ok(out.len());

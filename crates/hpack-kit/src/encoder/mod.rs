@@ -25,7 +25,7 @@ use crate::{AsField, DEFAULT_TABLE_SIZE, TableView};
 pub use adaptive::Adaptive;
 use choose::Context;
 pub use error::EncodeError;
-pub use exact::Form;
+pub use exact::ExactForm;
 use output::Output;
 pub use policy::{NameRules, Policy};
 pub use write::HuffmanMode;
@@ -180,6 +180,9 @@ impl<P: Policy> Encoder<P> {
     /// A [`Policy`] sees the whole cookie, and its answer holds for every crumb. Block sizes then
     /// reveal a right guess at one crumb, where they would reveal only one at the whole cookie.
     ///
+    /// A never-indexed cookie is sent whole. A proxy compresses best if it passes on the crumbs that
+    /// it received, since a cookie that it has joined is never-indexed if any of them was.
+    ///
     /// ```
     /// let (mut encoder, mut wire) = (hpack_kit::Encoder::new(), Vec::new());
     /// encoder.set_split_cookies(true);
@@ -197,7 +200,8 @@ impl<P: Policy> Encoder<P> {
     ///
     /// A field is a `(name, value)` pair of strings or octets, a [`Field`](crate::Field), or
     /// anything else that implements [`AsField`]. Names are sent as given: HTTP/2 wants them in
-    /// lower case, with the pseudo-header fields first.
+    /// lower case, with the pseudo-header fields first. To keep to the peer's limit on the list, use
+    /// [`try_encode`](Self::try_encode).
     #[inline]
     pub fn encode(&mut self, fields: impl IntoIterator<Item: AsField>, out: &mut Vec<u8>) {
         self.write_block(fields, out);
@@ -284,6 +288,9 @@ impl<P: Policy> fmt::Debug for Encoder<P> {
             .field("allowed_table_size", &self.allowed_table_size)
             .field("table_size_cap", &self.table_size_cap)
             .field("huffman_mode", &self.context.huffman.mode)
+            .field("huffman_min_len", &self.huffman_min_len)
+            .field("splits_cookies", &self.context.splits_cookies)
+            .field("max_list_size", &self.max_list_size)
             .finish_non_exhaustive()
     }
 }
@@ -308,14 +315,14 @@ impl<P: Policy> BlockEncoder<'_, P> {
     /// encoder's output. The policy, cookie splitting and the defaults for credentials do not apply.
     ///
     /// ```
-    /// use hpack_kit::{EncodeError, Encoder, Form, Representation};
+    /// use hpack_kit::{EncodeError, Encoder, ExactForm, Representation};
     ///
     /// let (mut encoder, mut wire) = (Encoder::new(), Vec::new());
     /// let mut block = encoder.begin_block(&mut wire);
     /// // A literal, although the static table holds the field.
-    /// block.push_exact((":method", "GET"), Form::new(Representation::Incremental))?;
-    /// block.push_exact((":method", "GET"), Form::new(Representation::Indexed).with_index(62))?;
-    /// let refused = block.push_exact((":method", "PUT"), Form::new(Representation::Indexed));
+    /// block.push_exact((":method", "GET"), ExactForm::new(Representation::Incremental))?;
+    /// block.push_exact((":method", "GET"), ExactForm::new(Representation::Indexed).with_index(62))?;
+    /// let refused = block.push_exact((":method", "PUT"), ExactForm::new(Representation::Indexed));
     /// assert_eq!(refused, Err(EncodeError::NotInTable));
     /// assert_eq!(wire, b"\x42\x03GET\xbe");
     /// # Ok::<(), EncodeError>(())
@@ -325,7 +332,7 @@ impl<P: Policy> BlockEncoder<'_, P> {
     ///
     /// If the peer would read another field from that form, or a never-indexed field would lose its
     /// mark. Nothing is appended then, and the block can go on.
-    pub fn push_exact(&mut self, field: impl AsField, form: Form) -> Result<(), EncodeError> {
+    pub fn push_exact(&mut self, field: impl AsField, form: ExactForm) -> Result<(), EncodeError> {
         exact::encode(self.context, field.as_field(), form, self.out)
     }
 }

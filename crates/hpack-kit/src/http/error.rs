@@ -6,7 +6,7 @@ use core::fmt;
 use crate::{DecodeError, EncodeError};
 
 /// Why a message was refused. Each variant about a field holds its name, and never its value.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MessageError {
     /// The block itself was refused.
@@ -60,6 +60,22 @@ impl From<EncodeError> for MessageError {
     }
 }
 
+/// Shows names as text, where the derived form would list their octets as numbers.
+impl fmt::Debug for MessageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (variant, name) = match self {
+            Self::Decode(error) => return f.debug_tuple("Decode").field(error).finish(),
+            Self::Encode(error) => return f.debug_tuple("Encode").field(error).finish(),
+            Self::TooManyFields => return f.write_str("TooManyFields"),
+            Self::BadName(name) => ("BadName", &name[..]),
+            Self::BadValue(name) => ("BadValue", &name[..]),
+            Self::UnexpectedField(name) => ("UnexpectedField", &name[..]),
+            Self::MissingField(name) => ("MissingField", name.as_bytes()),
+        };
+        write!(f, "{variant}(\"{}\")", name.escape_ascii())
+    }
+}
+
 impl fmt::Display for MessageError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST_NAME_SHOWN: usize = 64;
@@ -70,6 +86,10 @@ impl fmt::Display for MessageError {
                 return f.write_str("the message has more fields than a HeaderMap holds");
             }
             Self::BadName(name) => (&name[..], "has an invalid name"),
+            Self::BadValue(name) if **name == *b"host" => (
+                &name[..],
+                "has an invalid value, or differs from \":authority\"",
+            ),
             Self::BadValue(name) => (&name[..], "has an invalid value"),
             Self::UnexpectedField(name) => (&name[..], "is not allowed here"),
             Self::MissingField(name) => (name.as_bytes(), "is missing"),

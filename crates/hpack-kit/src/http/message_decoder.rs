@@ -238,7 +238,8 @@ impl MessageDecoder {
     /// field on.
     ///
     /// The request's URI then has only a path. Its extensions have the scheme and a
-    /// [`RawAuthority`](super::RawAuthority), which is a valid field value but may be any text.
+    /// [`RawAuthority`](super::RawAuthority), which is a valid field value but need not name a host.
+    /// With `http` and `https`, an empty authority and user information are still refused.
     ///
     /// ```
     /// use hpack_kit::http::{MessageDecoder, RawAuthority};

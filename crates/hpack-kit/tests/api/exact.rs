@@ -1,11 +1,11 @@
 //! Fields in a form that the caller names.
 
 use hpack_kit::Representation::{Incremental, Indexed, NeverIndexed, SizeUpdate, WithoutIndexing};
-use hpack_kit::{Decoder, EncodeError, Encoder, Field, Form, HuffmanMode, Indexing};
+use hpack_kit::{Decoder, EncodeError, Encoder, ExactForm, Field, HuffmanMode, Indexing};
 
 use crate::support::{assert_in_step, encode, octets};
 
-fn exact(encoder: &mut Encoder, field: Field<'_>, form: Form) -> Result<Vec<u8>, EncodeError> {
+fn exact(encoder: &mut Encoder, field: Field<'_>, form: ExactForm) -> Result<Vec<u8>, EncodeError> {
     let mut wire = Vec::new();
     let outcome = encoder.begin_block(&mut wire).push_exact(field, form);
     assert!(outcome.is_ok() || wire.is_empty());
@@ -17,16 +17,20 @@ fn a_field_that_a_table_holds_takes_any_form() {
     let (mut encoder, field) = (Encoder::new(), Field::new(":path", "/"));
     let (plain, coded) = (HuffmanMode::Never, HuffmanMode::Always);
     for (form, hex) in [
-        (Form::new(Indexed), "84"),
-        (Form::new(WithoutIndexing), "04 012f"),
-        (Form::new(NeverIndexed).with_index(5), "15 012f"),
-        (Form::new(Incremental).with_huffman(plain, coded), "44 8163"),
-        (Form::new(Incremental).with_index(62), "7e 012f"),
-        (Form::new(Indexed).with_index(63), "bf"),
+        (ExactForm::new(Indexed), "84"),
+        (ExactForm::new(WithoutIndexing), "04 012f"),
+        (ExactForm::new(NeverIndexed).with_index(5), "15 012f"),
         (
-            Form::new(NeverIndexed)
+            ExactForm::new(Incremental).with_value_huffman(coded),
+            "44 8163",
+        ),
+        (ExactForm::new(Incremental).with_index(62), "7e 012f"),
+        (ExactForm::new(Indexed).with_index(63), "bf"),
+        (
+            ExactForm::new(NeverIndexed)
                 .with_index(0)
-                .with_huffman(coded, plain),
+                .with_name_huffman(coded)
+                .with_value_huffman(plain),
             "10 84b958d33f 012f",
         ),
     ] {
@@ -42,30 +46,42 @@ fn a_form_that_would_be_read_as_another_field_is_refused() {
     let marked = Field::new(":path", "/").with_indexing(Indexing::NeverIndex);
     let mut encoder = Encoder::new();
     for (field, form, error) in [
-        (field, Form::new(Indexed), NotInTable),
-        (field, Form::new(Indexed).with_index(0), WrongIndex(0)),
-        (field, Form::new(Indexed).with_index(4), WrongIndex(4)),
-        (field, Form::new(Incremental).with_index(2), WrongIndex(2)),
-        (field, Form::new(Incremental).with_index(62), WrongIndex(62)),
+        (field, ExactForm::new(Indexed), NotInTable),
+        (field, ExactForm::new(Indexed).with_index(0), WrongIndex(0)),
+        (field, ExactForm::new(Indexed).with_index(4), WrongIndex(4)),
         (
             field,
-            Form::new(Incremental).with_index(u32::MAX),
+            ExactForm::new(Incremental).with_index(2),
+            WrongIndex(2),
+        ),
+        (
+            field,
+            ExactForm::new(Incremental).with_index(62),
+            WrongIndex(62),
+        ),
+        (
+            field,
+            ExactForm::new(Incremental).with_index(u32::MAX),
             WrongIndex(u32::MAX),
         ),
         (
             field,
-            Form::new(SizeUpdate),
+            ExactForm::new(SizeUpdate),
             WrongRepresentation(SizeUpdate),
         ),
-        (marked, Form::new(Indexed), WrongRepresentation(Indexed)),
         (
             marked,
-            Form::new(Incremental),
+            ExactForm::new(Indexed),
+            WrongRepresentation(Indexed),
+        ),
+        (
+            marked,
+            ExactForm::new(Incremental),
             WrongRepresentation(Incremental),
         ),
         (
             marked,
-            Form::new(WithoutIndexing),
+            ExactForm::new(WithoutIndexing),
             WrongRepresentation(WithoutIndexing),
         ),
     ] {
@@ -77,9 +93,9 @@ fn a_form_that_would_be_read_as_another_field_is_refused() {
 #[test]
 fn a_credential_that_was_indexed_on_request_is_not_matched_by_default() {
     let (mut encoder, field) = (Encoder::new(), Field::new("authorization", "x"));
-    exact(&mut encoder, field, Form::new(Incremental)).unwrap();
+    exact(&mut encoder, field, ExactForm::new(Incremental)).unwrap();
     assert_eq!(
-        exact(&mut encoder, field, Form::new(Indexed)),
+        exact(&mut encoder, field, ExactForm::new(Indexed)),
         Ok(vec![0xbe])
     );
     assert_eq!(encode(&mut encoder, [field]), octets("1f08 0178"));
@@ -94,7 +110,7 @@ fn exact_and_chosen_forms_mix_and_keep_the_tables_in_step() {
     for _ in 0..5000 {
         let name = [":path", "a", "b", "x-a-name-of-over-sixteen-octets"][random.usize(..4)];
         let field = Field::new(name, ["/", "", "1", "22", "333", &large][random.usize(..6)]);
-        let mut form = Form::new([Indexed, Incremental, WithoutIndexing][random.usize(..3)]);
+        let mut form = ExactForm::new([Indexed, Incremental, WithoutIndexing][random.usize(..3)]);
         if random.bool() {
             form = form.with_index([0, 4, 62, 63, 65][random.usize(..5)]);
         }

@@ -99,7 +99,7 @@ fn the_bound_holds_and_a_slice_gets_the_same_block_or_changes_nothing() {
         let fields: Vec<_> = (0..random.usize(..4))
             .map(|_| random_field(&mut random))
             .collect();
-        let bound = to_vec.max_block_len(&fields);
+        let bound = to_vec.block_len_bound(&fields);
         let mut block = Vec::with_capacity(bound);
         to_vec.encode(&fields, &mut block);
         assert_eq!(block.capacity(), bound);
