@@ -2,7 +2,7 @@
 
 use super::octets::end_words;
 
-/// Up to this length, a name is told by its length and its two end words.
+/// Up to this length, a name is identified by its length and its first and last word.
 pub(super) const SHORT_NAME: usize = 16;
 
 #[derive(Clone, Copy)]

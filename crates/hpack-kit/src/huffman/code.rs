@@ -8,7 +8,8 @@ pub(super) const EOS: u16 = 256;
 const SYMBOLS: usize = 257;
 pub(super) const LONGEST_CODE: usize = 30;
 
-/// The bits that one decoding step looks at.
+/// The bits that one decoding step looks at. With 13 the tables take 24 KiB. One more bit doubles that
+/// and is no faster, and one less is slower.
 pub(super) const STEP_BITS: u32 = 13;
 const STEPS: usize = 1 << STEP_BITS;
 
@@ -42,7 +43,7 @@ pub struct Code {
     pub(super) pairs: [[u8; 2]; STEPS],
     /// By length, the first code past those of that length, left-aligned in 32 bits.
     ends: [u64; LONGEST_CODE + 1],
-    /// By length, what turns a code into its position in `sorted`.
+    /// By length, the number to add to a code to get its position in `sorted`.
     rank_offsets: [u32; LONGEST_CODE + 1],
     /// The symbols in the order of their codes.
     sorted: [u16; SYMBOLS],

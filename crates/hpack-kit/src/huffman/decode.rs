@@ -1,22 +1,22 @@
-//! Decoding a string that is all there.
+//! Decoding a string that has arrived whole.
 //!
 //! ```text
 //! window = the next 57 or more bits, with ones past the end of the string
 //! loop:
-//!     for as many rounds as the string's length suggests, and later for one:
-//!         four times: look up STEP_BITS bits, write two symbols, advance by what they really were
+//!     for as many rounds as the string's length suggests (after the first time, just one):
+//!         four times: look up STEP_BITS bits, write two symbols, and keep those that were complete
 //!         refill the window
 //!     if the window is all ones: stop; what is left must be under 8 bits
 //!     if the last step made no progress: decode one long code
 //! ```
 //!
-//! Ones are the start of a long code, on which a step makes no progress. So the steps need no
-//! branch and the tail of a string no code of its own. The window is kept inverted, which makes
-//! the zeros that a shift brings in those ones.
+//! A run of one bits is the start of a long code, and a step that meets a long code consumes nothing.
+//! So the steps need no branch, and the end of a string needs no special handling. The window holds
+//! the bits inverted, so that the zeros which a shift brings in stand for one bits.
 //!
-//! Each step waits for the one before. Counting rounds lets the processor leave the loop without
-//! waiting for them. A long string is read at two places at once, the second of them a guess: see
-//! [`Code::decode_halves`].
+//! Each lookup depends on the one before. Estimating the number of rounds lets the processor predict
+//! the end of the loop without waiting for them. A long string is also read at two places at once:
+//! see [`Code::decode_halves`].
 
 use alloc::vec::Vec;
 
@@ -24,16 +24,17 @@ use super::code::{LONGEST_CODE, STEP_BITS, Step};
 use super::{Code, HuffmanError, Stream};
 
 const STEPS_PER_ROUND: usize = 4;
-/// What a round takes of printable text, near enough.
+/// The bits that a round typically consumes of printable text.
 const LIKELY_ROUND_BITS: isize = 46;
 /// The bits of a window that are sure to be valid.
 const WINDOW_BITS: usize = 56;
 /// The output that a round may touch, as far as the compiler can tell without bounds checks.
 const ROUND_OUTPUT: usize = 4 * STEPS_PER_ROUND;
-/// From this many coded octets on, reading at two places repays joining them.
+/// From this many coded octets on, reading at two places saves more than joining the halves costs.
 const LONG_STRING: usize = 128;
-/// A reader that starts inside a code has nearly always fallen into step after so many rounds.
-const ROUNDS_TO_SETTLE: usize = 3;
+/// A reader that starts inside a code has nearly always found the code boundaries after this many
+/// rounds.
+const ROUNDS_TO_SYNC: usize = 3;
 
 /// The longest input whose bits, and symbols times 32, are sure to fit a `usize`: 64 MiB on a 32-bit
 /// target. A longer one is left to [`Stream`].
@@ -83,7 +84,7 @@ impl Code {
         if decoded.is_some() {
             return Ok(());
         }
-        // The fast loop does not say why it stopped.
+        // The fast loop does not report errors, so the string is decoded again to find this one.
         let mut stream = Stream::default();
         let result = stream.feed(self, input, |symbols| out.extend_from_slice(symbols));
         result
@@ -109,7 +110,7 @@ impl Code {
         stream.finish().map(|()| len)
     }
 
-    /// The output that [`Self::decode_into`] needs for `len` coded octets.
+    /// The length of output that [`Self::decode_into`] needs for `len` coded octets.
     #[inline]
     pub(crate) const fn decode_room(&self, len: usize) -> usize {
         len.saturating_mul(self.most_symbols_in_32) / 32 + 2 * ROUND_OUTPUT + 4
@@ -155,11 +156,12 @@ impl Code {
         }
         let mut cursor = Cursor { bit, written };
         let mut window = window_at(input, bit);
-        // Less the last octet, which is partly padding: a round too few costs less than one too many.
+        // The last octet is partly padding and is not counted, since an estimate that is a round too
+        // low costs less than one that is too high.
         let mut likely_left = (input.len() * 8 - 8) as isize - bit as isize;
         loop {
             let is_stalled = loop {
-                // Loading ahead keeps the load out of the chain from step to step.
+                // The next bits are loaded before the round, so that the load does not wait for it.
                 let (before, ahead) = (cursor.bit, window_at(input, cursor.bit + WINDOW_BITS));
                 let is_stalled = self.round(&mut cursor, &mut window, out)?;
                 window |= ahead.wrapping_shr((before + WINDOW_BITS - cursor.bit) as u32);
@@ -180,22 +182,22 @@ impl Code {
 
     /// Decodes most of a long string, and returns the bit and the output position to go on from.
     ///
-    /// A second reader starts in the middle, most likely inside a code. Huffman codes fall into
-    /// step by themselves, so after a few rounds it is probably right, and from there its output is
-    /// kept. It is proved right if the first reader arrives at exactly that bit. If not, its work is
-    /// dropped.
+    /// A second reader starts in the middle, most likely inside a code. Huffman codes are
+    /// self-synchronizing, so after a few rounds it is probably at a code boundary, the seam, and its
+    /// output is kept from there. That is confirmed if the first reader arrives exactly at the seam.
+    /// If not, the second reader's output is dropped.
     #[inline(never)]
     fn decode_halves(&self, input: &[u8], start: usize, out: &mut [u8]) -> Option<(usize, usize)> {
-        let middle = (start + input.len()) / 2 - 3 * ROUNDS_TO_SETTLE;
+        let middle = (start + input.len()) / 2 - 3 * ROUNDS_TO_SYNC;
         let mut front = Cursor {
             bit: start * 8,
             written: 0,
         };
         let mut back = Cursor {
             bit: middle * 8,
-            written: ROUND_OUTPUT * ROUNDS_TO_SETTLE,
+            written: ROUND_OUTPUT * ROUNDS_TO_SYNC,
         };
-        for _ in 0..ROUNDS_TO_SETTLE {
+        for _ in 0..ROUNDS_TO_SYNC {
             self.advance(&mut front, input, out)?;
             if self.advance(&mut back, input, out).is_none() {
                 return Some((front.bit, front.written));
@@ -228,7 +230,7 @@ impl Code {
         Some((back.bit, front.written + back.written - back_start))
     }
 
-    /// A round and any long code after it. It gives up near the end of `input`, or before EOS, and
+    /// Decodes one round, and any long code after it. It gives up near the end of `input`, or before EOS, and
     /// then leaves the cursor after the last good symbol.
     #[inline(always)]
     fn advance(&self, cursor: &mut Cursor, input: &[u8], out: &mut [u8]) -> Option<()> {
@@ -242,7 +244,8 @@ impl Code {
     #[inline(always)]
     fn round(&self, cursor: &mut Cursor, window: &mut u64, out: &mut [u8]) -> Option<bool> {
         let room: &mut [u8; ROUND_OUTPUT] = out.get_mut(cursor.written..)?.first_chunk_mut()?;
-        // Steps add up without the bits carrying into the symbols.
+        // A step has a bit count in its low six bits and a symbol count above. Four bit counts never
+        // carry, so one sum keeps both totals.
         let (mut sum, mut step) = (0, Step(0));
         for _ in 0..STEPS_PER_ROUND {
             let key = (*window >> (64 - STEP_BITS)) as usize;

@@ -2,12 +2,13 @@
 //!
 //! ```text
 //! for each group:
-//!     append its codes to the odd bits of the last group
+//!     append its codes to the bits that the last group left over
 //!     store the whole word, and advance by the octets that are complete
 //! ```
 //!
-//! The place of a store depends on all lookups before it, and loads that follow it may have to wait
-//! for that place. So a table may ask to store one group late, which lets more lookups overlap.
+//! The address of a store depends on all lookups before it, and later loads may have to wait until
+//! that address is known. So a table may ask for each store to come one group late, which lets more
+//! lookups overlap.
 //!
 //! A group whose codes overflow the word, or that is too near the end of the output for a whole
 //! word, is written one code at a time.
@@ -28,7 +29,7 @@ pub(crate) struct Bits {
 impl Bits {
     pub(super) const NONE: Self = Self { bits: 0, count: 0 };
 
-    /// These complete the last octet, and never make one of their own.
+    /// Seven one bits fill up the last octet, and are too few to add another.
     const PADDING: Self = Self {
         bits: 0x7f,
         count: 7,
@@ -115,8 +116,8 @@ pub(crate) fn encode_into<C: Codes>(codes: &C, input: &[u8], out: &mut [u8]) -> 
     let (groups, rest) = input.as_chunks::<GROUP_LEN>();
     for group in groups {
         let next = codes.append(pending.left(), group);
-        // Storing before the test for overflow keeps the compiler from holding all of a group's
-        // codes until after it. A word that overflowed is written over.
+        // The store comes before the test for overflow, or the compiler would keep all of a group's
+        // codes in registers until after the test. A word that overflowed is overwritten.
         let place = if C::STORES_LATE {
             pending
                 .flush(written, out)
@@ -172,8 +173,8 @@ impl Code {
             .fold(before, |bits, &octet| bits.then(self.symbol(octet.into())))
     }
 
-    /// Writes one code at a time. It returns the octets written, and the bits left with their count
-    /// above them, because an answer in two registers keeps the main loop's state out of memory.
+    /// Writes one code at a time. It returns the octets written, and the leftover bits packed with
+    /// their count. A result of two numbers comes back in registers, which keeps the main loop fast.
     #[cold]
     #[inline(never)]
     fn put_singly(

@@ -31,7 +31,7 @@ pub(crate) use decode::LONGEST_INPUT;
 pub use rfc7541::RFC_7541;
 pub(crate) use stream::Stream;
 
-/// The fastest means built in to look up the codes of RFC 7541.
+/// The fastest table of the codes of RFC 7541 that this build has.
 #[cfg(feature = "pair-table")]
 const CODES: &pairs::Pairs = &pairs::Pairs;
 #[cfg(not(feature = "pair-table"))]

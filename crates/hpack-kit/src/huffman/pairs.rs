@@ -2,11 +2,15 @@
 //!
 //! A pair's index is seven bits of each octet, so the table is 64 KiB. A group with other octets is
 //! written one code at a time.
+//!
+//! Indexing by all sixteen bits would take 256 KiB. That encodes page loads about 7% faster while the
+//! cache is warm, gains nothing with many connections, and doubles the library's size in a program.
 
 use super::encode::{Bits, Codes, GROUP_LEN};
 use super::{Code, RFC_7541};
 
-/// An entry is a code above its length. The field is wide enough to add four entries whole.
+/// An entry has the length of its code in these low bits, and the code above. Four entries can be
+/// added without their lengths carrying into the codes.
 const COUNT_BITS: u32 = 10;
 /// The length given to a pair whose code does not fit an entry: far more bits than fit a word.
 const TOO_LONG: u32 = 2 * u64::BITS;

@@ -1,8 +1,8 @@
 //! Encoding a short string under RFC 7541, in whole groups of eight octets.
 //!
 //! Most strings are short, and a loop over their last few octets would end in a branch that cannot
-//! be predicted. So the odd octets go first, after as many `0` as fill their group. The code of `0`
-//! is five zero bits, which in front of all others change nothing but the count.
+//! be predicted. So the first group is the short one, and is filled up in front with the character
+//! `0`. Its code is five zero bits, and leading zeros are removed by just lowering the bit count.
 
 use super::encode::{Bits, Codes};
 

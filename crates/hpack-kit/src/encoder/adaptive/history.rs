@@ -28,7 +28,7 @@ struct Record {
     /// The count of [`History::names_written`] at which the name starts.
     name_start: u16,
     name_len: u8,
-    /// The class of the name, which tells a static one. It is 0 in an unused record.
+    /// The class of the name, which identifies a static name. It is 0 in an unused record.
     class: u8,
     reason: Reason,
 }

@@ -22,7 +22,7 @@ const CACHE_LINE: usize = 64;
 const FIRST_LEN: usize = 2048;
 /// The lines that a block is likely to need from a table of the default size: the first offsets, the
 /// buckets, and the start of the arena. The fields of the first block lie there, and most of those
-/// come in every block. Reading more, or tracking which lines are in use, costs what it gains.
+/// come in every block. Reading more, or tracking which lines are in use, costs as much as it gains.
 const LIKELY_LINES: [Range<usize>; 3] = [0..2, 8..13, 18..31];
 
 pub(super) struct Buffer {

@@ -186,7 +186,7 @@ pub(super) fn len_of(field: FieldKey<'_>) -> usize {
     HEADER_LEN + field.value.len() + name_len
 }
 
-/// The header says all that there is to say of a short static name.
+/// A short static name is not stored, since the header identifies it.
 #[inline(always)]
 fn stored_name_len(len: usize, is_static: bool) -> usize {
     if is_static && len <= SHORT_NAME {
