@@ -5,12 +5,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
-use hpack_kit_cli::input::{files_under, read_stories};
-use hpack_kit_cli::output::{HeaderText, HexLines, Json};
-use hpack_kit_cli::story::Story;
 use hpack_kit_fuzz::ancestors::Format;
 use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
 use hpack_kit_fuzz::{captures, lists, messages, readers};
+use hpack_kit_stories::input::{files_under, read_stories};
+use hpack_kit_stories::output::Form::{HeaderText, HexLines, Json};
+use hpack_kit_stories::story::Story;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
@@ -23,7 +23,7 @@ const ANCESTORS: [(&str, Format); 4] = [
     ("headerdiff", Format::HeaderDiff),
 ];
 
-fn main() -> Result<(), hpack_kit_cli::Error> {
+fn main() -> Result<(), hpack_kit_stories::Error> {
     for file in files_under(&Path::new(ROOT).join("../samples"))? {
         if file
             .extension()
@@ -164,12 +164,12 @@ fn seed_readers(mut story: Story) {
     }
     let stories = [story];
     let (text, json) = (
-        readers::write(&HeaderText, &stories),
-        readers::write(&Json, &stories),
+        readers::write(HeaderText, &stories),
+        readers::write(Json, &stories),
     );
     save(
         "readers",
-        format!("\x01{}", readers::write(&HexLines, &stories)).as_bytes(),
+        format!("\x01{}", readers::write(HexLines, &stories)).as_bytes(),
     );
     for form in [text.replace(": ", "\t"), har(&stories[0]), text, json] {
         let utf16 = form.encode_utf16().flat_map(u16::to_le_bytes);

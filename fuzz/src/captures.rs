@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use hpack_kit::{Encoder, OwnedField};
-use hpack_kit_cli::capture::{Event, Side, collect_events};
+use hpack_kit_capture::{Event, Events, Options, Problem, Side};
 
 use crate::readers::Trickle;
 
@@ -12,6 +12,13 @@ const REQUESTS: u32 = 24;
 const SYN_SEQUENCE: u32 = u32::MAX - 200;
 const RAW_IP: u32 = 101;
 const SYN: u8 = 2;
+
+fn collect_events(source: &mut dyn std::io::Read) -> (Vec<Event>, Result<(), Problem>) {
+    let mut events = Vec::new();
+    let mut all = Events::new(source, &Options::default()).unwrap();
+    let outcome = all.try_for_each(|event| event.map(|event| events.push(event)));
+    (events, outcome)
+}
 
 /// Any input ends without a panic, and a capture reads the same however it arrives.
 pub fn file(input: &[u8]) {
@@ -25,10 +32,13 @@ pub fn file(input: &[u8]) {
         match event {
             Event::Block(block) => {
                 assert!(!closed.contains(&block.connection));
-                has_packets |= block.route.is_some();
+                has_packets |= block.addresses.is_some();
             }
-            Event::Closed(connection) => assert!(closed.insert(*connection)),
-            Event::Note(text) | Event::Fault(text) => assert!(!text.contains(char::is_control)),
+            Event::Closed { connection, .. } => assert!(closed.insert(*connection)),
+            Event::Note(problem) | Event::Fault(problem) => {
+                assert!(!problem.to_string().contains(char::is_control))
+            }
+            _ => {}
         }
     }
     let (trickled, _) = collect_events(&mut Trickle(input, 1 + input.len() % 7));

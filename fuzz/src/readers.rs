@@ -3,9 +3,10 @@
 use std::io::{self, Read};
 
 use hpack_kit::OwnedField;
-use hpack_kit_cli::input::{Expect, Kind, collect_stories};
-use hpack_kit_cli::output::{HeaderText, HexLines, Json, Writer};
-use hpack_kit_cli::story::{Case, Story};
+use hpack_kit_stories::input::{Expect, Kind, collect_stories};
+use hpack_kit_stories::output::Form::{self, HeaderText, HexLines, Json};
+use hpack_kit_stories::output::Writer;
+use hpack_kit_stories::story::{Case, Story};
 
 use crate::script::take_octet;
 
@@ -58,34 +59,31 @@ pub fn read(mut input: &[u8]) {
 }
 
 fn write_and_read_back(stories: &[Story]) {
-    let back = |writer: &dyn Writer, expect| {
-        let text = write(writer, stories);
+    let back = |form: Form, expect| {
+        let text = write(form, stories);
         assert!(!text.contains(|c: char| c.is_control() && c != '\n'));
         collect_stories(&mut text.as_bytes(), expect).unwrap()
     };
     let fields = |case: &Case| case.headers.clone();
     let wire = |case: &Case| Some(case.wire.clone().unwrap_or_default());
     let (json, text) = (
-        back(&Json, Expect::Headers),
-        back(&HeaderText, Expect::Headers),
+        back(Json, Expect::Headers),
+        back(HeaderText, Expect::Headers),
     );
     assert_eq!(project(&json, content), project(stories, content));
     assert_eq!(project(&text, fields), project(stories, fields));
     assert_eq!(
-        project(&back(&HexLines, Expect::Exactly(Kind::Hex)), wire),
+        project(&back(HexLines, Expect::Exactly(Kind::Hex)), wire),
         project(stories, wire)
     );
 }
 
 /// What the command prints for these stories.
-pub fn write(writer: &dyn Writer, stories: &[Story]) -> String {
-    let mut out = Vec::new();
-    for (index, story) in (0..).zip(stories.iter().filter(|story| !story.cases.is_empty())) {
-        writer
-            .begin_story(&mut out, &story.settings, index)
-            .unwrap();
-        for (index, case) in (0..).zip(&story.cases) {
-            writer.case(&mut out, case, index).unwrap();
+pub fn write(form: Form, stories: &[Story]) -> String {
+    let (mut out, mut writer) = (Vec::new(), Writer::new(form));
+    for story in stories {
+        for case in &story.cases {
+            writer.case(&mut out, &story.settings, case).unwrap();
         }
         writer.end_story(&mut out).unwrap();
     }

@@ -10,6 +10,7 @@
 pub mod contender;
 pub mod cross_check;
 pub mod derived;
+pub mod figure;
 pub mod formats;
 pub mod growth;
 pub mod heap;

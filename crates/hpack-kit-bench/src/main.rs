@@ -10,10 +10,10 @@ use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use hpack_kit_bench::contender::{Contender, Direction};
+use hpack_kit_bench::figure::svg_path;
 use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
 use hpack_kit_bench::{derived, formats, growth, messages, sides, suite, traffic};
-use hpack_kit_cli::figure::svg_path;
 use hpack_kit_testkit::nghttp2;
 
 const AFTER_HELP: &str = "\

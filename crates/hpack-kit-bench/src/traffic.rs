@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use hpack_kit::OwnedField;
-use hpack_kit_cli::{input, story};
+use hpack_kit_stories::{input, story};
 use hpack_kit_testkit::nghttp2::{Deflater, List};
 use hpack_kit_testkit::unmarked;
 

@@ -6,12 +6,11 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Read, StdoutLock, Write};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
-
-use crate::{Error, quoting};
+use hpack_kit_stories::{Error, quoting};
+use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that shows nothing for this long gets a progress bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
 pub(crate) struct Console {
     stdout: RefCell<BufWriter<StdoutLock<'static>>>,
@@ -125,7 +124,7 @@ struct Progress {
 impl Progress {
     fn advance(&mut self, octets: u64) {
         self.done += octets;
-        if self.quiet_since.elapsed() >= PATIENCE {
+        if self.quiet_since.elapsed() >= PROGRESS_DELAY {
             let bar = self.bar.get_or_insert_with(|| new_bar(self.total));
             bar.set_position(self.done);
         }
@@ -159,10 +158,4 @@ impl<R: Read> Read for Tracked<'_, R> {
         }
         Ok(length)
     }
-}
-
-/// A number with its noun, for a message.
-pub(crate) fn count(number: u64, singular: &str, plural: &str) -> String {
-    let noun = if number == 1 { singular } else { plural };
-    format!("{} {noun}", HumanCount(number))
 }

@@ -2,6 +2,8 @@
 //!
 //! Its own tests compare hpack-kit with nghttp2, and replay recorded traffic.
 
+#[cfg(feature = "captures")]
+pub mod captures;
 pub mod counting;
 pub mod data;
 pub mod model;

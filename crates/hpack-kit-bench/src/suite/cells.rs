@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use hpack_kit_cli::figure::legible;
+use crate::figure::legible;
 
 use crate::timing::Samples;
 

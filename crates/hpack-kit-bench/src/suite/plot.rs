@@ -1,6 +1,6 @@
 //! Four panels of paired bars: hpack-kit beside nghttp2 on each kind of traffic.
 
-use hpack_kit_cli::figure::{
+use crate::figure::{
     Area, BASELINE, Drawn, FONT, FONT_SIZE, LEGEND_HEIGHT, MARGIN, SUBJECT, WIDTH, X_AXIS_HEIGHT,
     draw_bar_axis, shorten, text,
 };

@@ -126,7 +126,9 @@ fn delimiter_prefixes_hide_how_much_of_a_guess_is_right() {
 fn every_recorded_story_passes() {
     for name in ["draft-01", "draft-03", "draft-06", "headerdiff", "examples"] {
         let Some(folder) = corpus(name) else { return };
-        let files = hpack_kit_cli::input::files_under(&folder).unwrap().len();
+        let files = hpack_kit_stories::input::files_under(&folder)
+            .unwrap()
+            .len();
         let report = ok(&["verify", folder.to_str().unwrap()], "");
         assert!(
             report.starts_with(&format!("{files} stories passed")),
@@ -143,7 +145,7 @@ fn we_write_no_more_than_nghttp2_did() {
         "draft-06/nghttp2",
     ] {
         let Some(folder) = corpus(name) else { return };
-        let files = hpack_kit_cli::input::files_under(&folder).unwrap();
+        let files = hpack_kit_stories::input::files_under(&folder).unwrap();
         let read = |file| serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
         let theirs = wire_octets(&Vec::from_iter(files.iter().map(read)));
         let mut args = vec!["encode", "--json"];

@@ -173,7 +173,7 @@ fn the_corpus_passes() {
         ("examples", "rfc7541_"),
     ] {
         let Some(folder) = corpus(folder) else { return };
-        let mut files = hpack_kit_cli::input::files_under(&folder).unwrap();
+        let mut files = hpack_kit_stories::input::files_under(&folder).unwrap();
         files.retain(|file| {
             file.file_name()
                 .unwrap()

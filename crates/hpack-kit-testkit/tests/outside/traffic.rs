@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use hpack_kit::OwnedField;
-use hpack_kit_cli::input::{files_under, read_stories};
+use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_testkit::unmarked;
 
 /// One direction of one connection.

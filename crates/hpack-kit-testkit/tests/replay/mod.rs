@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, Decoder, ErrorKind, OwnedField};
-use hpack_kit_cli::input::{files_under, read_stories};
-use hpack_kit_cli::story::{Case, Story};
+use hpack_kit_stories::input::{files_under, read_stories};
+use hpack_kit_stories::story::{Case, Story};
 use hpack_kit_testkit::unmarked;
 
 /// How each block of a story is fed.

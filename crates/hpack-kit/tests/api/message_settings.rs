@@ -296,7 +296,7 @@ fn a_message_over_the_peers_limit_is_refused_and_changes_nothing() {
         let MessageError::Encode(EncodeError::ListTooLarge { size, .. }) = error else {
             panic!("{error:?}");
         };
-        assert_eq!(size, list_size.into());
+        assert_eq!(size, u64::from(list_size));
 
         encoder.set_max_list_size(list_size);
         send(&mut encoder, &mut block).unwrap();

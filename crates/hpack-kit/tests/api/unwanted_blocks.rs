@@ -94,7 +94,10 @@ fn the_list_size_counts_each_complete_field_delivered_or_not() {
                 decoder.decode_fragment(fragment, |_| ()).unwrap();
                 fed += fragment.len();
                 let complete = ends_and_sizes.iter().filter(|&&(end, _)| end <= fed);
-                assert_eq!(decoder.list_size(), complete.map(|&(_, size)| size).sum());
+                assert_eq!(
+                    decoder.list_size(),
+                    complete.map(|&(_, size)| size).sum::<u64>()
+                );
             }
             assert_eq!(decoder.decode(&[], |_| ()).is_ok(), limit == 1000);
             assert_eq!(decoder.list_size(), 0);

@@ -1,0 +1,179 @@
+//! The packets of a pcap or pcapng file, each as soon as its last octet has come.
+
+use std::io::{self, Chain, Cursor, Read};
+
+use pcap_parser::traits::PcapNGPacketBlock;
+use pcap_parser::{Block, Linktype};
+
+use crate::options::{Limit, Limits};
+use crate::problem::{Cause, Problem};
+
+const PCAPNG: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
+/// The first octets of a capture. Those of pcap stand for microseconds or nanoseconds, in either byte order.
+const MAGICS: [[u8; 4]; 5] = [
+    PCAPNG,
+    [0xa1, 0xb2, 0xc3, 0xd4],
+    [0xd4, 0xc3, 0xb2, 0xa1],
+    [0xa1, 0xb2, 0x3c, 0x4d],
+    [0x4d, 0x3c, 0xb2, 0xa1],
+];
+const PCAP_HEADER: usize = 24;
+const PCAP_RECORD_HEADER: usize = 16;
+const SMALLEST_BLOCK: usize = 12;
+/// Interface description, simple packet and enhanced packet.
+const BLOCKS_READ: [usize; 3] = [1, 3, 6];
+const MAX_INTERFACES: usize = 1 << 16;
+
+type OnPacket<'a> = &'a mut dyn FnMut(Linktype, &[u8]);
+pub(crate) type Sniffed<R> = Chain<Cursor<Vec<u8>>, R>;
+
+/// Tells whether an input is a packet capture, and gives the whole input back. It waits for no
+/// octet that it does not need, so the input may be a terminal.
+///
+/// ```
+/// let (is_capture, input) = hpack_kit_capture::sniff(&b"accept: */*"[..])?;
+/// assert!(!is_capture);
+/// assert_eq!(std::io::read_to_string(input)?, "accept: */*");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn sniff(source: impl Read) -> io::Result<(bool, impl Read)> {
+    read_magic(source)
+}
+
+pub(crate) fn read_magic<R: Read>(mut source: R) -> io::Result<(bool, Sniffed<R>)> {
+    let mut start = Vec::new();
+    let is_capture = loop {
+        match MAGICS.iter().find(|magic| magic.starts_with(&start)) {
+            Some(magic) if magic.len() == start.len() => break true,
+            Some(_) if append(&mut source, &mut start, 1)? => {}
+            _ => break false,
+        }
+    };
+    Ok((is_capture, Cursor::new(start).chain(source)))
+}
+
+/// Appends `length` octets, and tells whether there were that many.
+fn append(source: &mut dyn Read, buffer: &mut Vec<u8>, length: usize) -> io::Result<bool> {
+    Ok(source.take(length as u64).read_to_end(buffer)? == length)
+}
+
+#[derive(Default)]
+pub(crate) struct Container {
+    max_record: usize,
+    record: Vec<u8>,
+    /// Where `record` starts in the file.
+    offset: u64,
+    is_big_endian: bool,
+    /// The link type of a pcap file, once its header is read.
+    pcap_link: Option<Linktype>,
+    /// The link type and snap length of each interface of a pcapng section.
+    interfaces: Vec<(Linktype, u32)>,
+}
+
+impl Container {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self {
+            max_record: limits.get(Limit::Packet) as usize,
+            ..Self::default()
+        }
+    }
+
+    /// Reads the next record, and tells whether there was one. Not every record holds a packet.
+    pub(crate) fn read_record(
+        &mut self,
+        source: &mut dyn Read,
+        on_packet: OnPacket<'_>,
+    ) -> Result<bool, Problem> {
+        self.offset += self.record.len() as u64;
+        self.record.clear();
+        let outcome = self.read(source, on_packet);
+        outcome.map_err(|problem| problem.at(format_args!("octet {}", self.offset)))
+    }
+
+    fn read(&mut self, source: &mut dyn Read, on_packet: OnPacket<'_>) -> Result<bool, Problem> {
+        if !append(source, &mut self.record, 1)? {
+            return Ok(false);
+        }
+        if let Some(link) = self.pcap_link {
+            self.extend_to(PCAP_RECORD_HEADER, source)?;
+            self.extend_to(self.word(8).saturating_add(PCAP_RECORD_HEADER), source)?;
+            on_packet(link, &self.record[PCAP_RECORD_HEADER..]);
+            return Ok(true);
+        }
+        self.extend_to(SMALLEST_BLOCK, source)?;
+        if self.record.starts_with(&PCAPNG) {
+            self.is_big_endian = self.record[8] == 0x1a;
+            self.interfaces.clear();
+        } else if self.offset == 0 {
+            self.extend_to(PCAP_HEADER, source)?;
+            let (_, header) =
+                pcap_parser::parse_pcap_header(&self.record).map_err(|_| damaged())?;
+            self.is_big_endian = header.is_bigendian();
+            // The upper bits describe a frame check sequence.
+            self.pcap_link = Some(Linktype(header.network.0 & 0xffff));
+            return Ok(true);
+        }
+        self.extend_to(self.word(4), source)?;
+        self.take_pcapng_block(on_packet).map(|()| true)
+    }
+
+    fn take_pcapng_block(&mut self, on_packet: OnPacket<'_>) -> Result<(), Problem> {
+        if self.word(self.record.len() - 4) != self.record.len() {
+            return Err(damaged());
+        }
+        if !BLOCKS_READ.contains(&self.word(0)) {
+            return Ok(());
+        }
+        let parsed = if self.is_big_endian {
+            pcap_parser::parse_block_be(&self.record)
+        } else {
+            pcap_parser::parse_block_le(&self.record)
+        };
+        let (_, block) = parsed.map_err(|_| damaged())?;
+        let (interface, mut data) = match &block {
+            Block::InterfaceDescription(new) if self.interfaces.len() < MAX_INTERFACES => {
+                self.interfaces.push((new.linktype, new.snaplen));
+                return Ok(());
+            }
+            Block::EnhancedPacket(packet) => (packet.if_id as usize, packet.packet_data()),
+            Block::SimplePacket(packet) => (0, packet.packet_data()),
+            _ => return Ok(()),
+        };
+        let &(link, snap_length) = self.interfaces.get(interface).ok_or_else(damaged)?;
+        // Only the snap length tells a cut simple packet from its padding.
+        if matches!(block, Block::SimplePacket(_)) && snap_length > 0 {
+            data = data.get(..snap_length as usize).unwrap_or(data);
+        }
+        on_packet(link, data);
+        Ok(())
+    }
+
+    fn extend_to(&mut self, length: usize, source: &mut dyn Read) -> Result<(), Problem> {
+        if length > self.max_record {
+            let limit = match self.max_record {
+                max if max > 0 && max.is_multiple_of(1 << 20) => format!("{} MiB", max >> 20),
+                max => format!("{max} octets"),
+            };
+            let message = format!("the capture's record is larger than the limit of {limit}");
+            return Err(Cause::Limit(Limit::Packet).with(message));
+        }
+        let wanted = length.checked_sub(self.record.len()).ok_or_else(damaged)?;
+        if !append(source, &mut self.record, wanted)? {
+            return Err(Cause::Missing.with("the capture is cut short inside a record"));
+        }
+        Ok(())
+    }
+
+    fn word(&self, at: usize) -> usize {
+        let octets = std::array::from_fn(|index| self.record[at + index]);
+        if self.is_big_endian {
+            u32::from_be_bytes(octets) as usize
+        } else {
+            u32::from_le_bytes(octets) as usize
+        }
+    }
+}
+
+fn damaged() -> Problem {
+    Cause::Malformed.with("the capture's record is damaged")
+}

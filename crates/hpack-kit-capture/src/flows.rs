@@ -1,0 +1,188 @@
+//! Sorts segments into connections, and bounds how many are followed and what they hold.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use crate::connection::Connection;
+use crate::event::Event;
+use crate::options::{Limit, Limits};
+use crate::packet::{Ends, Segment};
+use crate::problem::Cause;
+use crate::report::Report;
+use crate::tcp::Reassembler;
+
+#[derive(Default)]
+pub(crate) struct Flows {
+    limits: Limits,
+    numbers: HashMap<Ends, u64>,
+    flows: BTreeMap<u64, Box<Flow>>,
+    /// The order in which connections are dropped at a limit.
+    ranks: BTreeSet<Rank>,
+    opened: u64,
+    clock: u64,
+    held: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// One that has ended is kept only to recognize its repeated segments.
+    is_open: bool,
+    is_http2: bool,
+    last_used: u64,
+    number: u64,
+}
+
+impl Flows {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn add(&mut self, segment: &Segment<'_>, report: &mut Report) {
+        let mut ends = [segment.source, segment.destination];
+        ends.sort();
+        let end = usize::from(ends[0] != segment.source);
+        if let Some(&number) = self.numbers.get(&ends)
+            && self.flows[&number].is_superseded_by(end, segment)
+        {
+            self.close(number, report);
+        }
+        let number = *self.numbers.entry(ends).or_insert(self.opened);
+        self.opened = self.opened.max(number + 1);
+        let flow = self.flows.entry(number);
+        let flow = flow.or_insert_with(|| Box::new(Flow::new(number, ends, self.limits)));
+        self.ranks.remove(&flow.rank);
+        self.held -= flow.held;
+        let max_waiting = self.limits.get(Limit::Reorder) as usize;
+        flow.add(end, segment, max_waiting, report);
+        self.clock += 1;
+        flow.update_rank(self.clock);
+        self.ranks.insert(flow.rank);
+        self.held += flow.held;
+        self.make_room(report);
+    }
+
+    /// Tells whether there was a connection left to close.
+    pub(crate) fn close_earliest(&mut self, report: &mut Report) -> bool {
+        let earliest = self.flows.keys().next().copied();
+        earliest.map(|number| self.close(number, report)).is_some()
+    }
+
+    fn make_room(&mut self, report: &mut Report) {
+        while let Some(limit) = self.limit_passed()
+            && let Some(&rank) = self.ranks.first()
+        {
+            if rank.is_open && rank.is_http2 {
+                let message =
+                    "dropped at a limit, so the rest of it will count as a new connection";
+                let problem = Cause::Limit(limit).with(message);
+                report.push(Event::Note(
+                    problem.at(format!("connection {}", rank.number)),
+                ));
+            }
+            self.close(rank.number, report);
+        }
+    }
+
+    fn limit_passed(&self) -> Option<Limit> {
+        [
+            (Limit::Connections, self.flows.len()),
+            (Limit::Memory, self.held),
+        ]
+        .into_iter()
+        .find(|&(limit, amount)| amount > self.limits.get(limit) as usize)
+        .map(|(limit, _)| limit)
+    }
+
+    fn close(&mut self, number: u64, report: &mut Report) {
+        if let Some(mut flow) = self.flows.remove(&number) {
+            self.numbers.remove(&flow.ends);
+            self.ranks.remove(&flow.rank);
+            self.held -= flow.held;
+            flow.shrink_to(0, report);
+            flow.connection.close(report);
+        }
+    }
+}
+
+struct Flow {
+    ends: Ends,
+    streams: [Reassembler; 2],
+    has_finished: [bool; 2],
+    connection: Connection,
+    rank: Rank,
+    held: usize,
+}
+
+impl Flow {
+    fn new(number: u64, ends: Ends, limits: Limits) -> Self {
+        Self {
+            ends,
+            streams: Default::default(),
+            has_finished: [false; 2],
+            connection: Connection::new(number, Some(ends), limits),
+            rank: Rank {
+                is_open: true,
+                is_http2: false,
+                last_used: 0,
+                number,
+            },
+            held: 0,
+        }
+    }
+
+    /// Whether the segment belongs to a later connection between the same ports.
+    fn is_superseded_by(&self, end: usize, segment: &Segment<'_>) -> bool {
+        let (tcp, stream) = (&segment.tcp, &self.streams[end]);
+        let sequence = tcp.sequence_number();
+        if tcp.syn() {
+            let is_other = |origin| origin != sequence.wrapping_add(1);
+            return stream.origin().is_some_and(is_other) || !(self.rank.is_open || tcp.ack());
+        }
+        let fits =
+            stream.could_hold(sequence) && (self.rank.is_open || stream.has_reached(sequence));
+        !(fits || tcp.rst() || tcp.payload().is_empty())
+    }
+
+    fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
+        let (tcp, peer, connection) = (&segment.tcp, 1 - end, &mut self.connection);
+        if tcp.rst() {
+            self.has_finished = [true; 2];
+            return;
+        }
+        let sequence = tcp.sequence_number().wrapping_add(tcp.syn().into());
+        if tcp.syn() {
+            self.streams[end].start_at(sequence);
+            connection.see_syn(end, if tcp.ack() { peer } else { end }, report);
+        }
+        if tcp.ack() {
+            self.streams[peer].acknowledge(tcp.acknowledgment_number(), &mut |chunk| {
+                connection.receive(peer, chunk, report);
+            });
+        }
+        if tcp.fin() || tcp.payload().len() + segment.missing > 0 {
+            self.streams[end].add(sequence, tcp.payload(), segment.missing, &mut |chunk| {
+                connection.receive(end, chunk, report);
+            });
+        }
+        self.has_finished[end] |= tcp.fin();
+        self.shrink_to(max_waiting, report);
+    }
+
+    fn shrink_to(&mut self, octets: usize, report: &mut Report) {
+        for (end, stream) in self.streams.iter_mut().enumerate() {
+            stream.shrink_to(octets, &mut |chunk| {
+                self.connection.receive(end, chunk, report)
+            });
+        }
+    }
+
+    fn update_rank(&mut self, clock: u64) {
+        self.rank.is_open = self.has_finished != [true; 2];
+        self.rank.is_http2 = self.connection.is_http2();
+        self.rank.last_used = clock;
+        let waiting: usize = self.streams.iter().map(Reassembler::held).sum();
+        self.held = waiting + self.connection.held();
+    }
+}

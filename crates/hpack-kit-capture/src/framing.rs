@@ -1,0 +1,298 @@
+//! Cuts one direction of a connection into frames, whatever it opens with and whatever is missing.
+
+use std::mem;
+
+use crate::frame::{HEADER_LENGTH, Header, PREFACE};
+use crate::search::{Edge, Search};
+
+const SWITCHING: &[u8] = b"HTTP/1.1 101";
+const END_OF_HEAD: &[u8] = b"\r\n\r\n";
+/// After a search, this many frames must be plausible before any kind is accepted.
+const PROBATION: u8 = 8;
+
+/// What a direction carries. A connection is named after the greater of its two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Protocol {
+    Silent,
+    Other,
+    Http1,
+    Tls,
+    Http2,
+}
+
+impl Protocol {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Silent => "no data",
+            Self::Other => "other data",
+            Self::Http1 => "HTTP/1",
+            Self::Tls => "TLS (encrypted)",
+            Self::Http2 => "HTTP/2",
+        }
+    }
+
+    fn guess(start: &[u8]) -> Self {
+        const HTTP1: [&str; 10] = [
+            "HTTP/1.", "GET ", "HEAD ", "POST ", "PUT ", "DELETE ", "OPTIONS ", "PATCH ",
+            "CONNECT ", "TRACE ",
+        ];
+        match start {
+            [] => Self::Silent,
+            [0x14..=0x17, 3, 0..=4, ..] => Self::Tls,
+            _ if HTTP1.iter().any(|word| start.starts_with(word.as_bytes())) => Self::Http1,
+            _ => Self::Other,
+        }
+    }
+}
+
+pub(crate) enum Item<'a> {
+    /// Frames start here, and none came before.
+    Start(Start),
+    /// A frame that [matters](Header::matters), with its payload.
+    Frame(Header, &'a [u8]),
+    /// A boundary was found by searching.
+    Found,
+    /// Frames that matter may have been lost.
+    Lost(Loss),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Start {
+    Preface,
+    Settings,
+    /// The server's side of an h2c upgrade.
+    Upgrade,
+}
+
+pub(crate) enum Loss {
+    Gap(u64),
+    NotAFrame,
+    TooLarge,
+    Unfinished,
+}
+
+type OnItem<'a> = &'a mut dyn FnMut(Item<'_>);
+
+enum State {
+    /// Too little has come to tell what this is.
+    Opening,
+    /// Another protocol, which may yet give way to HTTP/2.
+    Prelude {
+        has_switched: bool,
+    },
+    Searching(Search),
+    Header,
+    Payload(Header),
+    Skipping(u64),
+}
+
+pub(crate) struct Framer {
+    state: State,
+    buffer: Vec<u8>,
+    pub(crate) protocol: Protocol,
+    /// Whether the first octet received is the first that was sent.
+    pub(crate) has_start: bool,
+    edge: Edge,
+    probation: u8,
+    max_payload: usize,
+}
+
+impl Framer {
+    pub(crate) fn new(edge: Edge, max_payload: usize) -> Self {
+        Self {
+            state: State::Opening,
+            buffer: Vec::new(),
+            protocol: Protocol::Silent,
+            has_start: false,
+            edge,
+            probation: 0,
+            max_payload,
+        }
+    }
+
+    pub(crate) fn held(&self) -> usize {
+        match &self.state {
+            State::Searching(search) => search.held(),
+            _ => self.buffer.capacity(),
+        }
+    }
+
+    pub(crate) fn push(&mut self, data: &[u8], out: OnItem<'_>) {
+        let mut again = self.consume(data, out);
+        while let Some(data) = again {
+            again = self.consume(&data, out);
+        }
+    }
+
+    pub(crate) fn skip(&mut self, octets: u64, out: OnItem<'_>) {
+        self.settle(out);
+        let left = match self.state {
+            State::Skipping(left) => left,
+            State::Payload(header) => (header.length - self.buffer.len()) as u64,
+            _ => 0,
+        };
+        if octets > left || matches!(self.state, State::Payload(_)) {
+            out(Item::Lost(Loss::Gap(octets)));
+        }
+        self.buffer = Vec::new();
+        self.state = match left.checked_sub(octets) {
+            Some(left) => skipping(left),
+            None => State::Searching(Search::default()),
+        };
+    }
+
+    pub(crate) fn finish(&mut self, out: OnItem<'_>) {
+        self.settle(out);
+        if matches!(self.state, State::Payload(_)) {
+            out(Item::Lost(Loss::Unfinished));
+        }
+    }
+
+    /// Makes the best of what has come, since what follows it will not.
+    fn settle(&mut self, out: OnItem<'_>) {
+        while let State::Searching(search) = &mut self.state
+            && let Some(frames) = search.push(&[], Edge::Final)
+        {
+            self.begin(Item::Found, out);
+            self.push(&frames, out);
+        }
+    }
+
+    /// Gives back any octets that must be read again, in the state that they led to.
+    fn consume(&mut self, mut data: &[u8], out: OnItem<'_>) -> Option<Vec<u8>> {
+        while !data.is_empty() {
+            match &mut self.state {
+                State::Opening => return self.open(data, out),
+                &mut State::Prelude { has_switched } => {
+                    return self.await_switch(data, has_switched, out);
+                }
+                State::Searching(search) => {
+                    let frames = search.push(data, self.edge)?;
+                    self.begin(Item::Found, out);
+                    return Some(frames);
+                }
+                &mut State::Skipping(left) => {
+                    let length = left.min(data.len() as u64);
+                    data = &data[length as usize..];
+                    self.state = skipping(left - length);
+                }
+                State::Header => {
+                    self.fill(&mut data, HEADER_LENGTH);
+                    let header = Header::parse(&self.buffer)?;
+                    if self.probation > 0 && !header.is_plausible() {
+                        out(Item::Lost(Loss::NotAFrame));
+                        self.state = State::Searching(Search::default());
+                        return Some([&mem::take(&mut self.buffer), data].concat());
+                    }
+                    self.enter_frame(header, out);
+                }
+                &mut State::Payload(header) => {
+                    self.fill(&mut data, header.length);
+                    self.pass_if_whole(header, out);
+                }
+            }
+        }
+        None
+    }
+
+    fn fill(&mut self, data: &mut &[u8], length: usize) {
+        let (taken, rest) = data.split_at(data.len().min(length - self.buffer.len()));
+        self.buffer.extend_from_slice(taken);
+        *data = rest;
+    }
+
+    fn enter_frame(&mut self, header: Header, out: OnItem<'_>) {
+        self.probation = self.probation.saturating_sub(1);
+        self.buffer.clear();
+        self.state = skipping(header.length as u64);
+        if header.matters() && header.length > self.max_payload {
+            out(Item::Lost(Loss::TooLarge));
+        } else if header.matters() {
+            self.state = State::Payload(header);
+            self.pass_if_whole(header, out);
+        }
+    }
+
+    fn pass_if_whole(&mut self, header: Header, out: OnItem<'_>) {
+        if self.buffer.len() == header.length {
+            out(Item::Frame(header, &mem::take(&mut self.buffer)));
+            self.state = State::Header;
+        }
+    }
+
+    fn begin(&mut self, item: Item<'_>, out: OnItem<'_>) {
+        self.probation = if matches!(item, Item::Found) {
+            PROBATION
+        } else {
+            0
+        };
+        self.protocol = Protocol::Http2;
+        self.state = State::Header;
+        out(item);
+    }
+
+    fn open(&mut self, data: &[u8], out: OnItem<'_>) -> Option<Vec<u8>> {
+        self.buffer.extend_from_slice(data);
+        self.protocol = Protocol::guess(&self.buffer);
+        if let Some(frames) = self.buffer.strip_prefix(PREFACE).map(<[u8]>::to_vec) {
+            self.buffer = Vec::new();
+            self.begin(Item::Start(Start::Preface), out);
+            return Some(frames);
+        }
+        let header = Header::parse(&self.buffer).filter(|_| !PREFACE.starts_with(&self.buffer))?;
+        if header.is_greeting() && self.has_start {
+            self.begin(Item::Start(Start::Settings), out);
+        } else if header.is_greeting() {
+            self.begin(Item::Found, out);
+        } else if self.has_start && !header.is_plausible() {
+            self.state = State::Prelude {
+                has_switched: false,
+            };
+        } else {
+            self.state = State::Searching(Search::default());
+        }
+        Some(mem::take(&mut self.buffer))
+    }
+
+    /// Looks for the client's preface, or for SETTINGS after the server's `101` response.
+    fn await_switch(
+        &mut self,
+        data: &[u8],
+        has_switched: bool,
+        out: OnItem<'_>,
+    ) -> Option<Vec<u8>> {
+        if self.protocol == Protocol::Tls {
+            return None;
+        }
+        let seen = [&mem::take(&mut self.buffer), data].concat();
+        let mut has_switched = has_switched;
+        for start in 0..seen.len() {
+            let rest = &seen[start..];
+            has_switched |= rest.starts_with(SWITCHING);
+            let is_reply = |frames: &&[u8]| {
+                has_switched && Header::parse(frames).is_some_and(Header::is_greeting)
+            };
+            let (how, frames) = match (
+                rest.strip_prefix(PREFACE),
+                rest.strip_prefix(END_OF_HEAD).filter(is_reply),
+            ) {
+                (Some(frames), _) => (Start::Preface, frames),
+                (_, Some(frames)) => (Start::Upgrade, frames),
+                _ => continue,
+            };
+            self.begin(Item::Start(how), out);
+            return Some(frames.to_vec());
+        }
+        self.buffer = seen[seen.len().saturating_sub(PREFACE.len())..].to_vec();
+        self.state = State::Prelude { has_switched };
+        None
+    }
+}
+
+fn skipping(octets: u64) -> State {
+    if octets == 0 {
+        State::Header
+    } else {
+        State::Skipping(octets)
+    }
+}

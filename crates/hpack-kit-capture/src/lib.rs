@@ -1,0 +1,56 @@
+//! Finds the HTTP/2 header blocks in a packet capture or a byte stream.
+//!
+//! Give [`Events`] anything that implements `Read`: a pcap or pcapng file, a pipe from `tcpdump`,
+//! or the octets of one direction as a proxy or a TLS hook sees them. It yields each header block
+//! with its connection, sender and stream, as soon as the block is complete.
+//!
+//! ```
+//! use hpack_kit_capture::{Event, Events, Options, Side};
+//!
+//! // A HEADERS frame from the middle of a connection: `:method: GET`, and table entry 62.
+//! let octets: &[u8] = b"\0\0\x02\x01\x05\0\0\0\x07\x82\xbe";
+//! let mut blocks = Vec::new();
+//! for event in Events::new(octets, &Options::default())? {
+//!     if let Event::Block(block) = event? {
+//!         blocks.push(block);
+//!     }
+//! }
+//! assert_eq!((blocks[0].from, blocks[0].stream), (Side::Client, 7));
+//! assert_eq!(blocks[0].fields[0].value(), Some(&b"GET"[..]));
+//! assert_eq!(blocks[0].fields[1].unknown_index(), Some(62));
+//! # Ok::<(), hpack_kit_capture::Problem>(())
+//! ```
+//!
+//! - The input may start anywhere, and TCP segments may be missing, repeated or out of order. A
+//!   field that refers to a table entry that was never seen is reported as unknown, not guessed.
+//! - Bad data is an [`Event::Fault`], and reading goes on. Traffic that is not cleartext HTTP/2 is
+//!   counted in [`Events::omissions`].
+//! - Each [`Limit`] bounds memory, whatever the input. The crate prints nothing.
+//!
+//! Names and values are the octets that were sent, so escape them before showing them.
+
+#![forbid(unsafe_code)]
+
+// Each layer feeds the next: `container`, `packet`, `flows` with `tcp`, `framing` with `search`,
+// and `connection` with `blocks`. `reader` drives them, and they queue their events in `report`.
+mod blocks;
+mod connection;
+mod container;
+mod event;
+mod flows;
+mod frame;
+mod framing;
+mod omissions;
+mod options;
+mod packet;
+mod problem;
+mod reader;
+mod report;
+mod search;
+mod tcp;
+
+pub use container::sniff;
+pub use event::{Block, Event, SeenField, Side};
+pub use options::{Limit, Options};
+pub use problem::{Cause, Problem};
+pub use reader::Events;

@@ -1,0 +1,71 @@
+//! What the caller can set.
+
+/// A bound on memory. Each counts octets, except `Connections`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// A header list, counting name + value + 32 for each field: 256 KiB. A larger one is a fault.
+    List,
+    /// A header block or a SETTINGS frame: 16 MiB. A larger one is a fault.
+    Block,
+    /// The table of one direction: 8 MiB, or 1 MiB once some of its blocks were missed. Entries
+    /// beyond it become unknown.
+    Table,
+    /// A record of a pcap or pcapng file: 16 MiB. A larger one ends the reading.
+    Packet,
+    /// The segments of one direction that wait for a missing one: 8 MiB. The hole is then a gap.
+    Reorder,
+    /// The connections followed at once: 16,384. The least active one is then dropped.
+    Connections,
+    /// What all connections hold together, as estimated: 96 MiB. One is then dropped.
+    Memory,
+}
+
+/// The settings of [`Events`](crate::Events).
+///
+/// ```
+/// use hpack_kit_capture::{Limit, Options};
+///
+/// let options = Options::default().with_limit(Limit::Connections, 100);
+/// assert_eq!(options.limit(Limit::Connections), 100);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) limits: Limits,
+}
+
+impl Options {
+    /// Changes a limit.
+    #[must_use]
+    pub fn with_limit(mut self, limit: Limit, value: u32) -> Self {
+        self.limits.0[limit as usize] = Some(value);
+        self
+    }
+
+    /// The value of a limit.
+    pub fn limit(&self, limit: Limit) -> u32 {
+        self.limits.get(limit)
+    }
+}
+
+/// The limits that the caller has changed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Limits([Option<u32>; Limit::Memory as usize + 1]);
+
+impl Limits {
+    pub(crate) fn changed(&self, limit: Limit) -> Option<u32> {
+        self.0[limit as usize]
+    }
+
+    pub(crate) fn get(&self, limit: Limit) -> u32 {
+        self.changed(limit).unwrap_or(match limit {
+            Limit::List => hpack_kit::DEFAULT_MAX_LIST_SIZE,
+            Limit::Block | Limit::Packet => 16 << 20,
+            Limit::Table => 8 << 20,
+            // This is more than Linux lets a receive window grow to by default.
+            Limit::Reorder => 8 << 20,
+            Limit::Connections => 16 << 10,
+            Limit::Memory => 96 << 20,
+        })
+    }
+}

@@ -1,0 +1,262 @@
+//! Finds a frame boundary in a stream that was joined at an unknown place.
+//!
+//! A candidate is a plausible frame header that starts a segment or a header block. It is believed
+//! when plausible frames follow from it, enough of them or up to the very end of a segment, and
+//! their blocks decode.
+
+use hpack_kit::{PartialField, TolerantDecoder};
+
+use crate::frame::{CONTINUATION, END_HEADERS, HEADER_LENGTH, Header};
+
+/// A candidate that this many octets have not settled is dropped.
+const WINDOW: usize = 256 * 1024;
+const MAX_CANDIDATES: usize = 64;
+const CONVINCING_FRAMES: usize = 4;
+/// Neighbouring frames mostly have streams that differ by less.
+const NEAR_STREAMS: u32 = 256;
+/// The default limit on a frame's payload, which most senders keep to.
+const USUAL_LENGTH: usize = 16 * 1024;
+/// Octets of blocks that may be tried for each one received, which keeps the search linear.
+const EFFORT: usize = 8;
+
+/// What the end of the octets received says about frames.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Edge {
+    /// Nothing: it is where a read happened to stop.
+    Arbitrary,
+    /// A segment ends there, as frames often do.
+    Segment,
+    /// No more will follow.
+    Final,
+}
+
+#[derive(Default)]
+pub(crate) struct Search {
+    /// Starts no later than the first candidate.
+    buffer: Vec<u8>,
+    scanned: usize,
+    candidates: Vec<Candidate>,
+    /// Where the latest segment starts.
+    segment_start: Option<usize>,
+    effort_left: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    start: usize,
+    starts_segment: bool,
+}
+
+enum Verdict {
+    Believed,
+    Refuted,
+    Open,
+}
+
+impl Search {
+    pub(crate) fn held(&self) -> usize {
+        self.buffer.capacity()
+    }
+
+    /// Gives the octets from a frame boundary on, once one is found.
+    pub(crate) fn push(&mut self, data: &[u8], edge: Edge) -> Option<Vec<u8>> {
+        if edge == Edge::Segment {
+            self.segment_start = Some(self.buffer.len());
+        }
+        self.buffer.extend_from_slice(data);
+        self.effort_left = self.effort_left.saturating_add(EFFORT * data.len());
+        let mut earlier = std::mem::take(&mut self.candidates).into_iter();
+        // Frames inside a frame's payload are only data, so a likely candidate is waited for.
+        let mut is_waiting = false;
+        while let Some(candidate) = earlier.next().or_else(|| self.scan()) {
+            match self.judge(candidate, edge) {
+                Verdict::Believed if !is_waiting => {
+                    return Some(self.buffer.split_off(candidate.start));
+                }
+                Verdict::Refuted => {}
+                Verdict::Believed | Verdict::Open => {
+                    is_waiting |= self.is_likely(candidate, edge);
+                    self.keep(candidate);
+                }
+            }
+        }
+        self.trim();
+        None
+    }
+
+    fn scan(&mut self) -> Option<Candidate> {
+        loop {
+            let start = self.scanned;
+            let header = Header::parse(&self.buffer[start..])?;
+            self.scanned += 1;
+            let starts_segment = self.segment_start == Some(start);
+            // Binary data passes for other frames too easily, and passing over them loses nothing.
+            let is_eligible = starts_segment || opens_block(header);
+            if is_eligible && header.is_plausible() && header.length < WINDOW {
+                return Some(Candidate {
+                    start,
+                    starts_segment,
+                });
+            }
+        }
+    }
+
+    fn keep(&mut self, candidate: Candidate) {
+        if self.candidates.len() == MAX_CANDIDATES {
+            // The earliest are the nearest to being settled.
+            self.candidates.pop();
+        }
+        self.candidates.push(candidate);
+    }
+
+    fn is_likely(&self, candidate: Candidate, edge: Edge) -> bool {
+        let header = Header::parse(&self.buffer[candidate.start..]);
+        edge != Edge::Final
+            && (candidate.starts_segment || edge == Edge::Arbitrary)
+            && header.is_some_and(|header| header.length <= USUAL_LENGTH)
+    }
+
+    fn judge(&mut self, candidate: Candidate, edge: Edge) -> Verdict {
+        let mut rest = &self.buffer[candidate.start..];
+        let mut frames = Vec::<(Header, &[u8])>::new();
+        while frames.len() < CONVINCING_FRAMES
+            && let Some(header) = Header::parse(rest)
+        {
+            let follows = |&(last, _): &(Header, _)| may_follow(last, header);
+            if !header.is_plausible() || !frames.last().is_none_or(follows) {
+                return Verdict::Refuted;
+            }
+            let Some((payload, next)) = rest[HEADER_LENGTH..].split_at_checked(header.length)
+            else {
+                break;
+            };
+            frames.push((header, payload));
+            rest = next;
+        }
+        if !leads_to_its_block(&frames) {
+            return Verdict::Refuted;
+        }
+        if !is_convincing(&frames, rest, candidate, edge) {
+            let is_stale =
+                frames.len() == CONVINCING_FRAMES || self.buffer.len() - candidate.start > WINDOW;
+            return if is_stale {
+                Verdict::Refuted
+            } else {
+                Verdict::Open
+            };
+        }
+        for &(header, payload) in frames.iter().filter(|(header, _)| opens_block(*header)) {
+            match self.effort_left.checked_sub(payload.len()) {
+                Some(left) => self.effort_left = left,
+                None => return Verdict::Open,
+            }
+            if !holds_fields(header, payload) {
+                return Verdict::Refuted;
+            }
+        }
+        Verdict::Believed
+    }
+
+    fn trim(&mut self) {
+        let unneeded = self
+            .candidates
+            .first()
+            .map_or(self.scanned, |first| first.start);
+        if unneeded < self.buffer.len() / 2 {
+            return;
+        }
+        self.buffer = self.buffer.split_off(unneeded);
+        self.scanned -= unneeded;
+        self.segment_start = None;
+        for candidate in &mut self.candidates {
+            candidate.start -= unneeded;
+        }
+    }
+}
+
+/// A false frame may end on a true boundary by chance, and hide the blocks that it spans. Its
+/// stream then has nothing to do with theirs. A block is a candidate itself, so doubt loses none.
+fn leads_to_its_block(frames: &[(Header, &[u8])]) -> bool {
+    let Some(first_block) = frames.iter().position(|(header, _)| opens_block(*header)) else {
+        return true;
+    };
+    let block_stream = frames[first_block].0.stream();
+    let mut streams = frames[..first_block]
+        .iter()
+        .map(|(header, _)| header.stream());
+    streams.all(|stream| {
+        stream == 0
+            || (stream % 2 == block_stream % 2 && stream.abs_diff(block_stream) < NEAR_STREAMS)
+    })
+}
+
+/// `rest` is what follows the whole frames.
+fn is_convincing(
+    frames: &[(Header, &[u8])],
+    rest: &[u8],
+    candidate: Candidate,
+    edge: Edge,
+) -> bool {
+    let ends_segment = edge != Edge::Arbitrary && rest.is_empty();
+    let blocks = frames
+        .iter()
+        .filter(|(header, _)| opens_block(*header))
+        .count();
+    if blocks == 0 {
+        return ends_segment && frames.len() > 1;
+    }
+    // Each of these is a coincidence that chance seldom brings about.
+    let signs = [
+        candidate.starts_segment,
+        ends_segment,
+        rest.len() >= HEADER_LENGTH,
+    ];
+    let evidence = frames.len() + blocks + signs.into_iter().filter(|&sign| sign).count();
+    evidence >= CONVINCING_FRAMES - usize::from(edge != Edge::Arbitrary)
+}
+
+fn opens_block(header: Header) -> bool {
+    header.carries_block() && header.kind != CONTINUATION
+}
+
+fn may_follow(last: Header, next: Header) -> bool {
+    if last.carries_block() && !last.has(END_HEADERS) {
+        next.kind == CONTINUATION && next.stream() == last.stream()
+    } else {
+        next.kind != CONTINUATION
+    }
+}
+
+/// Whether a frame decodes to fields that HTTP/2 could carry (RFC 9113 §8.2.1).
+fn holds_fields(header: Header, payload: &[u8]) -> bool {
+    let Some(fragment) = header.fragment(payload) else {
+        return false;
+    };
+    let (mut has_fields, mut are_sound) = (false, true);
+    let check = |field: PartialField<'_>| {
+        has_fields = true;
+        are_sound &= is_sound(field);
+    };
+    let mut decoder = TolerantDecoder::new();
+    if header.has(END_HEADERS) {
+        decoder.decode(fragment.octets, check).is_ok() && has_fields && are_sound
+    } else {
+        decoder.decode_fragment(fragment.octets, check).is_ok() && are_sound
+    }
+}
+
+fn is_sound(field: PartialField<'_>) -> bool {
+    let Some(field) = field.known() else {
+        return true;
+    };
+    let (name, value) = (field.name(), field.value());
+    let is_text = value
+        .iter()
+        .all(|&octet| octet == b'\t' || !octet.is_ascii_control());
+    match name {
+        [] => false,
+        [b':', ..] if value.is_empty() => false,
+        // gRPC may send such a value as raw octets.
+        _ => name.iter().all(u8::is_ascii_graphic) && (is_text || name.ends_with(b"-bin")),
+    }
+}

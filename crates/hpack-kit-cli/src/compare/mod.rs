@@ -1,0 +1,193 @@
+//! `hpack-kit compare`.
+
+mod baselines;
+mod comparison;
+mod history;
+mod json;
+mod link;
+mod names;
+mod plot;
+mod text;
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Args;
+use hpack_kit_drafts::LengthPrefix;
+use hpack_kit_stories::Error;
+use hpack_kit_stories::codec::{Format, Setup};
+use hpack_kit_stories::story::Case;
+
+use crate::console::Console;
+use crate::options::{Dialect, HeaderLists, LimitChanges, Overrides, Rules, Tuning};
+use crate::pipeline::{Cursor, FIXED_TABLE_SIZE, Job, Pipeline};
+use crate::source::Source;
+use baselines::SpdyDeflate;
+use comparison::{Comparison, Trial};
+use link::{Failure, Link};
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  hpack-kit compare page.har --plot page.svg
+  hpack-kit compare --table-size 256 --table-size 4096 --json headers.qif";
+
+#[derive(Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    lists: HeaderLists,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Draw the sizes, and the octets accumulated block by block
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
+    plot: Option<PathBuf>,
+    /// A table size to start from; repeat it to try several [default: the story's, or 4096]
+    #[arg(long, value_name = "OCTETS")]
+    table_size: Vec<u32>,
+    #[command(flatten)]
+    limits: LimitChanges,
+    #[command(flatten)]
+    dialect: Dialect,
+    #[command(flatten)]
+    pub(crate) tuning: Tuning,
+}
+
+/// Keeps `--plot page.har` from overwriting an input, and `--plot a.png` from misnaming an SVG.
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_svg = text.to_ascii_lowercase().ends_with(".svg");
+    is_svg
+        .then(|| text.into())
+        .ok_or("the plot is an SVG, so its name must end in .svg")
+}
+
+pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
+    // A story's own format, and the keys that go with it, have no say here.
+    let overrides = Overrides {
+        format: Some(Format::default()),
+        dialect: Dialect {
+            context: args.dialect.context,
+            ..Dialect::default()
+        },
+        limits: args.limits.clone(),
+        ..Overrides::default()
+    };
+    let pipeline = Pipeline {
+        expect: args.lists.expect(),
+        overrides: &overrides,
+        console,
+    };
+    let mut job = Compare {
+        args,
+        console,
+        comparison: Comparison::new(&args.table_size, args.dialect.deflate == Some(true)),
+        rules: args.tuning.rules(),
+        faults: Vec::new(),
+    };
+    let sources = Source::all(&args.lists.files);
+    pipeline.run(&sources, &mut job)?;
+    // After an error, the figures would be those of a part of the input.
+    if console.has_failed() {
+        return Ok(());
+    }
+    job.faults.iter().for_each(|fault| console.error(fault));
+    if let Some(path) = &args.plot {
+        let drawn = plot::plot(&job.comparison, &title(&sources))
+            .and_then(|svg| fs::write(path, svg).map_err(Error::input));
+        if let Err(error) = drawn {
+            console.error(&error.at("cannot write the plot").at(path.display()));
+        }
+    }
+    let write = if args.json { json::write } else { text::write };
+    console.print(|out| write(out, &job.comparison))
+}
+
+/// Names the input without its folders, which a published figure should not show.
+fn title(sources: &[Source]) -> String {
+    match sources {
+        [Source::File(path)] => path.file_name().unwrap_or_default().display().to_string(),
+        [source] => source.to_string(),
+        _ => format!("{} inputs", sources.len()),
+    }
+}
+
+struct Compare<'a> {
+    args: &'a Options,
+    console: &'a Console,
+    rules: Rules,
+    comparison: Comparison,
+    /// Blocks that did not decode to what was encoded.
+    faults: Vec<Error>,
+}
+
+struct Connection {
+    /// One for each trial of the comparison.
+    links: Vec<Link>,
+    spdy: SpdyDeflate,
+    has_begun: bool,
+}
+
+impl Job for Compare<'_> {
+    type State = Connection;
+
+    fn begin_story(&mut self, story: Setup) -> Result<Connection, Error> {
+        self.comparison.begin_story(story.table_size);
+        let link = |trial: &Trial| {
+            let setup = Setup {
+                table_size: trial.table_size.unwrap_or(story.table_size),
+                context: story.context,
+                length_prefix: match self.args.dialect.length_prefix {
+                    Some(8) => LengthPrefix::Eight,
+                    _ => LengthPrefix::Zero,
+                },
+                deflate: self.comparison.deflate,
+                ..Setup::new(trial.format)
+            };
+            Link::new(setup, self.args.tuning.encoder(setup, self.console))
+        };
+        Ok(Connection {
+            links: self.comparison.trials.iter().map(link).collect(),
+            spdy: SpdyDeflate::new(),
+            has_begun: false,
+        })
+    }
+
+    fn case(
+        &mut self,
+        connection: &mut Connection,
+        mut case: Case,
+        at: &Cursor<'_>,
+    ) -> Result<(), Error> {
+        let mut fields = case.take_marked_fields()?;
+        self.rules.mark(&mut fields);
+        let initial_sizes = usize::from(!std::mem::replace(&mut connection.has_begun, true));
+        let new_sizes = case
+            .header_table_size
+            .get(initial_sizes..)
+            .unwrap_or_default();
+        if !new_sizes.is_empty() {
+            self.console.note_once(FIXED_TABLE_SIZE);
+        }
+        let Comparison { trials, names, .. } = &mut self.comparison;
+        // The first trial is RFC 7541 at the first table size.
+        let mut names = Some(names);
+        for (trial, link) in trials.iter_mut().zip(&mut connection.links) {
+            let names = names.take();
+            let Ok(octets) = &mut trial.octets else {
+                continue;
+            };
+            link.resize(new_sizes);
+            match link.send(&fields, names) {
+                Ok(length) => *octets += length,
+                Err(Failure::CannotCarry(cause)) => trial.octets = Err(at.locate(cause)),
+                Err(Failure::Garbled(cause)) => {
+                    let fault = at.locate(cause).at(trial.format.name());
+                    self.faults.push(fault.at("a fault in hpack-kit"));
+                    trial.octets = Err(at.locate(Error::input("the block did not decode back")));
+                }
+            }
+        }
+        let spdy_octets = connection.spdy.compress(&fields)?;
+        self.comparison.end_block(&fields, spdy_octets);
+        Ok(())
+    }
+}

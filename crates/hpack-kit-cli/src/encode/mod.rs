@@ -1,0 +1,153 @@
+//! `hpack-kit encode`.
+
+mod saving;
+
+use clap::Args;
+use hpack_kit::{DEFAULT_TABLE_SIZE, OwnedField};
+use hpack_kit_drafts::LengthPrefix;
+use hpack_kit_stories::Error;
+use hpack_kit_stories::codec::{Encoder, Format, Receiver, Setup};
+use hpack_kit_stories::limits::list_size;
+use hpack_kit_stories::output::{Form, Writer};
+use hpack_kit_stories::story::{self, Case};
+
+use crate::console::Console;
+use crate::options::{HeaderLists, Overrides, Rules, Tuning};
+use crate::pipeline::{Cursor, Job, Pipeline};
+use crate::source::Source;
+use saving::Saving;
+
+pub(crate) const EXAMPLES: &str = r"Examples:
+  printf ':method: GET\n:path: /\n' | hpack-kit encode
+  hpack-kit encode page.har | hpack-kit decode
+  hpack-kit encode --never-index x-api-key,cookie --huffman never page.har
+  hpack-kit encode --json --table-size 256 headers.qif > story.json";
+
+#[derive(Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    lists: HeaderLists,
+    /// Print a story per line, with `wire` and `headers`
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    pub(crate) tuning: Tuning,
+}
+
+pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
+    let mut job = Encode {
+        args,
+        console,
+        rules: args.tuning.rules(),
+        writer: Writer::new(if args.json {
+            Form::Json
+        } else {
+            Form::HexLines
+        }),
+        saving: Saving::default(),
+        hex_lacks_table_size: false,
+        hex_lacks_format: false,
+    };
+    let pipeline = Pipeline {
+        expect: args.lists.expect(),
+        overrides: &args.overrides,
+        console,
+    };
+    pipeline.run(&Source::all(&args.lists.files), &mut job)?;
+    if job.hex_lacks_table_size {
+        console.note(
+            "hex does not record a story's table sizes, which decoding may need; --json does",
+        );
+    }
+    if job.hex_lacks_format {
+        console.note(
+            "hex does not record a story's `format`, `length_prefix` or `deflate`, \
+             which decoding needs; --json does",
+        );
+    }
+    // After an error, the figures would be those of a part of the input.
+    if job.saving.blocks > 0 && !console.has_failed() {
+        console.say(job.saving);
+    }
+    Ok(())
+}
+
+struct Encode<'a> {
+    args: &'a Options,
+    console: &'a Console,
+    rules: Rules,
+    writer: Writer,
+    saving: Saving,
+    hex_lacks_table_size: bool,
+    hex_lacks_format: bool,
+}
+
+impl Job for Encode<'_> {
+    /// With `--json`, each block is also decoded, to learn what the story must say to verify.
+    type State = (Box<dyn Encoder>, Option<Receiver>);
+
+    fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error> {
+        let Overrides {
+            format, dialect, ..
+        } = self.args.overrides;
+        let is_told_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
+            && (setup.length_prefix == LengthPrefix::Zero || dialect.length_prefix.is_some())
+            && (!setup.deflate || dialect.deflate.is_some());
+        self.hex_lacks_format |= !self.args.json && !is_told_by_options;
+        let peer = self.args.json.then(|| Receiver::new(setup));
+        Ok((self.args.tuning.encoder(setup, self.console), peer))
+    }
+
+    fn case(
+        &mut self,
+        (encoder, peer): &mut Self::State,
+        mut case: Case,
+        at: &Cursor<'_>,
+    ) -> Result<(), Error> {
+        let mut fields = case.take_marked_fields()?;
+        self.rules.mark(&mut fields);
+        at.format.normalize(&mut fields);
+        let known_size = self.args.overrides.table_size.unwrap_or(DEFAULT_TABLE_SIZE);
+        for &size in &case.header_table_size {
+            encoder.set_allowed_table_size(size);
+            self.hex_lacks_table_size |= !self.args.json && size != known_size;
+        }
+        let mut wire = Vec::new();
+        encoder.encode(&fields, &mut wire).map_err(Error::input)?;
+        self.saving.add(&fields, &wire);
+        let mut encoded = Case {
+            header_table_size: case.header_table_size,
+            max_header_list_size: case.max_header_list_size,
+            ..Case::default()
+        };
+        if let Some(peer) = peer {
+            annotate(peer, &mut encoded, &fields, &wire)?;
+        }
+        (encoded.headers, encoded.wire) = (Some(fields), Some(wire));
+        self.console
+            .print(|out| self.writer.case(out, &at.settings, &encoded))
+    }
+
+    fn end_story(&mut self, _: Self::State) -> Result<(), Error> {
+        self.console.print(|out| self.writer.end_story(out))
+    }
+}
+
+/// Records the never-indexed marks that were really sent, and a list limit that admits the block.
+fn annotate(
+    peer: &mut Receiver,
+    case: &mut Case,
+    fields: &[OwnedField],
+    wire: &[u8],
+) -> Result<(), Error> {
+    let size = u32::try_from(list_size(fields)).unwrap_or(u32::MAX);
+    if size > case.max_header_list_size.unwrap_or(peer.max_list_size()) {
+        case.max_header_list_size = Some(size);
+    }
+    peer.prepare(case);
+    let received = peer.decode(wire).map_err(Error::input)?;
+    case.never_indexed = Some(story::never_indexed_positions(&received));
+    Ok(())
+}

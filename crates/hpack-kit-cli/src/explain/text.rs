@@ -1,0 +1,321 @@
+//! An explanation in 80 columns: offsets, octets, and their meaning.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use hpack_kit_stories::codec::{Format, Kind};
+use hpack_kit_stories::quoting::count;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::explanation::{Entry, Explanation, Fault, Literal, Step, Table};
+
+const WIDTH: usize = 80;
+const INDENT: usize = 8;
+const OCTETS_PER_ROW: usize = 8;
+/// A longer string shows only its start in hex.
+const MAX_ROWS: usize = 8;
+
+const PLAIN: Style = Style::new();
+const HEADING: Style = Style::new().bold();
+const OCTETS: Style = AnsiColor::Cyan.on_default();
+const FIELD: Style = AnsiColor::Green.on_default().bold();
+const CHANGE: Style = AnsiColor::Yellow.on_default();
+const FAULT: Style = AnsiColor::Red.on_default().bold();
+
+pub(super) fn write_text(
+    out: &mut dyn Write,
+    explanation: &Explanation,
+    has_colour: bool,
+) -> io::Result<()> {
+    let mut page = Page { out, has_colour };
+    page.heading(explanation)?;
+    for step in &explanation.steps {
+        page.step(step, explanation.format)?;
+    }
+    if explanation.omitted_steps > 0 {
+        let omitted = count(explanation.omitted_steps as u64, "more representation");
+        page.clipped(INDENT, PLAIN, &format!("... and {omitted}"))?;
+    }
+    if let Some(fault) = &explanation.error {
+        page.fault(fault, explanation)?;
+    }
+    page.results(explanation)
+}
+
+struct Page<'a> {
+    out: &'a mut dyn Write,
+    has_colour: bool,
+}
+
+impl Page<'_> {
+    fn heading(&mut self, explanation: &Explanation) -> io::Result<()> {
+        let story = match explanation.story {
+            1 => String::new(),
+            story => format!("story {story}, "),
+        };
+        let (block, format) = (explanation.block, explanation.format.name());
+        let mut heading = format!(
+            "{story}block {block} ({format}): {}",
+            octets(explanation.wire.len())
+        );
+        if !explanation.inflated.is_empty() {
+            heading += &format!(", shown inflated to {}", explanation.inflated.len());
+        }
+        self.wrapped(0, HEADING, &heading)
+    }
+
+    fn step(&mut self, step: &Step, format: Format) -> io::Result<()> {
+        let opening_length = step.opening_length();
+        let name_end = step.name.as_ref().map_or(opening_length, |name| {
+            name.offset + name.length - step.offset
+        });
+        let part = |start: usize, end: usize| (step.offset + start, &step.wire[start..end]);
+        self.rows(part(0, opening_length), &opening(step, format))?;
+        if let Some(name) = &step.name {
+            self.rows(part(opening_length, name_end), &[string("name", name)])?;
+        }
+        if let Some(value) = &step.value {
+            let notes = match step.shared_prefix {
+                Some(shared) => vec![
+                    format!("prefix: {} of that value", octets(shared)),
+                    string("suffix", value),
+                ],
+                None => {
+                    let target = step
+                        .target
+                        .map(|index| format!("entry to replace: [{index}]"));
+                    target.into_iter().chain([string("value", value)]).collect()
+                }
+            };
+            self.rows(part(name_end, step.wire.len()), &notes)?;
+        }
+        if let Some(field) = &step.field {
+            let (sign, style) = if step.kind == Kind::Removal {
+                ("--", CHANGE)
+            } else {
+                ("=>", FIELD)
+            };
+            self.wrapped(INDENT, style, &format!("{sign} {field}"))?;
+        }
+        self.changes(step)
+    }
+
+    fn changes(&mut self, step: &Step) -> io::Result<()> {
+        let mut say = |change: &str| self.clipped(INDENT + 3, CHANGE, change);
+        for field in &step.evicted {
+            say(&format!("evicted {field}"))?;
+        }
+        match (&step.replaced, step.inserted) {
+            (Some(Entry { index, field }), _) => {
+                let field = field.as_ref().map_or(String::new(), ToString::to_string);
+                say(format!("replaced [{index}] {field}").trim_end())
+            }
+            (None, Some(index)) => say(&format!("inserted at [{index}]")),
+            _ if matches!(step.kind, Kind::Incremental | Kind::Substitution) => {
+                say("not inserted: it is larger than the table")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn fault(&mut self, fault: &Fault, explanation: &Explanation) -> io::Result<()> {
+        let block = if explanation.inflated.is_empty() {
+            &explanation.wire
+        } else {
+            &explanation.inflated
+        };
+        if let Some(offset) = fault.offset.filter(|&offset| offset <= block.len()) {
+            let good_end = explanation
+                .steps
+                .last()
+                .map_or(0, |step| step.offset + step.wire.len());
+            // The row starts at the bad representation, if that is near enough.
+            let start = good_end.clamp(offset.saturating_sub(OCTETS_PER_ROW - 1), offset);
+            let row = &block[start..block.len().min(start + OCTETS_PER_ROW)];
+            self.rows((start, row), &[])?;
+            self.clipped(INDENT + 3 * (offset - start), FAULT, "^^")?;
+        }
+        let message = format!("{} ({})", fault.message, fault.kind);
+        self.words(INDENT, FAULT, message.split(' '))
+    }
+
+    fn results(&mut self, explanation: &Explanation) -> io::Result<()> {
+        // With a reference set, the representations do not show every field.
+        if let (Some(fields), Some(_)) = (&explanation.headers, &explanation.reference_set) {
+            let number = count(fields.len() as u64, "field");
+            self.clipped(2, HEADING, &format!("header set: {number}"))?;
+            for field in fields {
+                self.wrapped(INDENT, FIELD, &field.to_string())?;
+            }
+        }
+        if let Some(table) = &explanation.table {
+            self.table(table)?;
+        }
+        match explanation.reference_set.as_deref() {
+            None => Ok(()),
+            Some([]) => self.clipped(2, HEADING, "reference set: empty"),
+            Some(indices) => {
+                self.clipped(2, HEADING, "reference set:")?;
+                let words = indices.iter().map(|index| format!("[{index}]"));
+                self.words(INDENT, PLAIN, words)
+            }
+        }
+    }
+
+    fn table(&mut self, table: &Table) -> io::Result<()> {
+        let length = table.entries.len() + table.omitted_entries;
+        let heading = format!(
+            "table: {}, {}",
+            count(length as u64, "entry"),
+            octets(table.size as usize)
+        );
+        if table.is_unchanged {
+            return self.clipped(2, HEADING, &format!("{heading}, unchanged"));
+        }
+        self.clipped(2, HEADING, &heading)?;
+        for (index, field) in (table.first_index..).zip(&table.entries) {
+            self.clipped(0, PLAIN, &format!("{:>7} {field}", format!("[{index}]")))?;
+        }
+        if table.omitted_entries > 0 {
+            let omitted = table.omitted_entries;
+            self.clipped(INDENT, PLAIN, &format!("... and {omitted} more"))?;
+        }
+        Ok(())
+    }
+
+    /// Octets on the left, and notes on the right.
+    fn rows(&mut self, (offset, wire): (usize, &[u8]), notes: &[String]) -> io::Result<()> {
+        let style = self.style(OCTETS);
+        let mut chunks = wire.chunks(OCTETS_PER_ROW);
+        for row in 0..chunks.len().min(MAX_ROWS).max(notes.len()).max(1) {
+            let octets = chunks.next().unwrap_or_default().iter();
+            let pairs: Vec<_> = octets.map(|octet| format!("{octet:02x}")).collect();
+            let place = if row == 0 {
+                format!("{offset:>6}")
+            } else {
+                String::new()
+            };
+            let hex = pairs.join(" ");
+            write!(self.out, "{place:INDENT$}{style}{hex}{style:#}")?;
+            let padding = 3 * OCTETS_PER_ROW + 1 - hex.len();
+            match notes.get(row) {
+                Some(note) => writeln!(self.out, "{:padding$}{note}", "")?,
+                None => writeln!(self.out)?,
+            }
+        }
+        match chunks.map(<[u8]>::len).sum::<usize>() {
+            0 => Ok(()),
+            rest => self.clipped(INDENT, OCTETS, &format!("... and {rest} more")),
+        }
+    }
+
+    /// Goes on in further lines, indented a little more, wherever the text reaches the edge.
+    fn wrapped(&mut self, indent: usize, style: Style, text: &str) -> io::Result<()> {
+        let (first, mut rest) = split_at_column(text, WIDTH - indent);
+        self.line(indent, style, first)?;
+        while !rest.is_empty() {
+            let next;
+            (next, rest) = split_at_column(rest, WIDTH - indent - 3);
+            self.line(indent + 3, style, next)?;
+        }
+        Ok(())
+    }
+
+    fn words(
+        &mut self,
+        indent: usize,
+        style: Style,
+        words: impl Iterator<Item = impl AsRef<str>>,
+    ) -> io::Result<()> {
+        let mut line = String::new();
+        for word in words {
+            if indent + line.width() + word.as_ref().width() > WIDTH {
+                self.line(indent, style, std::mem::take(&mut line).trim_end())?;
+            }
+            line.extend([word.as_ref(), " "]);
+        }
+        self.line(indent, style, line.trim_end())
+    }
+
+    fn clipped(&mut self, indent: usize, style: Style, text: &str) -> io::Result<()> {
+        if split_at_column(text, WIDTH - indent).1.is_empty() {
+            return self.line(indent, style, text);
+        }
+        let (start, _) = split_at_column(text, WIDTH - indent - 3);
+        self.line(indent, style, &format!("{start}..."))
+    }
+
+    fn line(&mut self, indent: usize, style: Style, text: &str) -> io::Result<()> {
+        let style = self.style(style);
+        writeln!(self.out, "{:indent$}{style}{text}{style:#}", "")
+    }
+
+    fn style(&self, style: Style) -> Style {
+        if self.has_colour { style } else { PLAIN }
+    }
+}
+
+impl Step {
+    /// The octets of the leading bits and their integer, which only a string can follow.
+    fn opening_length(&self) -> usize {
+        let prefix_bits = 8 - self.leading_bits.len() as u8;
+        if self.value.is_none() {
+            return self.wire.len();
+        }
+        let opening = hpack_kit::integer::decode(&self.wire, prefix_bits);
+        opening.map_or(self.wire.len(), |(_, length)| length)
+    }
+}
+
+fn opening(step: &Step, format: Format) -> Vec<String> {
+    let number = step.number.unwrap_or(0);
+    let (form, source) = match (step.shared_prefix, step.number) {
+        (Some(_), _) => ("delta", Some(format!("name and prefix from [{number}]"))),
+        (None, None) => ("literal", None),
+        _ if format == Format::HeaderDiff => {
+            ("literal", Some(format!("name {number} of the name table")))
+        }
+        _ => ("literal", Some(format!("name from [{number}]"))),
+    };
+    let meaning = match step.kind {
+        Kind::Count => return vec![format!("count: {number}")],
+        Kind::Indexed => format!("indexed [{number}]"),
+        Kind::Removal => format!("indexed [{number}], leaves the set"),
+        Kind::Incremental => format!("{form} with incremental indexing"),
+        Kind::Substitution => format!("{form} with substitution"),
+        Kind::WithoutIndexing => format!("{form} without indexing"),
+        Kind::NeverIndexed => format!("{form} never indexed"),
+        Kind::SizeUpdate => format!("size update to {number}"),
+        Kind::EmptyReferenceSet => "the reference set is emptied".to_owned(),
+    };
+    let bits = format!("{:08b}", step.wire.first().unwrap_or(&0));
+    let (leading, rest) = bits.split_at(step.leading_bits.len());
+    let mut notes = vec![format!("{leading}|{rest}  {meaning}")];
+    notes.extend(source.filter(|_| step.value.is_some()));
+    notes
+}
+
+fn string(role: &str, literal: &Literal) -> String {
+    let (length, decoded) = (octets(literal.length), literal.decoded_length);
+    match decoded.checked_sub(literal.length) {
+        _ if !literal.huffman => format!("{role}: {length}"),
+        Some(saved) => format!("{role}: {length}, Huffman saves {saved}"),
+        None => format!(
+            "{role}: {length}, Huffman adds {}",
+            literal.length - decoded
+        ),
+    }
+}
+
+fn octets(number: usize) -> String {
+    count(number as u64, "octet")
+}
+
+fn split_at_column(text: &str, columns: usize) -> (&str, &str) {
+    let mut used = 0;
+    let beyond = text.char_indices().find(|(_, character)| {
+        used += character.width().unwrap_or(0);
+        used > columns
+    });
+    text.split_at(beyond.map_or(text.len(), |(at, _)| at))
+}

@@ -1,0 +1,76 @@
+//! `hpack-kit inspect`.
+
+mod render;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::Args;
+use hpack_kit_capture::{Event, Events};
+use hpack_kit_stories::Error;
+use hpack_kit_stories::limits::with_advice;
+
+use crate::console::Console;
+use crate::options::LimitChanges;
+use crate::source::Source;
+use render::Totals;
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  hpack-kit inspect grpc.pcapng
+  tcpdump -i lo -U -w - port 50051 | hpack-kit inspect
+  hpack-kit inspect --json decrypted-direction.bin";
+
+#[derive(Args)]
+pub(crate) struct Options {
+    /// A pcap or pcapng file, or the raw octets of one direction; none, or `-`, is standard input
+    #[arg(value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// Print a line of JSON for each header block
+    #[arg(long)]
+    json: bool,
+    /// The largest header list to show [default: 262144]
+    #[arg(long, value_name = "OCTETS")]
+    max_list_size: Option<u32>,
+    #[command(flatten)]
+    limits: LimitChanges,
+}
+
+pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
+    let sources = Source::all(args.file.as_slice());
+    sources
+        .iter()
+        .try_for_each(|source| inspect(source, args, console).map_err(|error| error.at(source)))
+}
+
+fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Error> {
+    if matches!(source, Source::StandardInput) && io::stdin().is_terminal() {
+        return Err(Error::input(
+            "a capture cannot be typed; name a file, or pipe one in",
+        ));
+    }
+    console.expect_input(source.length());
+    let options = args.limits.limits().for_capture(args.max_list_size);
+    let mut events = Events::new(source.open(console)?, &options).map_err(Error::input)?;
+    let mut totals = Totals::default();
+    while let Some(event) = events.next() {
+        match event {
+            Ok(Event::Block(block)) => {
+                totals.add(&block);
+                console.print(|out| render::write_block(out, block, args.json))?;
+            }
+            Ok(Event::Note(problem)) => console.note(with_advice(problem)),
+            Ok(Event::Closed { .. }) => totals.connections += 1,
+            Err(problem) if events.packets() == 0 && totals.blocks == 0 => {
+                return Err(Error::Input(with_advice(problem)));
+            }
+            Ok(Event::Fault(problem)) | Err(problem) => {
+                console.error(&Error::Input(with_advice(problem)).at(source));
+            }
+            Ok(_) => {}
+        }
+    }
+    events.omissions().for_each(|line| console.say(line));
+    totals.lines().for_each(|line| console.say(line));
+    Ok(())
+}

@@ -1,0 +1,113 @@
+//! The options that several subcommands share.
+
+mod tuning;
+mod values;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use hpack_kit_stories::codec::Format;
+use hpack_kit_stories::input::{Expect, Kind};
+use hpack_kit_stories::limits::{Limit, Limits};
+use hpack_kit_stories::story::Context;
+
+pub(crate) use tuning::{Rules, Tuning};
+pub(crate) use values::one_of;
+
+const HEADER_KINDS: &[(Kind, &str, &str)] = &[
+    (Kind::Text, "text", ""),
+    (Kind::Http, "http", ""),
+    (Kind::Curl, "curl", ""),
+    (Kind::Devtools, "devtools", ""),
+    (Kind::Qif, "qif", ""),
+    (Kind::Story, "story", ""),
+    (Kind::Har, "har", ""),
+];
+
+const CONTEXTS: &[(Context, &str, &str)] = &[
+    (Context::Request, "request", "From client to server"),
+    (Context::Response, "response", "From server to client"),
+];
+
+fn described(format: Format) -> (Format, &'static str, &'static str) {
+    let help = match format {
+        Format::Rfc7541 => "HPACK, as HTTP/2 uses it",
+        Format::Draft06 => "HPACK draft 06: a reference set and Huffman coding",
+        Format::Draft03 => "HPACK draft 03: a reference set and substitution",
+        Format::Draft01 => "HPACK draft 01: a working set and substitution",
+        Format::HeaderDiff => "HeaderDiff: deltas, and Deflate if asked for",
+    };
+    (format, format.name(), help)
+}
+
+/// The input of the subcommands that encode.
+#[derive(Args)]
+pub(crate) struct HeaderLists {
+    /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or captures; none, or `-`, is standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The kind of input [default: told from its content]
+    #[arg(long, value_name = "KIND", value_parser = one_of(HEADER_KINDS))]
+    input: Option<Kind>,
+}
+
+impl HeaderLists {
+    pub(crate) fn expect(&self) -> Expect {
+        self.input.map_or(Expect::Headers, Expect::Exactly)
+    }
+}
+
+/// The options that take the place of a story's keys.
+#[derive(Args, Default)]
+pub(crate) struct Overrides {
+    /// The compression format [default: the story's, or rfc7541]
+    #[arg(long, value_parser = one_of(&Format::ALL.map(described)))]
+    pub(crate) format: Option<Format>,
+    /// The table size that both ends start from [default: the story's, or 4096]
+    #[arg(long, value_name = "OCTETS")]
+    pub(crate) table_size: Option<u32>,
+    /// The largest header list that the decoder accepts [default: the story's, or 262144]
+    #[arg(long, value_name = "OCTETS")]
+    pub(crate) max_list_size: Option<u32>,
+    #[command(flatten)]
+    pub(crate) limits: LimitChanges,
+    #[command(flatten)]
+    pub(crate) dialect: Dialect,
+}
+
+impl Overrides {
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+            .limits()
+            .allowing(Limit::Table, self.table_size)
+            .allowing(Limit::List, self.max_list_size)
+    }
+}
+
+#[derive(Args, Clone, Default)]
+pub(crate) struct LimitChanges {
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = values::limit, help = values::LIMIT_HELP)]
+    changes: Vec<(Limit, u32)>,
+}
+
+impl LimitChanges {
+    pub(crate) fn limits(&self) -> Limits {
+        Limits::new(&self.changes)
+    }
+}
+
+/// What both ends of an older format must agree on, since the wire does not say.
+#[derive(Args, Clone, Copy, Default)]
+pub(crate) struct Dialect {
+    /// Drafts 01 and 03, HeaderDiff: the direction [default: the story's, or told from the fields]
+    #[arg(long, value_parser = one_of(CONTEXTS))]
+    pub(crate) context: Option<Context>,
+    /// Drafts 01 and 03: the prefix of string lengths, 0 unless set
+    #[arg(long, value_name = "BITS")]
+    #[arg(value_parser = one_of(&[(0u8, "0", ""), (8, "8", "")]))]
+    pub(crate) length_prefix: Option<u8>,
+    /// HeaderDiff: the Deflate stage, off unless set
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub(crate) deflate: Option<bool>,
+}

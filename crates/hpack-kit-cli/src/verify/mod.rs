@@ -1,0 +1,124 @@
+//! `hpack-kit verify`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hpack_kit_stories::Error;
+use hpack_kit_stories::check::check_case;
+use hpack_kit_stories::codec::{Receiver, Setup};
+use hpack_kit_stories::input::{self, Expect, Kind};
+use hpack_kit_stories::quoting::count;
+use hpack_kit_stories::story::Case;
+use indicatif::HumanCount;
+
+use crate::console::Console;
+use crate::options::Overrides;
+use crate::pipeline::{Cursor, Job, Pipeline};
+use crate::source::Source;
+
+pub(crate) const EXAMPLES: &str = "\
+Examples:
+  hpack-kit verify story.json more-stories/
+  hpack-kit encode --json page.har | hpack-kit verify";
+
+#[derive(Args)]
+pub(crate) struct Options {
+    /// Story files, or folders of .json and .jsonl files; none, or `-`, is standard input
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
+    let mut job = Verify {
+        console,
+        stories_passed: 0,
+        blocks_passed: 0,
+        failures: 0,
+    };
+    let mut sources = Vec::new();
+    for source in Source::all(&args.paths) {
+        match source {
+            Source::File(folder) if folder.is_dir() => match story_files(&folder) {
+                Ok(files) => sources.extend(files),
+                Err(error) => job.fail(&error.at(folder.display()))?,
+            },
+            source => sources.push(source),
+        }
+    }
+    let pipeline = Pipeline {
+        expect: Expect::Exactly(Kind::Story),
+        overrides: &args.overrides,
+        console,
+    };
+    pipeline.run(&sources, &mut job)?;
+    let stories = count(job.stories_passed, "story");
+    let blocks = count(job.blocks_passed, "block");
+    let failures = HumanCount(job.failures);
+    console.print(|out| writeln!(out, "{stories} passed ({blocks}), {failures} failed"))
+}
+
+fn story_files(folder: &Path) -> Result<Vec<Source>, Error> {
+    let mut files = input::files_under(folder)?;
+    files.retain(|file| {
+        let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
+        extension == "json" || extension == "jsonl"
+    });
+    if files.is_empty() {
+        return Err(Error::input("nothing to check: no .json or .jsonl files"));
+    }
+    Ok(files.into_iter().map(Source::File).collect())
+}
+
+struct Verify<'a> {
+    console: &'a Console,
+    stories_passed: u64,
+    blocks_passed: u64,
+    failures: u64,
+}
+
+impl Verify<'_> {
+    fn fail(&mut self, error: &Error) -> Result<(), Error> {
+        self.failures += 1;
+        self.console.fail();
+        self.console.print(|out| writeln!(out, "FAILED {error}"))
+    }
+}
+
+impl Job for Verify<'_> {
+    /// The decoder, and the blocks that have passed. The first difference ends a story, since later
+    /// ones would mostly follow from it.
+    type State = Option<(Receiver, u64)>;
+
+    fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error> {
+        Ok(Some((Receiver::new(setup), 0)))
+    }
+
+    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor<'_>) -> Result<(), Error> {
+        let Some((decoder, blocks)) = state else {
+            return Ok(());
+        };
+        *blocks += 1;
+        check_case(decoder, at.format, &case).or_else(|difference| {
+            *state = None;
+            self.fail(&at.locate(difference))
+        })
+    }
+
+    fn end_story(&mut self, state: Self::State) -> Result<(), Error> {
+        if let Some((_, blocks)) = state {
+            self.stories_passed += 1;
+            self.blocks_passed += blocks;
+        }
+        Ok(())
+    }
+
+    fn bad_source(&mut self, error: Error, _: &Console) -> Result<(), Error> {
+        self.fail(&error)
+    }
+
+    fn empty_source(&mut self, source: &Source, _: &Console) -> Result<(), Error> {
+        self.fail(&Error::input("nothing to check: no header blocks").at(source))
+    }
+}

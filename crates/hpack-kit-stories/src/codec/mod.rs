@@ -1,0 +1,18 @@
+//! The one interface to every compression format. A [`Setup`] makes both ends of a connection.
+
+mod drafts;
+mod ends;
+mod format;
+mod midway;
+mod receiver;
+mod refusal;
+mod rfc7541;
+mod setup;
+mod step;
+
+pub use ends::{Decoder, Encoder, End};
+pub use format::Format;
+pub use receiver::Receiver;
+pub use refusal::{LibraryError, Refusal};
+pub use setup::Setup;
+pub use step::{Kind, Step};

@@ -1,0 +1,137 @@
+//! Making the two ends of a story.
+
+use hpack_kit::{DEFAULT_TABLE_SIZE, HuffmanMode};
+use hpack_kit_drafts::headerdiff::{self, DeltaMode};
+use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06};
+
+use super::ends::{Decoder, Encoder};
+use super::format::Format;
+use crate::Error;
+use crate::limits::{Limit, Limits};
+use crate::story::{Case, Context, Settings};
+
+/// The settings of both ends of a connection. A format ignores those that it does not have.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    /// The compression format.
+    pub format: Format,
+    /// The table size that both ends start from.
+    pub table_size: u32,
+    /// The direction, which picks the initial table of drafts 01 and 03 and HeaderDiff.
+    pub context: Context,
+    /// The prefix of string lengths in drafts 01 and 03.
+    pub length_prefix: LengthPrefix,
+    /// Whether HeaderDiff's Deflate stage is on.
+    pub deflate: bool,
+    /// When RFC 7541's encoder uses Huffman coding.
+    pub huffman: HuffmanMode,
+    /// Where HeaderDiff's encoder ends a shared prefix.
+    pub deltas: DeltaMode,
+    /// The decoder's limits.
+    pub limits: Limits,
+}
+
+/// Makes the `Encoder` or the `Decoder` of a format, which are set up alike.
+macro_rules! make_end {
+    ($setup:ident, $end:ident, $tune_rfc7541:expr, $tune_headerdiff:expr) => {{
+        let (direction, size) = ($setup.direction(), $setup.table_size);
+        match $setup.format {
+            Format::Rfc7541 => boxed(hpack_kit::$end::with_table_size(size), $tune_rfc7541),
+            Format::Draft06 => Box::new(draft06::$end::with_table_size(size)),
+            Format::Draft03 => boxed(draft03::$end::with_table_size(direction, size), |end| {
+                end.set_length_prefix($setup.length_prefix)
+            }),
+            Format::Draft01 => boxed(draft01::$end::with_table_size(direction, size), |end| {
+                end.set_length_prefix($setup.length_prefix)
+            }),
+            Format::HeaderDiff => {
+                let mut end = headerdiff::$end::with_table_size(direction, size);
+                if $setup.deflate {
+                    end = end.with_deflate();
+                }
+                boxed(end, $tune_headerdiff)
+            }
+        }
+    }};
+}
+
+fn boxed<T>(mut end: T, tune: impl FnOnce(&mut T)) -> Box<T> {
+    tune(&mut end);
+    Box::new(end)
+}
+
+impl Setup {
+    /// The defaults of a format, for requests.
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            table_size: DEFAULT_TABLE_SIZE,
+            context: Context::Request,
+            length_prefix: LengthPrefix::Zero,
+            deflate: false,
+            huffman: HuffmanMode::default(),
+            deltas: DeltaMode::default(),
+            limits: Limits::default(),
+        }
+    }
+
+    /// What a story's keys and its first case ask for.
+    pub fn of_story(settings: &Settings, first: &Case, limits: Limits) -> Result<Self, Error> {
+        let length_prefix = match settings.length_prefix.unwrap_or(0) {
+            0 => LengthPrefix::Zero,
+            8 => LengthPrefix::Eight,
+            bits => {
+                let cause = format!("the story's `length_prefix` is {bits}; it must be 0 or 8");
+                return Err(Error::Input(cause));
+            }
+        };
+        let table_size = first.header_table_size.first().copied();
+        let fields = first.headers.as_deref().unwrap_or_default();
+        Ok(Self {
+            table_size: table_size.unwrap_or(DEFAULT_TABLE_SIZE),
+            context: settings.context.unwrap_or_else(|| Context::of(fields)),
+            length_prefix,
+            deflate: settings.deflate.unwrap_or(false),
+            limits,
+            ..Self::new(Format::of(settings)?)
+        })
+    }
+
+    /// Makes the sending end.
+    pub fn encoder(self) -> Box<dyn Encoder> {
+        let huffman = |end: &mut hpack_kit::Encoder| end.set_huffman_mode(self.huffman);
+        make_end!(self, Encoder, huffman, |end| end
+            .set_delta_mode(self.deltas))
+    }
+
+    /// Makes the receiving end. For untrusted stories, see [`Receiver`](super::Receiver).
+    pub fn decoder(self) -> Box<dyn Decoder> {
+        self.limit_blocks(make_end!(self, Decoder, |_| (), |end| self.set_caps(end)))
+    }
+
+    pub(super) fn limit_blocks(self, mut decoder: Box<dyn Decoder>) -> Box<dyn Decoder> {
+        if let Some(cap) = self.limits.changed(Limit::Block) {
+            decoder.set_max_block_size(cap);
+        }
+        decoder
+    }
+
+    fn set_caps(self, decoder: &mut headerdiff::Decoder) {
+        let mut set = |limit, setter: fn(&mut headerdiff::Decoder, u32)| {
+            if let Some(cap) = self.limits.changed(limit) {
+                setter(decoder, cap);
+            }
+        };
+        set(Limit::Inflated, headerdiff::Decoder::set_max_inflated_size);
+        set(Limit::Names, headerdiff::Decoder::set_max_names);
+        set(Limit::NameOctets, headerdiff::Decoder::set_max_name_octets);
+        set(Limit::Entries, headerdiff::Decoder::set_max_entries);
+    }
+
+    fn direction(self) -> Direction {
+        match self.context {
+            Context::Request => Direction::Request,
+            Context::Response => Direction::Response,
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! A representation of any of the five formats.
+
+use std::ops::Range;
+
+use hpack_kit::PartialField;
+use hpack_kit_drafts as drafts;
+use serde::Serialize;
+
+/// What a representation does. It serializes as `explain --json` names it.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[expect(
+    missing_docs,
+    reason = "each is documented in the libraries' `Representation`"
+)]
+pub enum Kind {
+    Indexed,
+    Removal,
+    Incremental,
+    Substitution,
+    WithoutIndexing,
+    NeverIndexed,
+    SizeUpdate,
+    EmptyReferenceSet,
+    Count,
+}
+
+/// One representation of a block, with the fields of [`drafts::Step`].
+#[expect(missing_docs, reason = "the fields are documented in `drafts::Step`")]
+pub struct Step<'a> {
+    pub block: &'a [u8],
+    pub octets: Range<usize>,
+    pub kind: Kind,
+    pub prefix_bits: u8,
+    pub number: u32,
+    /// The name and the value where they are spelled out, and whether they are Huffman coded.
+    pub strings: [Option<(Range<usize>, bool)>; 2],
+    pub shared_prefix: Option<usize>,
+    pub field: Option<PartialField<'a>>,
+    pub is_stored: bool,
+    pub replaced: Option<usize>,
+    pub evicted: usize,
+}
+
+impl<'a> Step<'a> {
+    /// Whether it has a field that the decoder withholds.
+    pub fn is_past_list_limit(&self) -> bool {
+        self.field.is_none()
+            && !matches!(
+                self.kind,
+                Kind::SizeUpdate | Kind::EmptyReferenceSet | Kind::Count
+            )
+    }
+
+    /// `entries` is the length of the table, which this brings up to date.
+    pub(super) fn of_rfc7541(
+        step: hpack_kit::Step<'a>,
+        block: &'a [u8],
+        entries: &mut usize,
+    ) -> Self {
+        let kind = match step.representation {
+            hpack_kit::Representation::Indexed => Kind::Indexed,
+            hpack_kit::Representation::Incremental => Kind::Incremental,
+            hpack_kit::Representation::SizeUpdate => Kind::SizeUpdate,
+            hpack_kit::Representation::NeverIndexed => Kind::NeverIndexed,
+            _ => Kind::WithoutIndexing,
+        };
+        let is_stored = kind == Kind::Incremental && !step.table.is_empty();
+        let before = std::mem::replace(entries, step.table.len());
+        Self {
+            block,
+            octets: step.octets,
+            kind,
+            prefix_bits: step.representation.prefix_bits(),
+            number: step.number,
+            strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
+            shared_prefix: None,
+            field: step.field,
+            is_stored,
+            replaced: None,
+            evicted: (before + usize::from(is_stored)).saturating_sub(*entries),
+        }
+    }
+}
+
+impl<'a> From<drafts::Step<'a>> for Step<'a> {
+    fn from(step: drafts::Step<'a>) -> Self {
+        Self {
+            block: step.block,
+            octets: step.octets,
+            kind: match step.representation {
+                drafts::Representation::Indexed => Kind::Indexed,
+                drafts::Representation::Removal => Kind::Removal,
+                drafts::Representation::Incremental => Kind::Incremental,
+                drafts::Representation::Substitution => Kind::Substitution,
+                drafts::Representation::SizeUpdate => Kind::SizeUpdate,
+                drafts::Representation::EmptyReferenceSet => Kind::EmptyReferenceSet,
+                drafts::Representation::Count => Kind::Count,
+                _ => Kind::WithoutIndexing,
+            },
+            prefix_bits: step.prefix_bits,
+            number: step.number,
+            strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
+            shared_prefix: step.shared_prefix,
+            field: step.field.map(PartialField::from),
+            is_stored: step.is_stored,
+            replaced: step.replaced,
+            evicted: step.evicted,
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! What header text and its kin share: a list of fields, and a blank line between blocks.
+
+use hpack_kit::OwnedField;
+
+use super::event::{Event, Sink};
+use super::lines::Lines;
+use crate::Error;
+use crate::limits::Limits;
+use crate::story::{Case, Place, Settings};
+
+/// The meaning of one line.
+pub(super) enum Line {
+    Field(OwnedField),
+    Blank,
+    EmptyBlock,
+    StoryBreak,
+}
+
+/// The fields read since the last block ended.
+#[derive(Default)]
+struct Block {
+    fields: Vec<OwnedField>,
+    size: usize,
+    start: Option<Place>,
+}
+
+impl Block {
+    fn push(&mut self, field: OwnedField, place: Place, limits: &Limits) -> Result<(), Error> {
+        self.start.get_or_insert(place);
+        self.size += field.size();
+        self.fields.push(field);
+        limits
+            .check_list(self.size)
+            .map_err(|error| error.at(place))
+    }
+
+    /// Delivers the block, if one has started.
+    fn end(&mut self, sink: Sink<'_>) -> Result<(), Error> {
+        let Self { fields, start, .. } = std::mem::take(self);
+        if start.is_none() {
+            return Ok(());
+        }
+        sink(Event::Case(Case {
+            headers: Some(fields),
+            place: start,
+            ..Case::default()
+        }))
+    }
+}
+
+pub(super) fn read(
+    lines: Lines<'_>,
+    parse: fn(&[u8]) -> Result<Line, Error>,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    read_spanning(lines, |line, _| parse(line), sink)
+}
+
+/// For a form whose `parse` may take further lines.
+pub(super) fn read_spanning(
+    mut lines: Lines<'_>,
+    mut parse: impl FnMut(&[u8], &mut Lines<'_>) -> Result<Line, Error>,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    sink(Event::Story(Settings::default()))?;
+    let mut block = Block::default();
+    let limits = lines.limits;
+    let mut is_utf8 = true;
+    let mut line = Vec::new();
+    while let Some(place) = lines.next_into(&mut line)? {
+        let meaning = parse(&line, &mut lines).map_err(|error| error.at(place))?;
+        if is_utf8 && (str::from_utf8(&line).is_err() || str::from_utf8(lines.current()).is_err()) {
+            is_utf8 = false;
+            let note = format!("{place} is not UTF-8; its octets are taken as they are");
+            sink(Event::Note(note))?;
+        }
+        match meaning {
+            Line::Field(field) => block.push(field, place, &limits)?,
+            Line::Blank => block.end(sink)?,
+            Line::EmptyBlock => {
+                block.end(sink)?;
+                block.start = Some(place);
+                block.end(sink)?;
+            }
+            Line::StoryBreak => {
+                block.end(sink)?;
+                sink(Event::Story(Settings::default()))?;
+            }
+        }
+    }
+    block.end(sink)
+}

@@ -1,0 +1,93 @@
+//! A capture as stories, one for each direction of each connection.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use hpack_kit_capture::{self as capture, Block, Events, SeenField, Side};
+
+use super::event::{Event, Sink};
+use crate::Error;
+use crate::limits::{Limit, Limits, list_size, with_advice};
+use crate::quoting::count;
+use crate::story::{Case, Context, Settings, never_indexed_positions};
+
+/// Holds each connection's lists until it closes, since stories cannot interleave.
+pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
+    let options = limits.for_capture(limits.changed(Limit::List));
+    let mut events = Events::new(source, &options).map_err(Error::input)?;
+    let mut stories = Stories::default();
+    for event in &mut events {
+        match event.map_err(|problem| Error::Input(with_advice(problem)))? {
+            capture::Event::Block(block) => stories.add(&block),
+            capture::Event::Note(problem) | capture::Event::Fault(problem) => {
+                sink(Event::Note(with_advice(problem)))?;
+            }
+            capture::Event::Closed { connection, .. } => stories.release(connection, sink)?,
+            _ => {}
+        }
+        let excess = "the capture's header lists are larger than";
+        if let Err(error) = limits.check(Limit::Capture, stories.held, excess) {
+            while let Some(&(connection, _)) = stories.open.keys().next() {
+                stories.release(connection, sink)?;
+            }
+            return Err(error);
+        }
+    }
+    let unknown = (stories.unknown_fields > 0).then(|| {
+        format!(
+            "left out {}",
+            count(stories.unknown_fields, "unknown field")
+        )
+    });
+    let notes = events.omissions().map(with_advice).chain(unknown);
+    notes.map(Event::Note).try_for_each(sink)
+}
+
+#[derive(Default)]
+struct Stories {
+    open: BTreeMap<(u64, Side), Vec<Case>>,
+    held: usize,
+    unknown_fields: u64,
+}
+
+impl Stories {
+    fn add(&mut self, block: &Block) {
+        let known = block.fields.iter().filter_map(SeenField::known);
+        let known: Vec<_> = known.cloned().collect();
+        self.unknown_fields += (block.fields.len() - known.len()) as u64;
+        let case = Case {
+            never_indexed: Some(never_indexed_positions(&known)),
+            headers: Some(known),
+            ..Case::default()
+        };
+        self.held += cost(&case);
+        let key = (block.connection, block.from);
+        self.open.entry(key).or_default().push(case);
+    }
+
+    fn release(&mut self, connection: u64, sink: Sink<'_>) -> Result<(), Error> {
+        for (side, context) in [
+            (Side::Client, Some(Context::Request)),
+            (Side::Server, Some(Context::Response)),
+            (Side::Unknown, None),
+        ] {
+            let Some(cases) = self.open.remove(&(connection, side)) else {
+                continue;
+            };
+            sink(Event::Story(Settings {
+                description: Some(format!("connection {connection}, {side}")),
+                context,
+                ..Settings::default()
+            }))?;
+            for case in cases {
+                self.held -= cost(&case);
+                sink(Event::Case(case))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn cost(case: &Case) -> usize {
+    size_of::<Case>() + list_size(case.headers.as_deref().unwrap_or_default())
+}

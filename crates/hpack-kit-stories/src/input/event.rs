@@ -1,0 +1,17 @@
+//! What the readers give.
+
+use crate::Error;
+use crate::story::{Case, Settings};
+
+/// What a reader finds, in order.
+pub enum Event {
+    /// A story starts, and any before it has ended.
+    Story(Settings),
+    /// The next block of the current story.
+    Case(Case),
+    /// Something that the user should know, and that is no error.
+    Note(String),
+}
+
+/// Takes a reader's events. An error stops the reader.
+pub type Sink<'a> = &'a mut dyn FnMut(Event) -> Result<(), Error>;

@@ -1,0 +1,129 @@
+//! Finds where a body ends.
+//!
+//! Its declared length is only a guide: pasted bodies are often left out or
+//! shortened, and any of their line ends may have been one octet or two.
+
+use super::head::Head;
+use crate::Error;
+use crate::input::digits;
+use crate::input::start_line::{Start, is_token};
+use crate::story::{Context, Place};
+use crate::syntax::find;
+
+pub(super) struct Body {
+    context: Context,
+    framing: Framing,
+    /// That of the body, or of its current chunk.
+    length: usize,
+    /// The octets passed, line ends apart, and the lines.
+    octets: usize,
+    lines: usize,
+    has_content: bool,
+    /// A line within `length` that would start a message, until `length` proves right.
+    doubt: Option<Place>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Framing {
+    Length,
+    Chunks,
+    Undeclared,
+}
+
+impl Body {
+    pub(super) fn after(head: &Head) -> Self {
+        let length = head.value("content-length");
+        let length = length.and_then(|length| digits::number(length, 10));
+        let (framing, length) = match (head.value("transfer-encoding"), length) {
+            (Some(_), _) => (Framing::Chunks, 0),
+            (None, Some(length)) => (Framing::Length, length),
+            (None, None) => (Framing::Undeclared, 0),
+        };
+        Self {
+            context: head.start.context(),
+            framing,
+            length,
+            octets: 0,
+            lines: 0,
+            has_content: false,
+            doubt: None,
+        }
+    }
+
+    /// Passes a line. Gives the start of the next head, if the line has it.
+    pub(super) fn line(&mut self, line: &[u8], place: Place) -> Result<Option<Start>, Error> {
+        // What is left of the length if line ends were LF, and if they were CRLF.
+        let left = [1, 2].map(|end| self.length.checked_sub(self.octets + end * self.lines));
+        let is_within = left[1].is_some_and(|left| left > 0);
+        if let Some(start) = Start::parse(line).filter(|_| !self.has_content) {
+            // Unless a body such as `ok` runs straight into the method.
+            return Ok(Some(run_on(line, left).unwrap_or(start)));
+        }
+        if let Some(start) = run_on(line, left) {
+            return Ok(Some(start));
+        }
+        if let Some(start) = Start::parse(line) {
+            if !is_within {
+                return self.end().map(|()| Some(start));
+            }
+            self.doubt.get_or_insert(place);
+        } else if !is_within {
+            if let Some(size) = chunk_size(line).filter(|_| self.framing == Framing::Chunks) {
+                self.end()?;
+                (self.length, self.octets, self.lines) = (size, 0, 0);
+                return Ok((size == 0).then_some(Start::Trailers(self.context)));
+            }
+            self.check_stray(line).map_err(|error| error.at(place))?;
+        }
+        let ends_here = |end: usize| {
+            left[end].is_some_and(|left| left == line.len() || left == line.len() + end + 1)
+        };
+        if ends_here(0) || ends_here(1) {
+            self.doubt = None;
+        }
+        self.has_content |= !line.trim_ascii().is_empty();
+        self.octets += line.len();
+        self.lines += 1;
+        Ok(None)
+    }
+
+    /// Refuses to skip what may be headers, where no length says that it is a body.
+    fn check_stray(&self, line: &[u8]) -> Result<(), Error> {
+        let is_field = find(line, b": ").is_some_and(|end| is_token(&line[..end]));
+        if is_field && !self.has_content && self.framing != Framing::Chunks {
+            return Err(Error::input(
+                "this looks like a field, but a blank line has ended the message's head; \
+                 remove that line, or give a body its Content-Length",
+            ));
+        }
+        let is_request = line.ends_with(b" HTTP/1.1") || line.ends_with(b" HTTP/1.0");
+        let status = find(line, b"HTTP/1.").and_then(|at| Start::parse(&line[at..]));
+        if is_request || status.is_some() {
+            return Err(Error::input(
+                "a message seems to start here, but its start line is malformed or \
+                 runs on from a body; put it on a line of its own",
+            ));
+        }
+        Ok(())
+    }
+
+    pub(super) fn end(&self) -> Result<(), Error> {
+        self.doubt.map_or(Ok(()), |place| {
+            let cause = "this could start a message, or be part of the body before it, whose \
+                         declared length is wrong; correct the length or remove the body";
+            Err(Error::input(cause).at(place))
+        })
+    }
+}
+
+/// The start line that follows the body's last octet with no line end between.
+fn run_on(line: &[u8], left: [Option<usize>; 2]) -> Option<Start> {
+    // A short body that was left out must not take the first letters of the method.
+    let is_cut_method = |left: usize| left > 0 && line[..left].iter().all(u8::is_ascii_uppercase);
+    let mut ends = left.into_iter().flatten().filter(|&left| left < line.len());
+    ends.find_map(|left| Start::parse(&line[left..]).filter(|_| !is_cut_method(left)))
+}
+
+fn chunk_size(line: &[u8]) -> Option<usize> {
+    digits::number(line.split(|&octet| octet == b';').next()?.trim_ascii(), 16)
+}

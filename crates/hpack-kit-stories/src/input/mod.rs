@@ -1,0 +1,179 @@
+//! The readers: any input as a stream of stories.
+
+mod blocks;
+mod capture;
+mod curl_line;
+mod devtools;
+mod digits;
+mod event;
+mod header_text;
+mod hex_text;
+mod http;
+mod http2;
+mod json;
+mod lines;
+mod mistakes;
+mod qif;
+mod start_line;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::limits::Limits;
+use crate::story::Story;
+use crate::{Error, syntax};
+use hex_text::Form;
+use json::Accept;
+use lines::Lines;
+use start_line::Start;
+
+pub use event::{Event, Sink};
+pub use hex_text::looks_like_hex;
+
+/// A form of input, each with its own reader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// `name: value` lines.
+    Text,
+    /// Lines of a name, a tab and a value.
+    Qif,
+    /// HTTP/1.1 messages.
+    Http,
+    /// The output of `curl -v`.
+    Curl,
+    /// Names and values on alternate lines.
+    Devtools,
+    /// Hex with no offsets: digits, arrays or string literals.
+    Hex,
+    /// Hex dumps with offsets.
+    Dump,
+    /// Stories in JSON.
+    Story,
+    /// An HTTP archive.
+    Har,
+}
+
+/// What the caller expects of an input.
+#[derive(Clone, Copy)]
+pub enum Expect {
+    /// Header lists, in any form.
+    Headers,
+    /// Encoded blocks, in any form.
+    Wire,
+    /// This form, whatever the content looks like.
+    Exactly(Kind),
+}
+
+/// Reads every story of a file of header lists: header text, QIF, stories or a HAR.
+pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
+    File::open(path)
+        .map_err(Error::input)
+        .and_then(|mut file| collect_stories(&mut file, Expect::Headers))
+        .map_err(|error| error.at(path.display()))
+}
+
+/// Reads every story of one input.
+pub fn collect_stories(source: &mut dyn Read, expect: Expect) -> Result<Vec<Story>, Error> {
+    let mut stories = Vec::<Story>::new();
+    let mut collect = |event| {
+        match (event, stories.last_mut()) {
+            (Event::Story(settings), _) => stories.push(Story {
+                settings,
+                cases: Vec::new(),
+            }),
+            (Event::Case(case), Some(story)) => story.cases.push(case),
+            _ => {}
+        }
+        Ok(())
+    };
+    read(source, expect, Limits::default(), &mut collect)?;
+    Ok(stories)
+}
+
+/// Lists the files under a folder at any depth, sorted by name, leaving out
+/// those whose name or folder starts with a dot. A file lists itself.
+pub fn files_under(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    let is_visible = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let walk = walkdir::WalkDir::new(path)
+        .follow_links(true)
+        .sort_by_file_name();
+    let mut files = Vec::new();
+    for entry in walk.into_iter().filter_entry(is_visible) {
+        let entry = entry.map_err(Error::input)?;
+        if entry.file_type().is_file() {
+            files.push(entry.into_path());
+        }
+    }
+    Ok(files)
+}
+
+/// Reads one input to its end or its first error. All that came before an error is delivered.
+pub fn read(
+    source: &mut dyn Read,
+    expect: Expect,
+    limits: Limits,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    let (is_capture, mut source) = hpack_kit_capture::sniff(source).map_err(Error::input)?;
+    match expect {
+        Expect::Headers if is_capture => return capture::read(&mut source, limits, sink),
+        Expect::Wire if is_capture => return Err(Error::input(mistakes::USE_INSPECT)),
+        _ => {}
+    }
+    let mut lines = Lines::new(text::decode(&mut source)?, limits);
+    let Some(first) = lines.skip_to_content()? else {
+        return Ok(());
+    };
+    let kind = match expect {
+        Expect::Exactly(kind) => kind,
+        Expect::Wire if opens_array(first, &mut lines)? => {
+            return hex_text::read(lines, Form::Unknown, sink);
+        }
+        // Stories and HARs differ only in their keys, which may come in any order.
+        _ if syntax::JSON_OPENERS.contains(&first) => {
+            return json::read(lines, Accept::Either, sink);
+        }
+        Expect::Wire => return hex_text::read(lines, Form::Unknown, sink),
+        Expect::Headers => kind_of_headers(&mut lines)?,
+    };
+    match kind {
+        Kind::Text => header_text::read(lines, sink),
+        Kind::Qif => qif::read(lines, sink),
+        Kind::Http => http::messages::read(lines, sink),
+        Kind::Curl => http::curl::read(lines, sink),
+        Kind::Devtools => devtools::read(lines, sink),
+        Kind::Hex => hex_text::read(lines, Form::Hex, sink),
+        Kind::Dump => hex_text::read(lines, Form::Dump, sink),
+        Kind::Story => json::read(lines, Accept::Story, sink),
+        Kind::Har => json::read(lines, Accept::Har, sink),
+    }
+}
+
+/// Whether a bracket opens an array of octets in source code, and not JSON.
+fn opens_array(first: u8, lines: &mut Lines<'_>) -> Result<bool, Error> {
+    if !syntax::JSON_OPENERS.contains(&first) {
+        return Ok(false);
+    }
+    let second = lines.second_octet()?;
+    let is_nested = first == b'{' && second == Some(b'{');
+    Ok(is_nested || matches!(second, Some(b'0'..=b'9' | b'/' | b'b' | b'\'')))
+}
+
+fn kind_of_headers(lines: &mut Lines<'_>) -> Result<Kind, Error> {
+    let first = lines.peek_at(0)?.unwrap_or_default();
+    Ok(if curl_line::starts(first) {
+        Kind::Curl
+    } else if qif::is_field(first) {
+        Kind::Qif
+    } else if Start::parse(first).is_some() {
+        Kind::Http
+    } else if devtools::is_next(lines)? {
+        Kind::Devtools
+    } else {
+        Kind::Text
+    })
+}

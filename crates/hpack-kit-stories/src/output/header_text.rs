@@ -1,0 +1,41 @@
+//! Writes `name: value` lines that read back to the same octets.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use hpack_kit::OwnedField;
+
+use crate::story::{Case, OwnedPartialField};
+use crate::{quoting, syntax};
+
+pub(super) fn write_case(out: &mut dyn Write, case: &Case) -> io::Result<()> {
+    match (case.headers.as_deref(), case.partial_headers.as_deref()) {
+        (None, None) => writeln!(out, "{} refused", char::from(syntax::COMMENT)),
+        (Some([]), _) | (_, Some([])) => writeln!(out, "{}", syntax::EMPTY_BLOCK),
+        (None, Some(fields)) => fields.iter().try_for_each(|field| writeln!(out, "{field}")),
+        (Some(fields), _) => {
+            (fields.iter().map(field_line)).try_for_each(|line| writeln!(out, "{line}"))
+        }
+    }
+}
+
+pub(crate) fn field_line(field: &OwnedField) -> String {
+    line(Some(field.name()), Some(field.value()))
+}
+
+impl fmt::Display for OwnedPartialField {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&line(self.0.name(), self.0.value()))
+    }
+}
+
+/// What is unknown is a bare `?`. A real `?` is quoted wherever it could be taken for one.
+fn line(name: Option<&[u8]>, value: Option<&[u8]>) -> String {
+    let value = match value.map(quoting::value) {
+        None => syntax::UNKNOWN.into(),
+        Some(value) if value == syntax::UNKNOWN && name.is_none() => format!("$'{value}'").into(),
+        Some(value) => value,
+    };
+    let name = name.map_or(syntax::UNKNOWN.into(), quoting::name);
+    format!("{name}: {value}")
+}

@@ -1,0 +1,148 @@
+//! Stories: what every reader gives and every writer takes.
+
+use std::fmt;
+
+use hpack_kit::{Indexing, OwnedField};
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// One direction of one connection.
+#[derive(Clone, Debug, Default)]
+pub struct Story {
+    /// What holds for all of its blocks.
+    pub settings: Settings,
+    /// Its blocks, in order.
+    pub cases: Vec<Case>,
+}
+
+/// The keys of a story other than `cases`.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Settings {
+    /// Free text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    /// The name of the compression format; `rfc7541` when absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<String>,
+    /// The direction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub context: Option<Context>,
+    /// The bits in the prefix of a string's length, in drafts 01 and 03.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_prefix: Option<u8>,
+    /// Whether HeaderDiff's Deflate stage is on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deflate: Option<bool>,
+}
+
+/// The direction of a story.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Context {
+    /// From client to server.
+    Request,
+    /// From server to client.
+    Response,
+}
+
+impl Context {
+    /// Takes a list with `:status` for a response, and any other for a request.
+    pub fn of(fields: &[OwnedField]) -> Self {
+        if fields.iter().any(|field| field.name() == b":status") {
+            Self::Response
+        } else {
+            Self::Request
+        }
+    }
+}
+
+/// One header block, and what is known about it.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    /// The fields.
+    pub headers: Option<Vec<OwnedField>>,
+    /// The fields, in place of `headers`, where some may be unknown.
+    pub partial_headers: Option<Vec<OwnedPartialField>>,
+    /// The encoded block.
+    pub wire: Option<Vec<u8>>,
+    /// Table size settings acknowledged before this block, in order. The very
+    /// first of a story's first case is the size that both ends start from.
+    pub header_table_size: Vec<u32>,
+    /// The list limit from this block on.
+    pub max_header_list_size: Option<u32>,
+    /// The positions in `headers` that carry the never-indexed mark.
+    pub never_indexed: Option<Vec<usize>>,
+    /// The dynamic table after this block.
+    pub table: Option<Table>,
+    /// The kind of error with which this block must be refused.
+    pub error: Option<String>,
+    /// Where the input has it.
+    pub place: Option<Place>,
+}
+
+impl Case {
+    /// Takes the fields, with the never-indexed marks on them.
+    pub fn take_marked_fields(&mut self) -> Result<Vec<OwnedField>, Error> {
+        let headers = self.headers.take();
+        let mut fields = headers.ok_or_else(|| Error::input("no `headers` to encode"))?;
+        for &position in self.never_indexed.iter().flatten() {
+            let field = fields.get_mut(position).ok_or_else(|| {
+                Error::input(format!(
+                    "`never_indexed` has {position}, which is past the last field"
+                ))
+            })?;
+            if !field.is_never_indexed() {
+                *field = field.clone().with_indexing(Indexing::NeverIndex);
+            }
+        }
+        Ok(fields)
+    }
+}
+
+/// A field that may be partly unknown. It displays as header text, and serializes as in a story.
+#[derive(Clone, Debug)]
+pub struct OwnedPartialField(pub hpack_kit_capture::SeenField);
+
+impl From<hpack_kit::PartialField<'_>> for OwnedPartialField {
+    fn from(field: hpack_kit::PartialField<'_>) -> Self {
+        Self(field.into())
+    }
+}
+
+/// The contents of a dynamic table.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// The entries, in index order.
+    pub entries: Vec<OwnedField>,
+    /// Their size, as the format counts it.
+    pub size: u64,
+}
+
+/// Where a block stands in its input.
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    /// The line on which it starts, from 1.
+    Line(u64),
+    /// Its position in a story's `cases`, from 0.
+    Case(usize),
+    /// Its position in a HAR's `entries`, from 0.
+    Entry(usize),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(number) => write!(f, "line {number}"),
+            Self::Case(index) => write!(f, "cases[{index}]"),
+            Self::Entry(index) => write!(f, "entries[{index}]"),
+        }
+    }
+}
+
+/// The positions of the fields that carry the never-indexed mark.
+pub fn never_indexed_positions(fields: &[OwnedField]) -> Vec<usize> {
+    (0..fields.len())
+        .filter(|&position| fields[position].is_never_indexed())
+        .collect()
+}
