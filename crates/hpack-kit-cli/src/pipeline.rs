@@ -155,10 +155,7 @@ impl Pipeline<'_> {
         if let Some(format) = self.overrides.format {
             cursor.settings.format = Some(format.name().to_owned());
         }
-        let (dialect, settings) = (self.overrides.dialect, &mut cursor.settings);
-        settings.context = dialect.context.or(settings.context);
-        settings.length_prefix = dialect.length_prefix.or(settings.length_prefix);
-        settings.deflate = dialect.deflate.or(settings.deflate);
+        self.overrides.dialect.apply(&mut cursor.settings);
     }
 
     fn enter_case(&self, cursor: &mut Cursor<'_>, case: &mut Case) {
@@ -221,8 +218,16 @@ impl Pipeline<'_> {
         }
         if format != Format::HeaderDiff {
             settings.deflate = None;
+            settings.deflate_window = None;
+            settings.deflate_huffman_only = None;
             if dialect.deflate == Some(true) {
                 console.note_once("--deflate applies to headerdiff only");
+            }
+            if dialect.deflate_window.is_some() {
+                console.note_once("--deflate-window applies to headerdiff only");
+            }
+            if dialect.deflate_huffman_only == Some(true) {
+                console.note_once("--deflate-huffman-only applies to headerdiff only");
             }
         }
     }

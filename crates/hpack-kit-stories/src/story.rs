@@ -34,6 +34,12 @@ pub struct Settings {
     /// Whether HeaderDiff's Deflate stage is on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflate: Option<bool>,
+    /// The base-2 logarithm of the Deflate window, or 0 for no Deflate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deflate_window: Option<u8>,
+    /// Whether the encoder restricts Deflate to Huffman coding.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deflate_huffman_only: Option<bool>,
 }
 
 /// The direction of a story.

@@ -16,7 +16,7 @@ use clap::Args;
 use hpack_kit_drafts::LengthPrefix;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Setup};
-use hpack_kit_stories::story::Case;
+use hpack_kit_stories::story::{Case, Settings};
 
 use crate::console::Console;
 use crate::options::{Dialect, HeaderLists, LimitChanges, Overrides, Rules, Tuning};
@@ -79,7 +79,7 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
     let mut job = Compare {
         args,
         console,
-        comparison: Comparison::new(&args.table_size, args.dialect.deflate == Some(true)),
+        comparison: Comparison::new(&args.table_size, args.dialect.wants_deflate() == Some(true)),
         rules: args.tuning.rules(),
         faults: Vec::new(),
     };
@@ -131,6 +131,10 @@ impl Job for Compare<'_> {
 
     fn begin_story(&mut self, story: Setup) -> Result<Connection, Error> {
         self.comparison.begin_story(story.table_size);
+        // Only the options choose the Deflate stage, so that every story is measured alike.
+        let mut options = Settings::default();
+        self.args.dialect.apply(&mut options);
+        let shared = Setup::new(story.format).with_deflate_of(&options)?;
         let link = |trial: &Trial| {
             let setup = Setup {
                 table_size: trial.table_size.unwrap_or(story.table_size),
@@ -139,8 +143,8 @@ impl Job for Compare<'_> {
                     Some(8) => LengthPrefix::Eight,
                     _ => LengthPrefix::Zero,
                 },
-                deflate: self.comparison.deflate,
-                ..Setup::new(trial.format)
+                format: trial.format,
+                ..shared
             };
             Link::new(setup, self.args.tuning.encoder(setup, self.console))
         };

@@ -94,7 +94,7 @@ impl Job for Encode<'_> {
         } = self.args.overrides;
         let is_told_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
             && (setup.length_prefix == LengthPrefix::Zero || dialect.length_prefix.is_some())
-            && (!setup.deflate || dialect.deflate.is_some());
+            && (!setup.deflate || dialect.wants_deflate().is_some());
         self.hex_lacks_format |= !self.args.json && !is_told_by_options;
         let peer = self.args.json.then(|| Receiver::new(setup));
         Ok((self.args.tuning.encoder(setup, self.console), peer))

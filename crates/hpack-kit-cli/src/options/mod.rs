@@ -9,7 +9,7 @@ use clap::Args;
 use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::input::{Expect, Kind};
 use hpack_kit_stories::limits::{Limit, Limits};
-use hpack_kit_stories::story::Context;
+use hpack_kit_stories::story::{Context, Settings};
 
 pub(crate) use tuning::{Rules, Tuning};
 pub(crate) use values::one_of;
@@ -110,4 +110,35 @@ pub(crate) struct Dialect {
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true")]
     pub(crate) deflate: Option<bool>,
+    /// HeaderDiff: Deflate with a window of 2^BITS octets, from 8 to 15 (the default); 0 for no Deflate
+    #[arg(long, value_name = "BITS", value_parser = values::deflate_window)]
+    pub(crate) deflate_window: Option<u8>,
+    /// HeaderDiff: Deflate with Huffman coding alone, which never refers to earlier octets
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub(crate) deflate_huffman_only: Option<bool>,
+}
+
+impl Dialect {
+    /// Whether the options turn the Deflate stage on or off. `None` leaves that to the story.
+    pub(crate) fn wants_deflate(self) -> Option<bool> {
+        match (self.deflate_window, self.deflate_huffman_only) {
+            (Some(0), _) => Some(false),
+            (Some(_), _) | (_, Some(true)) => self.deflate.or(Some(true)),
+            _ => self.deflate,
+        }
+    }
+
+    /// Puts the options that were given in the place of a story's keys.
+    pub(crate) fn apply(self, settings: &mut Settings) {
+        settings.context = self.context.or(settings.context);
+        settings.length_prefix = self.length_prefix.or(settings.length_prefix);
+        settings.deflate = self.wants_deflate().or(settings.deflate);
+        // A story's window of 0 would turn off the stage that the options ask for.
+        if settings.deflate_window == Some(0) && self.wants_deflate() == Some(true) {
+            settings.deflate_window = None;
+        }
+        settings.deflate_window = self.deflate_window.or(settings.deflate_window);
+        settings.deflate_huffman_only = self.deflate_huffman_only.or(settings.deflate_huffman_only);
+    }
 }

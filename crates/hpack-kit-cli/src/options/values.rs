@@ -1,6 +1,7 @@
 //! Parsers for the values of options.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use hpack_kit_drafts::headerdiff::DeflateWindow;
 use hpack_kit_stories::limits::Limit;
 
 pub(super) const LIMIT_HELP: &str = "Change a limit; N may end in K, M or G. NAME is line, list, table, \
@@ -44,4 +45,11 @@ pub(crate) fn size(text: &str) -> Result<u32, &'static str> {
     .unwrap_or((text, 1));
     let value = digits.parse().ok().and_then(|n: u32| n.checked_mul(unit));
     value.ok_or("N must be a whole number below 4G")
+}
+
+/// The draft's Nd: the base-2 logarithm of the Deflate window, or 0 for no Deflate.
+pub(super) fn deflate_window(text: &str) -> Result<u8, &'static str> {
+    let is_valid = |&bits: &u8| bits == 0 || DeflateWindow::from_bits(bits).is_some();
+    let bits = text.parse().ok().filter(is_valid);
+    bits.ok_or("give 8 to 15, for a window of 256 octets to 32 KiB, or 0 for no Deflate")
 }

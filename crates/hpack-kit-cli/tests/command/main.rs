@@ -2,6 +2,7 @@
 
 mod compare;
 mod decode;
+mod deflate;
 mod encode;
 mod explain;
 mod formats;

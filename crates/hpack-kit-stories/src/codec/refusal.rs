@@ -88,4 +88,5 @@ convert!(drafts, Draft, {
     NamesTooLarge => "names-too-large",
     InflatedTooLarge => "inflated-too-large",
     BadDeflate => "bad-deflate",
+    DeflateWindowExceeded => "bad-deflate",
 });

@@ -1,7 +1,7 @@
 //! Making the two ends of a story.
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, HuffmanMode};
-use hpack_kit_drafts::headerdiff::{self, DeltaMode};
+use hpack_kit_drafts::headerdiff::{self, DeflateWindow, DeltaMode};
 use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06};
 
 use super::ends::{Decoder, Encoder};
@@ -23,6 +23,10 @@ pub struct Setup {
     pub length_prefix: LengthPrefix,
     /// Whether HeaderDiff's Deflate stage is on.
     pub deflate: bool,
+    /// How far back the Deflate stage may refer.
+    pub deflate_window: DeflateWindow,
+    /// Whether the encoder's Deflate stage uses Huffman coding alone.
+    pub deflate_huffman_only: bool,
     /// When RFC 7541's encoder uses Huffman coding.
     pub huffman: HuffmanMode,
     /// Where HeaderDiff's encoder ends a shared prefix.
@@ -47,9 +51,9 @@ macro_rules! make_end {
             Format::HeaderDiff => {
                 let mut end = headerdiff::$end::with_table_size(direction, size);
                 if $setup.deflate {
-                    end = end.with_deflate();
+                    end = end.with_deflate_window($setup.deflate_window);
                 }
-                boxed(end, $tune_headerdiff)
+                Box::new($tune_headerdiff(end))
             }
         }
     }};
@@ -69,6 +73,8 @@ impl Setup {
             context: Context::Request,
             length_prefix: LengthPrefix::Zero,
             deflate: false,
+            deflate_window: DeflateWindow::default(),
+            deflate_huffman_only: false,
             huffman: HuffmanMode::default(),
             deltas: DeltaMode::default(),
             limits: Limits::default(),
@@ -87,21 +93,45 @@ impl Setup {
         };
         let table_size = first.header_table_size.first().copied();
         let fields = first.headers.as_deref().unwrap_or_default();
-        Ok(Self {
+        Self {
             table_size: table_size.unwrap_or(DEFAULT_TABLE_SIZE),
             context: settings.context.unwrap_or_else(|| Context::of(fields)),
             length_prefix,
-            deflate: settings.deflate.unwrap_or(false),
             limits,
             ..Self::new(Format::of(settings)?)
-        })
+        }
+        .with_deflate_of(settings)
+    }
+
+    /// Takes the Deflate stage from a story's keys. Without a `deflate` key, a window or
+    /// Huffman-only coding turns the stage on. A window of 0 turns it off, as in the draft.
+    pub fn with_deflate_of(mut self, settings: &Settings) -> Result<Self, Error> {
+        let bits = settings.deflate_window;
+        if let Some(bits @ 1..) = bits {
+            self.deflate_window = DeflateWindow::from_bits(bits).ok_or_else(|| {
+                Error::Input(format!(
+                    "the story's `deflate_window` is {bits}; it must be 8 to 15, or 0 for no Deflate"
+                ))
+            })?;
+        }
+        self.deflate_huffman_only = settings.deflate_huffman_only.unwrap_or(false);
+        let is_implied = bits.is_some() || self.deflate_huffman_only;
+        self.deflate = settings.deflate.unwrap_or(is_implied) && bits != Some(0);
+        Ok(self)
     }
 
     /// Makes the sending end.
     pub fn encoder(self) -> Box<dyn Encoder> {
         let huffman = |end: &mut hpack_kit::Encoder| end.set_huffman_mode(self.huffman);
-        make_end!(self, Encoder, huffman, |end| end
-            .set_delta_mode(self.deltas))
+        make_end!(self, Encoder, huffman, |end| self.tune_headerdiff(end))
+    }
+
+    fn tune_headerdiff(self, mut encoder: headerdiff::Encoder) -> headerdiff::Encoder {
+        encoder.set_delta_mode(self.deltas);
+        if self.deflate && self.deflate_huffman_only {
+            encoder = encoder.with_deflate_huffman_only();
+        }
+        encoder
     }
 
     /// Makes the receiving end. For untrusted stories, see [`Receiver`](super::Receiver).
@@ -116,16 +146,17 @@ impl Setup {
         decoder
     }
 
-    fn set_caps(self, decoder: &mut headerdiff::Decoder) {
+    fn set_caps(self, mut decoder: headerdiff::Decoder) -> headerdiff::Decoder {
         let mut set = |limit, setter: fn(&mut headerdiff::Decoder, u32)| {
             if let Some(cap) = self.limits.changed(limit) {
-                setter(decoder, cap);
+                setter(&mut decoder, cap);
             }
         };
         set(Limit::Inflated, headerdiff::Decoder::set_max_inflated_size);
         set(Limit::Names, headerdiff::Decoder::set_max_names);
         set(Limit::NameOctets, headerdiff::Decoder::set_max_name_octets);
         set(Limit::Entries, headerdiff::Decoder::set_max_entries);
+        decoder
     }
 
     fn direction(self) -> Direction {

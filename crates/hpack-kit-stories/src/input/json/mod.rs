@@ -109,6 +109,8 @@ impl Object for Document {
             b"context" => self.settings.context = map.next_value()?,
             b"length_prefix" => self.settings.length_prefix = map.next_value()?,
             b"deflate" => self.settings.deflate = map.next_value()?,
+            b"deflate_window" => self.settings.deflate_window = map.next_value()?,
+            b"deflate_huffman_only" => self.settings.deflate_huffman_only = map.next_value()?,
             _ => parts::skip_value(map, meter)?,
         }
         Ok(())
