@@ -20,17 +20,17 @@ const MAX_UNACKNOWLEDGED: usize = 64;
 
 pub(crate) struct Connection {
     framers: [Framer; 2],
-    session: Session,
+    peers: Peers,
 }
 
 impl Connection {
-    /// Raw octets have no `ends`.
+    /// `ends` is `None` for an input that is no packet capture.
     pub(crate) fn new(number: u64, ends: Option<Ends>, limits: Limits) -> Self {
         let edge = ends.map_or(Edge::Arbitrary, |_| Edge::Segment);
         let max_block = limits.get(Limit::Block) as usize;
         Self {
             framers: [(); 2].map(|()| Framer::new(edge, max_block)),
-            session: Session {
+            peers: Peers {
                 number,
                 ends,
                 limits,
@@ -48,23 +48,23 @@ impl Connection {
     }
 
     pub(crate) fn is_http2(&self) -> bool {
-        self.session.is_http2()
+        self.peers.is_http2()
     }
 
     pub(crate) fn held(&self) -> usize {
         let framers = self.framers.iter().map(Framer::held);
         framers
-            .chain(self.session.senders.iter().map(Sender::held))
+            .chain(self.peers.senders.iter().map(Sender::held))
             .sum()
     }
 
     pub(crate) fn see_syn(&mut self, end: usize, client: usize, report: &mut Report) {
         self.framers[end].has_start = true;
-        self.session.learn_client(client, report);
+        self.peers.learn_client(client, report);
     }
 
     pub(crate) fn receive(&mut self, end: usize, chunk: Chunk<'_>, report: &mut Report) {
-        let out = &mut |item: Item<'_>| self.session.take(end, item, report);
+        let out = &mut |item: Item<'_>| self.peers.take(end, item, report);
         match chunk {
             Chunk::Data(data) => self.framers[end].push(data, out),
             Chunk::Gap(octets) => self.framers[end].skip(octets, out),
@@ -78,18 +78,19 @@ impl Connection {
 
     pub(crate) fn close(&mut self, report: &mut Report) -> Protocol {
         for (end, framer) in self.framers.iter_mut().enumerate() {
-            framer.finish(&mut |item| self.session.take(end, item, report));
-            if self.session.senders[end].block.is_some() {
-                self.session.lose(end, &Loss::Unfinished, report);
+            framer.finish(&mut |item| self.peers.take(end, item, report));
+            if self.peers.senders[end].block.is_some() {
+                self.peers.lose(end, &Loss::Unfinished, report);
             }
         }
         let protocol = self.framers[0].protocol.max(self.framers[1].protocol);
-        report.close(self.session.number, protocol);
+        report.close(self.peers.number, protocol);
         protocol
     }
 }
 
-struct Session {
+/// What is known of both ends, above the layer of frames.
+struct Peers {
     number: u64,
     ends: Option<Ends>,
     limits: Limits,
@@ -151,7 +152,7 @@ impl Sender {
     }
 }
 
-impl Session {
+impl Peers {
     fn is_http2(&self) -> bool {
         self.senders.iter().any(|sender| sender.has_frames)
     }

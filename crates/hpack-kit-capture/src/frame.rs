@@ -66,12 +66,12 @@ impl Header {
     }
 
     /// Whether the frame can change how blocks decode.
-    pub(crate) fn matters(self) -> bool {
+    pub(crate) fn affects_decoding(self) -> bool {
         self.carries_block() || self.kind == SETTINGS
     }
 
     /// Whether it could be the SETTINGS frame with which each end begins.
-    pub(crate) fn is_greeting(self) -> bool {
+    pub(crate) fn is_first_settings(self) -> bool {
         self.kind == SETTINGS && self.flags == 0 && self.length < 256 && self.is_plausible()
     }
 

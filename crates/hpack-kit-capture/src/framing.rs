@@ -8,7 +8,7 @@ use crate::search::{Edge, Search};
 const SWITCHING: &[u8] = b"HTTP/1.1 101";
 const END_OF_HEAD: &[u8] = b"\r\n\r\n";
 /// After a search, this many frames must be plausible before any kind is accepted.
-const PROBATION: u8 = 8;
+const CHECKED_FRAMES: u8 = 8;
 
 /// What a direction carries. A connection is named after the greater of its two.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,11 +48,11 @@ impl Protocol {
 pub(crate) enum Item<'a> {
     /// Frames start here, and none came before.
     Start(Start),
-    /// A frame that [matters](Header::matters), with its payload.
+    /// A frame that can affect decoding, with its payload.
     Frame(Header, &'a [u8]),
     /// A boundary was found by searching.
     Found,
-    /// Frames that matter may have been lost.
+    /// Frames that affect decoding may have been lost.
     Lost(Loss),
 }
 
@@ -77,7 +77,7 @@ enum State {
     /// Too little has come to tell what this is.
     Opening,
     /// Another protocol, which may yet give way to HTTP/2.
-    Prelude {
+    OtherProtocol {
         has_switched: bool,
     },
     Searching(Search),
@@ -93,7 +93,7 @@ pub(crate) struct Framer {
     /// Whether the first octet received is the first that was sent.
     pub(crate) has_start: bool,
     edge: Edge,
-    probation: u8,
+    frames_to_check: u8,
     max_payload: usize,
 }
 
@@ -105,7 +105,7 @@ impl Framer {
             protocol: Protocol::Silent,
             has_start: false,
             edge,
-            probation: 0,
+            frames_to_check: 0,
             max_payload,
         }
     }
@@ -125,7 +125,7 @@ impl Framer {
     }
 
     pub(crate) fn skip(&mut self, octets: u64, out: OnItem<'_>) {
-        self.settle(out);
+        self.finish_search(out);
         let left = match self.state {
             State::Skipping(left) => left,
             State::Payload(header) => (header.length - self.buffer.len()) as u64,
@@ -142,14 +142,14 @@ impl Framer {
     }
 
     pub(crate) fn finish(&mut self, out: OnItem<'_>) {
-        self.settle(out);
+        self.finish_search(out);
         if matches!(self.state, State::Payload(_)) {
             out(Item::Lost(Loss::Unfinished));
         }
     }
 
-    /// Makes the best of what has come, since what follows it will not.
-    fn settle(&mut self, out: OnItem<'_>) {
+    /// Ends a search with the octets at hand, since those that follow them will never come.
+    fn finish_search(&mut self, out: OnItem<'_>) {
         while let State::Searching(search) = &mut self.state
             && let Some(frames) = search.push(&[], Edge::Final)
         {
@@ -163,7 +163,7 @@ impl Framer {
         while !data.is_empty() {
             match &mut self.state {
                 State::Opening => return self.open(data, out),
-                &mut State::Prelude { has_switched } => {
+                &mut State::OtherProtocol { has_switched } => {
                     return self.await_switch(data, has_switched, out);
                 }
                 State::Searching(search) => {
@@ -179,7 +179,7 @@ impl Framer {
                 State::Header => {
                     self.fill(&mut data, HEADER_LENGTH);
                     let header = Header::parse(&self.buffer)?;
-                    if self.probation > 0 && !header.is_plausible() {
+                    if self.frames_to_check > 0 && !header.is_plausible() {
                         out(Item::Lost(Loss::NotAFrame));
                         self.state = State::Searching(Search::default());
                         return Some([&mem::take(&mut self.buffer), data].concat());
@@ -202,12 +202,12 @@ impl Framer {
     }
 
     fn enter_frame(&mut self, header: Header, out: OnItem<'_>) {
-        self.probation = self.probation.saturating_sub(1);
+        self.frames_to_check = self.frames_to_check.saturating_sub(1);
         self.buffer.clear();
         self.state = skipping(header.length as u64);
-        if header.matters() && header.length > self.max_payload {
+        if header.affects_decoding() && header.length > self.max_payload {
             out(Item::Lost(Loss::TooLarge));
-        } else if header.matters() {
+        } else if header.affects_decoding() {
             self.state = State::Payload(header);
             self.pass_if_whole(header, out);
         }
@@ -221,11 +221,8 @@ impl Framer {
     }
 
     fn begin(&mut self, item: Item<'_>, out: OnItem<'_>) {
-        self.probation = if matches!(item, Item::Found) {
-            PROBATION
-        } else {
-            0
-        };
+        let is_guess = matches!(item, Item::Found);
+        self.frames_to_check = if is_guess { CHECKED_FRAMES } else { 0 };
         self.protocol = Protocol::Http2;
         self.state = State::Header;
         out(item);
@@ -240,12 +237,12 @@ impl Framer {
             return Some(frames);
         }
         let header = Header::parse(&self.buffer).filter(|_| !PREFACE.starts_with(&self.buffer))?;
-        if header.is_greeting() && self.has_start {
+        if header.is_first_settings() && self.has_start {
             self.begin(Item::Start(Start::Settings), out);
-        } else if header.is_greeting() {
+        } else if header.is_first_settings() {
             self.begin(Item::Found, out);
         } else if self.has_start && !header.is_plausible() {
-            self.state = State::Prelude {
+            self.state = State::OtherProtocol {
                 has_switched: false,
             };
         } else {
@@ -258,24 +255,21 @@ impl Framer {
     fn await_switch(
         &mut self,
         data: &[u8],
-        has_switched: bool,
+        mut has_switched: bool,
         out: OnItem<'_>,
     ) -> Option<Vec<u8>> {
         if self.protocol == Protocol::Tls {
             return None;
         }
         let seen = [&mem::take(&mut self.buffer), data].concat();
-        let mut has_switched = has_switched;
         for start in 0..seen.len() {
             let rest = &seen[start..];
             has_switched |= rest.starts_with(SWITCHING);
             let is_reply = |frames: &&[u8]| {
-                has_switched && Header::parse(frames).is_some_and(Header::is_greeting)
+                has_switched && Header::parse(frames).is_some_and(Header::is_first_settings)
             };
-            let (how, frames) = match (
-                rest.strip_prefix(PREFACE),
-                rest.strip_prefix(END_OF_HEAD).filter(is_reply),
-            ) {
+            let reply = rest.strip_prefix(END_OF_HEAD).filter(is_reply);
+            let (how, frames) = match (rest.strip_prefix(PREFACE), reply) {
                 (Some(frames), _) => (Start::Preface, frames),
                 (_, Some(frames)) => (Start::Upgrade, frames),
                 _ => continue,
@@ -284,7 +278,7 @@ impl Framer {
             return Some(frames.to_vec());
         }
         self.buffer = seen[seen.len().saturating_sub(PREFACE.len())..].to_vec();
-        self.state = State::Prelude { has_switched };
+        self.state = State::OtherProtocol { has_switched };
         None
     }
 }

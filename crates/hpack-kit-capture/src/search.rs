@@ -1,6 +1,6 @@
 //! Finds a frame boundary in a stream that was joined at an unknown place.
 //!
-//! A candidate is a plausible frame header that starts a segment or a header block. It is believed
+//! A candidate is a plausible frame header that starts a segment or a header block. It is accepted
 //! when plausible frames follow from it, enough of them or up to the very end of a segment, and
 //! their blocks decode.
 
@@ -8,7 +8,7 @@ use hpack_kit::{PartialField, TolerantDecoder};
 
 use crate::frame::{CONTINUATION, END_HEADERS, HEADER_LENGTH, Header};
 
-/// A candidate that this many octets have not settled is dropped.
+/// A candidate that is still undecided after this many octets is dropped.
 const WINDOW: usize = 256 * 1024;
 const MAX_CANDIDATES: usize = 64;
 const CONVINCING_FRAMES: usize = 4;
@@ -16,8 +16,8 @@ const CONVINCING_FRAMES: usize = 4;
 const NEAR_STREAMS: u32 = 256;
 /// The default limit on a frame's payload, which most senders keep to.
 const USUAL_LENGTH: usize = 16 * 1024;
-/// Octets of blocks that may be tried for each one received, which keeps the search linear.
-const EFFORT: usize = 8;
+/// Each octet received pays for decoding this many on trial, which keeps the search linear.
+const DECODING_BUDGET: usize = 8;
 
 /// What the end of the octets received says about frames.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ pub(crate) struct Search {
     candidates: Vec<Candidate>,
     /// Where the latest segment starts.
     segment_start: Option<usize>,
-    effort_left: usize,
+    budget_left: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -48,9 +48,9 @@ struct Candidate {
 }
 
 enum Verdict {
-    Believed,
-    Refuted,
-    Open,
+    Accepted,
+    Rejected,
+    Undecided,
 }
 
 impl Search {
@@ -64,17 +64,19 @@ impl Search {
             self.segment_start = Some(self.buffer.len());
         }
         self.buffer.extend_from_slice(data);
-        self.effort_left = self.effort_left.saturating_add(EFFORT * data.len());
+        self.budget_left = self
+            .budget_left
+            .saturating_add(DECODING_BUDGET * data.len());
         let mut earlier = std::mem::take(&mut self.candidates).into_iter();
         // Frames inside a frame's payload are only data, so a likely candidate is waited for.
         let mut is_waiting = false;
         while let Some(candidate) = earlier.next().or_else(|| self.scan()) {
             match self.judge(candidate, edge) {
-                Verdict::Believed if !is_waiting => {
+                Verdict::Accepted if !is_waiting => {
                     return Some(self.buffer.split_off(candidate.start));
                 }
-                Verdict::Refuted => {}
-                Verdict::Believed | Verdict::Open => {
+                Verdict::Rejected => {}
+                Verdict::Accepted | Verdict::Undecided => {
                     is_waiting |= self.is_likely(candidate, edge);
                     self.keep(candidate);
                 }
@@ -103,7 +105,7 @@ impl Search {
 
     fn keep(&mut self, candidate: Candidate) {
         if self.candidates.len() == MAX_CANDIDATES {
-            // The earliest are the nearest to being settled.
+            // The newest is dropped, since the earlier ones are nearer to a decision.
             self.candidates.pop();
         }
         self.candidates.push(candidate);
@@ -124,7 +126,7 @@ impl Search {
         {
             let follows = |&(last, _): &(Header, _)| may_follow(last, header);
             if !header.is_plausible() || !frames.last().is_none_or(follows) {
-                return Verdict::Refuted;
+                return Verdict::Rejected;
             }
             let Some((payload, next)) = rest[HEADER_LENGTH..].split_at_checked(header.length)
             else {
@@ -134,34 +136,32 @@ impl Search {
             rest = next;
         }
         if !leads_to_its_block(&frames) {
-            return Verdict::Refuted;
+            return Verdict::Rejected;
         }
         if !is_convincing(&frames, rest, candidate, edge) {
             let is_stale =
                 frames.len() == CONVINCING_FRAMES || self.buffer.len() - candidate.start > WINDOW;
             return if is_stale {
-                Verdict::Refuted
+                Verdict::Rejected
             } else {
-                Verdict::Open
+                Verdict::Undecided
             };
         }
         for &(header, payload) in frames.iter().filter(|(header, _)| opens_block(*header)) {
-            match self.effort_left.checked_sub(payload.len()) {
-                Some(left) => self.effort_left = left,
-                None => return Verdict::Open,
+            match self.budget_left.checked_sub(payload.len()) {
+                Some(left) => self.budget_left = left,
+                None => return Verdict::Undecided,
             }
             if !holds_fields(header, payload) {
-                return Verdict::Refuted;
+                return Verdict::Rejected;
             }
         }
-        Verdict::Believed
+        Verdict::Accepted
     }
 
     fn trim(&mut self) {
-        let unneeded = self
-            .candidates
-            .first()
-            .map_or(self.scanned, |first| first.start);
+        let first = self.candidates.first();
+        let unneeded = first.map_or(self.scanned, |first| first.start);
         if unneeded < self.buffer.len() / 2 {
             return;
         }
@@ -175,16 +175,15 @@ impl Search {
 }
 
 /// A false frame may end on a true boundary by chance, and hide the blocks that it spans. Its
-/// stream then has nothing to do with theirs. A block is a candidate itself, so doubt loses none.
+/// stream then has nothing to do with theirs. Rejecting it loses nothing, since each block is a
+/// candidate too.
 fn leads_to_its_block(frames: &[(Header, &[u8])]) -> bool {
     let Some(first_block) = frames.iter().position(|(header, _)| opens_block(*header)) else {
         return true;
     };
     let block_stream = frames[first_block].0.stream();
-    let mut streams = frames[..first_block]
-        .iter()
-        .map(|(header, _)| header.stream());
-    streams.all(|stream| {
+    frames[..first_block].iter().all(|(header, _)| {
+        let stream = header.stream();
         stream == 0
             || (stream % 2 == block_stream % 2 && stream.abs_diff(block_stream) < NEAR_STREAMS)
     })
@@ -198,10 +197,7 @@ fn is_convincing(
     edge: Edge,
 ) -> bool {
     let ends_segment = edge != Edge::Arbitrary && rest.is_empty();
-    let blocks = frames
-        .iter()
-        .filter(|(header, _)| opens_block(*header))
-        .count();
+    let blocks = frames.iter().filter(|frame| opens_block(frame.0)).count();
     if blocks == 0 {
         return ends_segment && frames.len() > 1;
     }
@@ -232,27 +228,26 @@ fn holds_fields(header: Header, payload: &[u8]) -> bool {
     let Some(fragment) = header.fragment(payload) else {
         return false;
     };
-    let (mut has_fields, mut are_sound) = (false, true);
+    let (mut has_fields, mut are_valid) = (false, true);
     let check = |field: PartialField<'_>| {
         has_fields = true;
-        are_sound &= is_sound(field);
+        are_valid &= is_valid(field);
     };
     let mut decoder = TolerantDecoder::new();
     if header.has(END_HEADERS) {
-        decoder.decode(fragment.octets, check).is_ok() && has_fields && are_sound
+        decoder.decode(fragment.octets, check).is_ok() && has_fields && are_valid
     } else {
-        decoder.decode_fragment(fragment.octets, check).is_ok() && are_sound
+        decoder.decode_fragment(fragment.octets, check).is_ok() && are_valid
     }
 }
 
-fn is_sound(field: PartialField<'_>) -> bool {
+fn is_valid(field: PartialField<'_>) -> bool {
     let Some(field) = field.known() else {
         return true;
     };
     let (name, value) = (field.name(), field.value());
-    let is_text = value
-        .iter()
-        .all(|&octet| octet == b'\t' || !octet.is_ascii_control());
+    let is_text = |&octet: &u8| octet == b'\t' || !octet.is_ascii_control();
+    let is_text = value.iter().all(is_text);
     match name {
         [] => false,
         [b':', ..] if value.is_empty() => false,

@@ -7,18 +7,21 @@ use crate::{blocks, compare, decode, encode, explain, inspect, manual, verify};
 
 const EXAMPLES: &str = "\
 Examples:
-  hpack-kit compare page.har         set the five formats side by side
+  hpack-kit compare page.har         compare the five formats
   hpack-kit encode page.har          compress a page load and show the saving
   hpack-kit decode 828684            show the fields of a block
   hpack-kit inspect grpc.pcap        show the headers in a packet capture
   hpack-kit explain 828684           show what each octet means
   hpack-kit verify stories/          check recorded stories
 
+A story is the header blocks of one direction of one connection, which share
+a table. `encode --json` writes stories as JSON, and `verify` checks them.
+
 Exit status: 0 for success, 1 for bad data, 2 for bad usage.";
 
-/// HTTP/2 header compression: HPACK (RFC 7541) and its four ancestors
+/// HTTP/2 header compression: HPACK (RFC 7541) and its four predecessors
 #[derive(Parser)]
-#[command(name = "hpack-kit", version, after_help = EXAMPLES)]
+#[command(name = "hpack-kit", version, after_help = EXAMPLES, max_term_width = 100)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -53,7 +56,7 @@ pub(crate) enum Command {
     #[command(after_help = explain::EXAMPLES)]
     #[command(mut_arg("json", |json| json.help("Print a JSON object per block")))]
     Explain(blocks::Options),
-    /// Check that the blocks of stories decode to what the stories say
+    /// Check that recorded blocks (stories, in JSON) decode to the recorded fields
     #[command(after_help = verify::EXAMPLES)]
     Verify(verify::Options),
     /// Compress header lists in every format, and show where the octets go

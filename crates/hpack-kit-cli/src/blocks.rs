@@ -10,7 +10,7 @@ use hpack_kit_stories::story::Case;
 
 use crate::console::Console;
 use crate::options::{Overrides, one_of};
-use crate::pipeline::{Cursor, Job, Pipeline};
+use crate::pipeline::{self, Cursor, Job};
 use crate::source::Source;
 
 const KINDS: &[(Kind, &str, &str)] = &[
@@ -21,16 +21,16 @@ const KINDS: &[(Kind, &str, &str)] = &[
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// Blocks in hex, or files of hex lines or stories; none, or `-`, is standard input
+    /// Blocks in hex, or files of hex lines or stories [default: standard input, which `-` also names]
     #[arg(value_name = "HEX|FILE")]
     inputs: Vec<PathBuf>,
-    /// The kind of input [default: told from its content]
+    /// The kind of input [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(KINDS))]
     input: Option<Kind>,
-    /// Earlier blocks are missing: show what is unknown as `?`, and go on after a bad block
+    /// Start in the middle of a connection: show unknown fields as `?`, and go on after a bad block
     #[arg(long)]
     pub(crate) midway: bool,
-    /// Print a story per line, with `wire` and `headers`
+    /// Print a line of JSON for each story, with its blocks, fields and settings
     #[arg(long)]
     pub(crate) json: bool,
     #[command(flatten)]
@@ -40,12 +40,14 @@ pub(crate) struct Options {
 impl Options {
     /// Gives `job` the blocks that the arguments name.
     pub(crate) fn run(&self, job: &mut impl Job, console: &Console) -> Result<(), Error> {
-        let pipeline = Pipeline {
-            expect: self.input.map_or(Expect::Wire, Expect::Exactly),
-            overrides: &self.overrides,
+        let expect = self.input.map_or(Expect::Wire, Expect::Exactly);
+        pipeline::run(
+            job,
+            &sources(&self.inputs),
+            expect,
+            &self.overrides,
             console,
-        };
-        pipeline.run(&sources(&self.inputs), job)
+        )
     }
 
     pub(crate) fn receiver(&self, setup: Setup) -> Result<Receiver, Error> {
@@ -85,8 +87,8 @@ pub(crate) fn take_wire(case: &mut Case) -> Result<Vec<u8>, Error> {
     case.wire.take().ok_or_else(no_wire)
 }
 
-/// Fails if the story ends here. If not, later blocks can still be read.
-pub(crate) fn report(refusal: &Refusal, at: &Cursor<'_>, console: &Console) -> Result<(), Error> {
+/// Fails if the error ends the connection. Otherwise it is only reported, and decoding goes on.
+pub(crate) fn report(refusal: &Refusal, at: &Cursor, console: &Console) -> Result<(), Error> {
     if !refusal.is_fatal {
         console.error(&at.locate(Error::input(refusal)));
         return Ok(());

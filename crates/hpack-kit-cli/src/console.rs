@@ -71,7 +71,7 @@ impl Console {
         self.say(format_args!("note: {message}"));
     }
 
-    /// For a note that many stories would repeat.
+    /// Gives a note only the first time, since every connection would repeat it.
     pub(crate) fn note_once(&self, message: &'static str) {
         if self.noted.borrow_mut().insert(message) {
             self.note(message);
@@ -84,6 +84,7 @@ impl Console {
         self.say(format_args!("error: {error}"));
     }
 
+    /// Makes the exit status show a failure.
     pub(crate) fn fail(&self) {
         self.has_failed.set(true);
     }
@@ -99,10 +100,7 @@ impl Console {
 
     /// Makes reading from `source` count as progress.
     pub(crate) fn track(&self, source: impl Read) -> impl Read {
-        Tracked {
-            source,
-            console: self,
-        }
+        Tracked(source, self)
     }
 
     pub(crate) fn hide_progress(&self) {
@@ -132,29 +130,23 @@ impl Progress {
 }
 
 fn new_bar(total: Option<u64>) -> ProgressBar {
-    let (bar, template) = match total {
-        Some(total) => (
-            ProgressBar::new(total),
-            "{wide_bar} {bytes} of {total_bytes}",
-        ),
-        None => (ProgressBar::no_length(), "{spinner} {bytes} read"),
+    let template = match total {
+        Some(_) => "{wide_bar} {bytes} of {total_bytes}",
+        None => "{spinner} {bytes} read",
     };
-    match ProgressStyle::with_template(template) {
-        Ok(style) => bar.with_style(style),
-        Err(_) => bar,
-    }
+    let style = ProgressStyle::with_template(template).expect("both templates are valid");
+    let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    bar.with_style(style)
 }
 
-struct Tracked<'a, R> {
-    source: R,
-    console: &'a Console,
-}
+struct Tracked<'a, R>(R, &'a Console);
 
 impl<R: Read> Read for Tracked<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.source.read(buffer)?;
-        if self.console.stderr_is_terminal {
-            self.console.progress.borrow_mut().advance(length as u64);
+        let Self(source, console) = self;
+        let length = source.read(buffer)?;
+        if console.stderr_is_terminal {
+            console.progress.borrow_mut().advance(length as u64);
         }
         Ok(length)
     }

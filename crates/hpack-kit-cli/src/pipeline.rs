@@ -5,7 +5,7 @@ use std::fmt;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Receiver, Setup};
 use hpack_kit_stories::input::{self, Event, Expect};
-use hpack_kit_stories::limits::{Limits, list_size};
+use hpack_kit_stories::limits::list_size;
 use hpack_kit_stories::story::{Case, Context, Place, Settings};
 
 use crate::console::Console;
@@ -13,7 +13,7 @@ use crate::options::Overrides;
 use crate::source::Source;
 
 pub(crate) const FIXED_TABLE_SIZE: &str =
-    "headerdiff cannot change its table size, so it keeps the one that a story starts from";
+    "headerdiff cannot change its table size, so it keeps the one that the connection starts with";
 
 /// What a subcommand does with stories. An input error from it ends the current source.
 pub(crate) trait Job {
@@ -21,7 +21,7 @@ pub(crate) trait Job {
     type State;
 
     fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error>;
-    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor<'_>) -> Result<(), Error>;
+    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor) -> Result<(), Error>;
     /// Called for each story that began, even after an error.
     fn end_story(&mut self, _state: Self::State) -> Result<(), Error> {
         Ok(())
@@ -45,8 +45,9 @@ pub(crate) struct Cursor<'a> {
     pub(crate) source: &'a Source,
     pub(crate) settings: Settings,
     pub(crate) format: Format,
-    /// Both count from 1.
+    /// The number of the story in its source, from 1.
     pub(crate) story: u64,
+    /// The number of the block in its story, from 1.
     pub(crate) block: u64,
     place: Option<Place>,
 }
@@ -71,97 +72,91 @@ impl fmt::Display for Cursor<'_> {
     }
 }
 
-/// The most that the header lists of a story can have put in an encoder's table.
-#[derive(Default)]
-struct Load {
-    largest_table_size: usize,
-    octets: usize,
-}
-
-impl Load {
-    fn add(&mut self, case: &Case, limits: &Limits) -> Result<(), Error> {
-        let size = list_size(case.headers.as_deref().unwrap_or_default());
-        limits.check_list(size)?;
-        let sizes = case.header_table_size.iter().map(|&size| size as usize);
-        self.largest_table_size = sizes.fold(self.largest_table_size, usize::max);
-        self.octets = self.octets.saturating_add(size);
-        limits.check_table(self.octets.min(self.largest_table_size))
-    }
-}
-
-pub(crate) struct Pipeline<'a> {
-    pub(crate) expect: Expect,
-    pub(crate) overrides: &'a Overrides,
-    pub(crate) console: &'a Console,
-}
-
-impl Pipeline<'_> {
-    /// Goes on to the next source after bad input, and stops if the output fails.
-    pub(crate) fn run(&self, sources: &[Source], job: &mut impl Job) -> Result<(), Error> {
-        let total = sources.iter().map(Source::length).sum();
-        self.console.expect_input(total);
-        for source in sources {
-            match self.run_source(source, job) {
-                Ok(0) => job.empty_source(source, self.console)?,
-                Ok(_) => {}
-                Err(error @ Error::Input(_)) => job.bad_source(error.at(source), self.console)?,
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
-    }
-
-    /// Gives the number of blocks.
-    fn run_source<J: Job>(&self, source: &Source, job: &mut J) -> Result<u64, Error> {
-        let mut reader = source.open(self.console)?;
-        let mut cursor = Cursor {
-            source,
-            settings: Settings::default(),
-            format: Format::default(),
-            story: 0,
-            block: 0,
-            place: None,
+/// Goes on to the next source after bad input, and stops if the output fails.
+pub(crate) fn run(
+    job: &mut impl Job,
+    sources: &[Source],
+    expect: Expect,
+    overrides: &Overrides,
+    console: &Console,
+) -> Result<(), Error> {
+    console.expect_input(sources.iter().map(Source::length).sum());
+    for source in sources {
+        let mut pipeline = Pipeline {
+            job,
+            state: None,
+            cursor: Cursor {
+                source,
+                settings: Settings::default(),
+                format: Format::default(),
+                story: 0,
+                block: 0,
+                place: None,
+            },
+            has_blocks: false,
+            largest_table_size: 0,
+            list_octets: 0,
+            overrides,
+            console,
         };
-        let mut state = None;
-        let mut blocks = 0;
-        let (limits, mut load) = (self.overrides.limits(), Load::default());
-        let outcome = input::read(&mut reader, self.expect, limits, &mut |event| match event {
-            Event::Story(settings) => {
-                load = Load::default();
-                self.enter_story(&mut cursor, settings);
-                state.take().map_or(Ok(()), |state| job.end_story(state))
-            }
-            Event::Case(mut case) => {
-                blocks += 1;
-                self.enter_case(&mut cursor, &mut case);
-                let fed = load
-                    .add(&case, &limits)
-                    .and_then(|()| self.feed(job, &mut state, case, &mut cursor));
-                fed.map_err(|error| error.at(&cursor))
-            }
+        match pipeline.read(expect) {
+            Ok(()) if !pipeline.has_blocks => job.empty_source(source, console)?,
+            Err(error @ Error::Input(_)) => job.bad_source(error.at(source), console)?,
+            outcome => outcome?,
+        }
+    }
+    Ok(())
+}
+
+/// The progress of a job through one source.
+struct Pipeline<'a, J: Job> {
+    job: &'a mut J,
+    state: Option<J::State>,
+    cursor: Cursor<'a>,
+    has_blocks: bool,
+    /// The lesser of these two is the most that this story can have put in an encoder's table.
+    largest_table_size: usize,
+    list_octets: usize,
+    overrides: &'a Overrides,
+    console: &'a Console,
+}
+
+impl<J: Job> Pipeline<'_, J> {
+    fn read(&mut self, expect: Expect) -> Result<(), Error> {
+        let (source, limits) = (self.cursor.source, self.overrides.limits());
+        let mut reader = source.open(self.console)?;
+        let outcome = input::read(&mut reader, expect, limits, &mut |event| match event {
+            Event::Story(settings) => self.enter_story(settings),
+            Event::Case(case) => self.feed(case).map_err(|error| error.at(&self.cursor)),
             Event::Note(note) => {
                 self.console.note(format_args!("{source}: {note}"));
                 Ok(())
             }
         });
-        let ended = state.map_or(Ok(()), |state| job.end_story(state));
-        outcome.and(ended).map(|()| blocks)
+        outcome.and(self.end_story())
     }
 
-    fn enter_story(&self, cursor: &mut Cursor<'_>, settings: Settings) {
-        cursor.story += 1;
-        cursor.block = 0;
-        cursor.settings = settings;
+    fn enter_story(&mut self, mut settings: Settings) -> Result<(), Error> {
         if let Some(format) = self.overrides.format {
-            cursor.settings.format = Some(format.name().to_owned());
+            settings.format = Some(format.name().to_owned());
         }
-        self.overrides.dialect.apply(&mut cursor.settings);
+        self.overrides.dialect.apply(&mut settings);
+        self.cursor.settings = settings;
+        self.cursor.story += 1;
+        (self.cursor.block, self.largest_table_size, self.list_octets) = (0, 0, 0);
+        self.end_story()
     }
 
-    fn enter_case(&self, cursor: &mut Cursor<'_>, case: &mut Case) {
-        cursor.block += 1;
-        cursor.place = case.place;
-        let is_first = cursor.block == 1;
+    fn end_story(&mut self) -> Result<(), Error> {
+        let state = self.state.take();
+        state.map_or(Ok(()), |state| self.job.end_story(state))
+    }
+
+    fn feed(&mut self, mut case: Case) -> Result<(), Error> {
+        self.has_blocks = true;
+        self.cursor.block += 1;
+        self.cursor.place = case.place;
+        let is_first = self.cursor.block == 1;
         if let Some(size) = self.overrides.table_size.filter(|_| is_first) {
             match case.header_table_size.first_mut() {
                 Some(initial) => *initial = size,
@@ -171,44 +166,48 @@ impl Pipeline<'_> {
         if let Some(size) = self.overrides.max_list_size {
             case.max_header_list_size = is_first.then_some(size);
         }
-    }
-
-    /// A story begins with its first case, which holds the initial table size.
-    fn feed<J: Job>(
-        &self,
-        job: &mut J,
-        state: &mut Option<J::State>,
-        mut case: Case,
-        cursor: &mut Cursor<'_>,
-    ) -> Result<(), Error> {
-        let state = match state {
+        self.check_limits(&case)?;
+        // A story begins with its first case, which holds the initial table size.
+        let state = match self.state.take() {
             Some(state) => state,
-            None => state.insert(job.begin_story(self.settle(cursor, &case)?)?),
+            None => self
+                .setup(&case)
+                .and_then(|setup| self.job.begin_story(setup))?,
         };
-        let initial_sizes = usize::from(cursor.block == 1);
-        if !cursor.format.can_resize() && case.header_table_size.len() > initial_sizes {
-            case.header_table_size.truncate(initial_sizes);
+        if !self.cursor.format.can_resize() && case.header_table_size.len() > is_first.into() {
+            case.header_table_size.truncate(is_first.into());
             self.console.note_once(FIXED_TABLE_SIZE);
         }
-        job.case(state, case, cursor)
+        self.job.case(self.state.insert(state), case, &self.cursor)
     }
 
-    /// Leaves the story with the keys that its format needs, and none of another's.
-    fn settle(&self, cursor: &mut Cursor<'_>, first: &Case) -> Result<Setup, Error> {
-        cursor.format = Format::of(&cursor.settings)?;
-        self.drop_foreign_keys(cursor.format, &mut cursor.settings);
-        let mut setup = Setup::of_story(&cursor.settings, first, self.overrides.limits())?;
-        if setup.format.has_context() && cursor.settings.context.is_none() {
+    fn check_limits(&mut self, case: &Case) -> Result<(), Error> {
+        let limits = self.overrides.limits();
+        let size = list_size(case.headers.as_deref().unwrap_or_default());
+        limits.check_list(size)?;
+        let sizes = case.header_table_size.iter().map(|&size| size as usize);
+        self.largest_table_size = sizes.fold(self.largest_table_size, usize::max);
+        self.list_octets = self.list_octets.saturating_add(size);
+        limits.check_table(self.list_octets.min(self.largest_table_size))
+    }
+
+    /// Also leaves the story with the keys that its format needs, and none of another format's.
+    fn setup(&mut self, first: &Case) -> Result<Setup, Error> {
+        self.cursor.format = Format::of(&self.cursor.settings)?;
+        self.drop_foreign_keys(self.cursor.format);
+        let mut setup = Setup::of_story(&self.cursor.settings, first, self.overrides.limits())?;
+        if setup.format.has_context() && self.cursor.settings.context.is_none() {
             if let (None, Some(block)) = (&first.headers, &first.wire) {
                 setup.context = Receiver::guess_context(setup, block);
-                self.note_guess(cursor, setup.context);
+                self.note_guess(setup.context);
             }
-            cursor.settings.context = Some(setup.context);
+            self.cursor.settings.context = Some(setup.context);
         }
         Ok(setup)
     }
 
-    fn drop_foreign_keys(&self, format: Format, settings: &mut Settings) {
+    fn drop_foreign_keys(&mut self, format: Format) {
+        let settings = &mut self.cursor.settings;
         let (dialect, console) = (self.overrides.dialect, self.console);
         if !format.has_length_prefix() {
             settings.length_prefix = None;
@@ -232,7 +231,7 @@ impl Pipeline<'_> {
         }
     }
 
-    fn note_guess(&self, cursor: &Cursor<'_>, context: Context) {
+    fn note_guess(&self, context: Context) {
         let messages = match context {
             Context::Request => "requests",
             Context::Response => "responses",
@@ -240,7 +239,7 @@ impl Pipeline<'_> {
         self.console.note(format_args!(
             "{}: guessing that story {} holds {messages}; if not, its fields are misread: \
              give --context",
-            cursor.source, cursor.story
+            self.cursor.source, self.cursor.story
         ));
     }
 }

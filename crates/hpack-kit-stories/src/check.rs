@@ -104,7 +104,7 @@ fn check_fields(key: &str, expected: &[OwnedField], actual: &[OwnedField]) -> Re
     Err(differs(&format!("{key}[{same}]"), expected, actual))
 }
 
-/// Shows long fields from shortly before they part, so that the difference is in view.
+/// Shows long fields from shortly before they differ, so that the difference is in view.
 fn show_fields(expected: Option<String>, actual: Option<String>) -> (String, String) {
     const CONTEXT: usize = 60;
     let common = expected.as_ref().zip(actual.as_ref()).map_or(0, |(a, b)| {

@@ -110,6 +110,7 @@ pub(crate) fn is_quoted(text: &[u8]) -> bool {
     text.starts_with(OPENING.as_bytes())
 }
 
+/// Reads one escape, and gives its octet and what follows it.
 pub(crate) fn unescape(after_backslash: &[u8]) -> Option<(u8, &[u8])> {
     match after_backslash {
         [b't', rest @ ..] => Some((b'\t', rest)),

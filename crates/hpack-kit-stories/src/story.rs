@@ -10,7 +10,7 @@ use crate::Error;
 /// One direction of one connection.
 #[derive(Clone, Debug, Default)]
 pub struct Story {
-    /// What holds for all of its blocks.
+    /// The settings that apply to all of its blocks.
     pub settings: Settings,
     /// Its blocks, in order.
     pub cases: Vec<Case>,
@@ -40,6 +40,15 @@ pub struct Settings {
     /// Whether the encoder restricts Deflate to Huffman coding.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflate_huffman_only: Option<bool>,
+}
+
+impl Story {
+    /// A story with no cases yet.
+    pub(crate) fn new(description: Option<String>, context: Option<Context>) -> Self {
+        let mut story = Self::default();
+        (story.settings.description, story.settings.context) = (description, context);
+        story
+    }
 }
 
 /// The direction of a story.
@@ -83,11 +92,19 @@ pub struct Case {
     pub table: Option<Table>,
     /// The kind of error with which this block must be refused.
     pub error: Option<String>,
-    /// Where the input has it.
+    /// Its place in the input.
     pub place: Option<Place>,
 }
 
 impl Case {
+    pub(crate) fn of_fields(fields: Vec<OwnedField>, place: Place) -> Self {
+        Self {
+            headers: Some(fields),
+            place: Some(place),
+            ..Self::default()
+        }
+    }
+
     /// Takes the fields, with the never-indexed marks on them.
     pub fn take_marked_fields(&mut self) -> Result<Vec<OwnedField>, Error> {
         let headers = self.headers.take();

@@ -21,6 +21,7 @@ pub(super) struct Trial {
     pub(super) octets: Result<u64, Error>,
 }
 
+#[derive(Default)]
 pub(super) struct Comparison {
     /// Every format at the first table size, then at the second, and so on.
     pub(super) trials: Vec<Trial>,
@@ -28,6 +29,8 @@ pub(super) struct Comparison {
     pub(super) names: NameCosts,
     /// Whether HeaderDiff's Deflate stage is on.
     pub(super) deflate: bool,
+    /// Whether the formats send cookies as crumbs.
+    pub(super) split_cookies: bool,
     /// The table size that the stories ask for, if they all ask for the same.
     story_table_size: Option<u32>,
     pub(super) stories: u64,
@@ -58,15 +61,9 @@ impl Comparison {
         };
         Self {
             trials: sizes.into_iter().flat_map(trials).collect(),
-            names: NameCosts::default(),
             deflate,
             story_table_size: Some(DEFAULT_TABLE_SIZE),
-            stories: 0,
-            blocks: 0,
-            fields: 0,
-            http1_octets: 0,
-            spdy_octets: 0,
-            history: History::new(),
+            ..Self::default()
         }
     }
 
@@ -113,7 +110,7 @@ impl Comparison {
     pub(super) fn table_label(&self, round: &[Trial]) -> String {
         match self.table_size(round) {
             Some(size) => format!("{}-octet table", indicatif::HumanCount(size.into())),
-            None => "stories' own tables".to_owned(),
+            None => "the input's tables".to_owned(),
         }
     }
 
@@ -127,7 +124,11 @@ impl Comparison {
     pub(super) fn extent(&self) -> String {
         let stories = count(self.stories, "story");
         let blocks = count(self.blocks, "block");
-        format!("{stories}, {blocks}, {}", count(self.fields, "field"))
+        let fields = count(self.fields, "field");
+        let split = self
+            .split_cookies
+            .then_some("; cookies split, except in the baselines");
+        format!("{stories}, {blocks}, {fields}{}", split.unwrap_or_default())
     }
 }
 

@@ -20,6 +20,7 @@ pub(super) fn write(out: &mut dyn Write, comparison: &Comparison) -> io::Result<
         "table_size": comparison.table_size(comparison.first_round()),
         "formats": formats(comparison.first_round()),
         "table_sizes": Value::from_iter(comparison.rounds().map(round)),
+        "split_cookies": comparison.split_cookies,
         "baselines": {
             "http1": {"bytes": comparison.http1_octets},
             "spdy3": {"bytes": comparison.spdy_octets},

@@ -44,23 +44,21 @@ impl Link {
         fields: &[OwnedField],
         names: Option<&mut NameCosts>,
     ) -> Result<u64, Failure> {
-        let mut fields = fields.to_vec();
-        self.format.normalize(&mut fields);
         let mut block = Vec::new();
         let encoded = match names {
             Some(names) => {
                 self.encoder
-                    .encode_itemized(&fields, &mut block, &mut |field, octets| {
+                    .encode_itemized(fields, &mut block, &mut |field, octets| {
                         names.add(field, octets)
                     })
             }
-            None => self.encoder.encode(&fields, &mut block),
+            None => self.encoder.encode(fields, &mut block),
         };
         encoded.map_err(|error| Failure::CannotCarry(Error::input(error)))?;
         let side_stream = self.encoder.take_side_stream();
         let received = self.receive(&side_stream, &block).map_err(Error::input);
         received
-            .and_then(|received| check_headers(self.format, &fields, &received))
+            .and_then(|received| check_headers(self.format, fields, &received))
             .map_err(Failure::Garbled)?;
         Ok((side_stream.len() + block.len()) as u64)
     }

@@ -19,8 +19,8 @@ use hpack_kit_stories::codec::{Format, Setup};
 use hpack_kit_stories::story::{Case, Settings};
 
 use crate::console::Console;
-use crate::options::{Dialect, HeaderLists, LimitChanges, Overrides, Rules, Tuning};
-use crate::pipeline::{Cursor, FIXED_TABLE_SIZE, Job, Pipeline};
+use crate::options::{Dialect, HeaderLists, LimitChanges, Overrides, Tuning, size};
+use crate::pipeline::{self, Cursor, FIXED_TABLE_SIZE, Job};
 use crate::source::Source;
 use baselines::SpdyDeflate;
 use comparison::{Comparison, Trial};
@@ -41,8 +41,8 @@ pub(crate) struct Options {
     /// Draw the sizes, and the octets accumulated block by block
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
     plot: Option<PathBuf>,
-    /// A table size to start from; repeat it to try several [default: the story's, or 4096]
-    #[arg(long, value_name = "OCTETS")]
+    /// A table size to start from; repeat it to try several [default: the input's, or 4K]
+    #[arg(long, value_name = "OCTETS", value_parser = size)]
     table_size: Vec<u32>,
     #[command(flatten)]
     limits: LimitChanges,
@@ -55,13 +55,12 @@ pub(crate) struct Options {
 /// Keeps `--plot page.har` from overwriting an input, and `--plot a.png` from misnaming an SVG.
 fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_svg = text.to_ascii_lowercase().ends_with(".svg");
-    is_svg
-        .then(|| text.into())
-        .ok_or("the plot is an SVG, so its name must end in .svg")
+    let advice = "the plot is an SVG, so its name must end in .svg";
+    is_svg.then(|| text.into()).ok_or(advice)
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    // A story's own format, and the keys that go with it, have no say here.
+    // Every format is tried, so a story's own format and the keys for it are ignored.
     let overrides = Overrides {
         format: Some(Format::default()),
         dialect: Dialect {
@@ -71,20 +70,16 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
         limits: args.limits.clone(),
         ..Overrides::default()
     };
-    let pipeline = Pipeline {
-        expect: args.lists.expect(),
-        overrides: &overrides,
-        console,
-    };
     let mut job = Compare {
         args,
         console,
         comparison: Comparison::new(&args.table_size, args.dialect.wants_deflate() == Some(true)),
-        rules: args.tuning.rules(),
         faults: Vec::new(),
     };
+    job.comparison.split_cookies = args.tuning.split_cookies;
     let sources = Source::all(&args.lists.files);
-    pipeline.run(&sources, &mut job)?;
+    let expect = args.lists.expect();
+    pipeline::run(&mut job, &sources, expect, &overrides, console)?;
     // After an error, the figures would be those of a part of the input.
     if console.has_failed() {
         return Ok(());
@@ -113,7 +108,6 @@ fn title(sources: &[Source]) -> String {
 struct Compare<'a> {
     args: &'a Options,
     console: &'a Console,
-    rules: Rules,
     comparison: Comparison,
     /// Blocks that did not decode to what was encoded.
     faults: Vec<Error>,
@@ -123,7 +117,6 @@ struct Connection {
     /// One for each trial of the comparison.
     links: Vec<Link>,
     spdy: SpdyDeflate,
-    has_begun: bool,
 }
 
 impl Job for Compare<'_> {
@@ -151,7 +144,6 @@ impl Job for Compare<'_> {
         Ok(Connection {
             links: self.comparison.trials.iter().map(link).collect(),
             spdy: SpdyDeflate::new(),
-            has_begun: false,
         })
     }
 
@@ -159,15 +151,12 @@ impl Job for Compare<'_> {
         &mut self,
         connection: &mut Connection,
         mut case: Case,
-        at: &Cursor<'_>,
+        at: &Cursor,
     ) -> Result<(), Error> {
-        let mut fields = case.take_marked_fields()?;
-        self.rules.mark(&mut fields);
-        let initial_sizes = usize::from(!std::mem::replace(&mut connection.has_begun, true));
-        let new_sizes = case
-            .header_table_size
-            .get(initial_sizes..)
-            .unwrap_or_default();
+        let fields = self.args.tuning.marked_fields(&mut case)?;
+        // The first size of the first block is the one that the links started with.
+        let skipped = usize::from(at.block == 1);
+        let new_sizes = case.header_table_size.get(skipped..).unwrap_or_default();
         if !new_sizes.is_empty() {
             self.console.note_once(FIXED_TABLE_SIZE);
         }
@@ -180,7 +169,7 @@ impl Job for Compare<'_> {
                 continue;
             };
             link.resize(new_sizes);
-            match link.send(&fields, names) {
+            match link.send(&self.args.tuning.as_sent(&fields, trial.format), names) {
                 Ok(length) => *octets += length,
                 Err(Failure::CannotCarry(cause)) => trial.octets = Err(at.locate(cause)),
                 Err(Failure::Garbled(cause)) => {
@@ -190,6 +179,7 @@ impl Job for Compare<'_> {
                 }
             }
         }
+        // The baselines get whole cookies, as HTTP/1.1 and SPDY send them.
         let spdy_octets = connection.spdy.compress(&fields)?;
         self.comparison.end_block(&fields, spdy_octets);
         Ok(())

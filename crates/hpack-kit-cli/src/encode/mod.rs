@@ -12,8 +12,8 @@ use hpack_kit_stories::output::{Form, Writer};
 use hpack_kit_stories::story::{self, Case};
 
 use crate::console::Console;
-use crate::options::{HeaderLists, Overrides, Rules, Tuning};
-use crate::pipeline::{Cursor, Job, Pipeline};
+use crate::options::{HeaderLists, Overrides, Tuning};
+use crate::pipeline::{self, Cursor, Job};
 use crate::source::Source;
 use saving::Saving;
 
@@ -27,7 +27,7 @@ pub(crate) const EXAMPLES: &str = r"Examples:
 pub(crate) struct Options {
     #[command(flatten)]
     lists: HeaderLists,
-    /// Print a story per line, with `wire` and `headers`
+    /// Print a line of JSON for each story, with its blocks, fields and settings
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -37,33 +37,33 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
+    let form = if args.json {
+        Form::Json
+    } else {
+        Form::HexLines
+    };
     let mut job = Encode {
         args,
         console,
-        rules: args.tuning.rules(),
-        writer: Writer::new(if args.json {
-            Form::Json
-        } else {
-            Form::HexLines
-        }),
+        writer: Writer::new(form),
         saving: Saving::default(),
         hex_lacks_table_size: false,
         hex_lacks_format: false,
     };
-    let pipeline = Pipeline {
-        expect: args.lists.expect(),
-        overrides: &args.overrides,
+    let expect = args.lists.expect();
+    pipeline::run(
+        &mut job,
+        &Source::all(&args.lists.files),
+        expect,
+        &args.overrides,
         console,
-    };
-    pipeline.run(&Source::all(&args.lists.files), &mut job)?;
+    )?;
     if job.hex_lacks_table_size {
-        console.note(
-            "hex does not record a story's table sizes, which decoding may need; --json does",
-        );
+        console.note("hex does not record the table sizes, which decoding may need; --json does");
     }
     if job.hex_lacks_format {
         console.note(
-            "hex does not record a story's `format`, `length_prefix` or `deflate`, \
+            "hex does not record the input's `format`, `length_prefix` or `deflate`, \
              which decoding needs; --json does",
         );
     }
@@ -77,7 +77,6 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
 struct Encode<'a> {
     args: &'a Options,
     console: &'a Console,
-    rules: Rules,
     writer: Writer,
     saving: Saving,
     hex_lacks_table_size: bool,
@@ -89,9 +88,7 @@ impl Job for Encode<'_> {
     type State = (Box<dyn Encoder>, Option<Receiver>);
 
     fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error> {
-        let Overrides {
-            format, dialect, ..
-        } = self.args.overrides;
+        let (format, dialect) = (self.args.overrides.format, self.args.overrides.dialect);
         let is_told_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
             && (setup.length_prefix == LengthPrefix::Zero || dialect.length_prefix.is_some())
             && (!setup.deflate || dialect.wants_deflate().is_some());
@@ -104,11 +101,10 @@ impl Job for Encode<'_> {
         &mut self,
         (encoder, peer): &mut Self::State,
         mut case: Case,
-        at: &Cursor<'_>,
+        at: &Cursor,
     ) -> Result<(), Error> {
-        let mut fields = case.take_marked_fields()?;
-        self.rules.mark(&mut fields);
-        at.format.normalize(&mut fields);
+        let given = self.args.tuning.marked_fields(&mut case)?;
+        let fields = self.args.tuning.as_sent(&given, at.format);
         let known_size = self.args.overrides.table_size.unwrap_or(DEFAULT_TABLE_SIZE);
         for &size in &case.header_table_size {
             encoder.set_allowed_table_size(size);
@@ -116,7 +112,7 @@ impl Job for Encode<'_> {
         }
         let mut wire = Vec::new();
         encoder.encode(&fields, &mut wire).map_err(Error::input)?;
-        self.saving.add(&fields, &wire);
+        self.saving.add(&given, &wire);
         let mut encoded = Case {
             header_table_size: case.header_table_size,
             max_header_list_size: case.max_header_list_size,

@@ -1,12 +1,12 @@
 //! What a decoder did with a block, representation by representation. The types are the `--json` form.
 
-use hpack_kit_stories::codec::{Format, Kind};
+use hpack_kit_stories::codec::{Format, Kind, Refusal};
 use hpack_kit_stories::story::OwnedPartialField;
 use serde::{Serialize, Serializer};
 
 #[derive(Default, Serialize)]
 pub(super) struct Explanation {
-    /// Both count from 1.
+    /// The story and the block count from 1.
     pub(super) story: u64,
     pub(super) block: u64,
     #[serde(serialize_with = "as_name")]
@@ -26,7 +26,7 @@ pub(super) struct Explanation {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) reference_set: Option<Vec<usize>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) error: Option<Fault>,
+    pub(super) error: Option<Refusal>,
 }
 
 #[derive(Serialize)]
@@ -83,14 +83,6 @@ pub(super) struct Table {
     /// Whether it is as the last block left it.
     #[serde(skip)]
     pub(super) is_unchanged: bool,
-}
-
-#[derive(Serialize)]
-pub(super) struct Fault {
-    pub(super) kind: &'static str,
-    pub(super) message: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) offset: Option<usize>,
 }
 
 fn as_hex<S: Serializer>(octets: &[u8], serializer: S) -> Result<S::Ok, S::Error> {

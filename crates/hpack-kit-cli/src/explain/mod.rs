@@ -45,7 +45,7 @@ impl Job for Explain<'_> {
 
     fn case(&mut self, recorder: &mut Recorder, mut case: Case, at: &Cursor) -> Result<(), Error> {
         let wire = take_wire(&mut case)?;
-        let (mut explanation, refusal) = recorder.explain(&case, wire);
+        let mut explanation = recorder.explain(&case, wire);
         (explanation.story, explanation.block) = (at.story, at.block);
         self.console.print(|out| {
             if self.args.json {
@@ -57,6 +57,7 @@ impl Job for Explain<'_> {
             }
             write_text(out, &explanation, self.console.has_colour())
         })?;
+        let refusal = explanation.error;
         refusal.map_or(Ok(()), |refusal| report(&refusal, at, self.console))
     }
 }

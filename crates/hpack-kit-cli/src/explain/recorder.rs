@@ -1,13 +1,13 @@
-//! Following a decoder through a story, within bounds.
+//! Records what a decoder does with each block, up to a limit on what is shown.
 
 use std::collections::VecDeque;
 
 use hpack_kit::PartialField;
-use hpack_kit_stories::codec::{self, Format, Kind, Receiver, Refusal, Setup};
+use hpack_kit_stories::codec::{self, Format, Kind, Receiver, Setup};
 use hpack_kit_stories::limits::Limit;
 use hpack_kit_stories::story::{Case, OwnedPartialField};
 
-use super::explanation::{Entry, Explanation, Fault, Literal, Step, Table};
+use super::explanation::{Entry, Explanation, Literal, Step, Table};
 
 const MAX_STEPS: usize = 50_000;
 /// All that a table of 64 KiB can hold.
@@ -35,42 +35,35 @@ impl Recorder {
     }
 
     /// Decodes `wire`, under the settings of its `case`.
-    pub(super) fn explain(&mut self, case: &Case, wire: Vec<u8>) -> (Explanation, Option<Refusal>) {
+    pub(super) fn explain(&mut self, case: &Case, wire: Vec<u8>) -> Explanation {
         self.receiver.prepare(case);
         let is_new = std::mem::take(&mut self.is_first_block) || !case.header_table_size.is_empty();
         if is_new {
             self.copy_table();
         }
-        let (mut explanation, refusal) = self.trace(wire);
-        let lost_track = explanation.omitted_steps > 0 || refusal.is_some();
+        let mut explanation = self.trace(wire);
+        let lost_track = explanation.omitted_steps > 0 || explanation.error.is_some();
         if lost_track {
             self.copy_table();
         }
-        explanation.error = refusal.as_ref().map(|refusal| Fault {
-            kind: refusal.kind,
-            message: refusal.message.clone(),
-            offset: refusal.offset,
-        });
-        if refusal.as_ref().is_none_or(|refusal| !refusal.is_fatal) {
+        if !matches!(&explanation.error, Some(error) if error.is_fatal) {
             let is_changed =
                 is_new || lost_track || explanation.steps.iter().any(Step::changes_table);
             explanation.table = Some(self.table(!is_changed));
             explanation.reference_set = self.receiver.decoder().reference_set();
         }
-        (explanation, refusal)
+        explanation
     }
 
-    fn trace(&mut self, wire: Vec<u8>) -> (Explanation, Option<Refusal>) {
+    fn trace(&mut self, wire: Vec<u8>) -> Explanation {
         let format = self.setup.format;
         let mut explanation = Explanation {
             format,
             ..Explanation::default()
         };
         // Enough to remove the whole table from a reference set, and to send the largest list twice.
-        let list_limit = self
-            .receiver
-            .max_list_size()
-            .min(self.setup.limits.get(Limit::List));
+        let cap = self.setup.limits.get(Limit::List);
+        let list_limit = self.receiver.max_list_size().min(cap);
         let mut room = 2 * u64::from(list_limit) + self.receiver.decoder().table_size();
         let mut on_step = |step: codec::Step<'_>| {
             if step.kind == Kind::Count && step.block != wire {
@@ -88,12 +81,12 @@ impl Recorder {
             explanation.steps.push(recorded);
         };
         let mut headers = Vec::new();
-        let outcome = self
-            .receiver
-            .trace(&wire, &mut on_step, &mut |field| headers.push(field.into()));
+        let mut on_field = |field: PartialField<'_>| headers.push(field.into());
+        let outcome = self.receiver.trace(&wire, &mut on_step, &mut on_field);
         explanation.headers = outcome.is_ok().then_some(headers);
         explanation.wire = wire;
-        (explanation, outcome.err())
+        explanation.error = outcome.err();
+        explanation
     }
 
     fn copy_table(&mut self) {
@@ -111,12 +104,8 @@ impl Recorder {
             listed_octets += text_length(*entry);
             before < MAX_TABLE_OCTETS
         };
-        let listed = self
-            .receiver
-            .decoder()
-            .entries()
-            .take(MAX_ENTRIES)
-            .take_while(has_room);
+        let all = self.receiver.decoder().entries();
+        let listed = all.take(MAX_ENTRIES).take_while(has_room);
         let entries: Vec<_> = listed.map(Into::into).collect();
         Table {
             first_index: self.setup.format.first_index(),
@@ -178,10 +167,8 @@ impl Step {
         entries: &mut VecDeque<Option<OwnedPartialField>>,
         format: Format,
     ) {
-        self.evicted = entries
-            .drain(..step.evicted.min(entries.len()))
-            .flatten()
-            .collect();
+        let evicted = entries.drain(..step.evicted.min(entries.len()));
+        self.evicted = evicted.flatten().collect();
         let Some(field) = step.field.filter(|_| step.is_stored) else {
             return;
         };
@@ -199,10 +186,8 @@ impl Step {
         self.inserted = Some(position.unwrap_or(0));
         match position.and_then(|position| entries.get_mut(position)) {
             Some(entry) => {
-                self.replaced = Some(Entry {
-                    index,
-                    field: std::mem::replace(entry, field),
-                })
+                let field = std::mem::replace(entry, field);
+                self.replaced = Some(Entry { index, field });
             }
             // The entry to replace was evicted, so the new one goes first.
             None => entries.push_front(field),

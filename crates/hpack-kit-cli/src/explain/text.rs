@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use hpack_kit_stories::codec::{Format, Kind};
+use hpack_kit_stories::codec::{Format, Kind, Refusal};
 use hpack_kit_stories::quoting::count;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::explanation::{Entry, Explanation, Fault, Literal, Step, Table};
+use super::explanation::{Entry, Explanation, Literal, Step, Table};
 
 const WIDTH: usize = 80;
 const INDENT: usize = 8;
@@ -75,17 +75,13 @@ impl Page<'_> {
             self.rows(part(opening_length, name_end), &[string("name", name)])?;
         }
         if let Some(value) = &step.value {
+            let target = step.target.map(|at| format!("entry to replace: [{at}]"));
             let notes = match step.shared_prefix {
                 Some(shared) => vec![
                     format!("prefix: {} of that value", octets(shared)),
                     string("suffix", value),
                 ],
-                None => {
-                    let target = step
-                        .target
-                        .map(|index| format!("entry to replace: [{index}]"));
-                    target.into_iter().chain([string("value", value)]).collect()
-                }
+                None => Vec::from_iter(target.into_iter().chain([string("value", value)])),
             };
             self.rows(part(name_end, step.wire.len()), &notes)?;
         }
@@ -118,25 +114,22 @@ impl Page<'_> {
         }
     }
 
-    fn fault(&mut self, fault: &Fault, explanation: &Explanation) -> io::Result<()> {
+    fn fault(&mut self, fault: &Refusal, explanation: &Explanation) -> io::Result<()> {
         let block = if explanation.inflated.is_empty() {
             &explanation.wire
         } else {
             &explanation.inflated
         };
         if let Some(offset) = fault.offset.filter(|&offset| offset <= block.len()) {
-            let good_end = explanation
-                .steps
-                .last()
-                .map_or(0, |step| step.offset + step.wire.len());
+            let last_step = explanation.steps.last();
+            let good_end = last_step.map_or(0, |step| step.offset + step.wire.len());
             // The row starts at the bad representation, if that is near enough.
             let start = good_end.clamp(offset.saturating_sub(OCTETS_PER_ROW - 1), offset);
             let row = &block[start..block.len().min(start + OCTETS_PER_ROW)];
             self.rows((start, row), &[])?;
             self.clipped(INDENT + 3 * (offset - start), FAULT, "^^")?;
         }
-        let message = format!("{} ({})", fault.message, fault.kind);
-        self.words(INDENT, FAULT, message.split(' '))
+        self.words(INDENT, FAULT, fault.to_string().split(' '))
     }
 
     fn results(&mut self, explanation: &Explanation) -> io::Result<()> {
@@ -297,13 +290,11 @@ fn opening(step: &Step, format: Format) -> Vec<String> {
 
 fn string(role: &str, literal: &Literal) -> String {
     let (length, decoded) = (octets(literal.length), literal.decoded_length);
+    let added = literal.length.saturating_sub(decoded);
     match decoded.checked_sub(literal.length) {
         _ if !literal.huffman => format!("{role}: {length}"),
         Some(saved) => format!("{role}: {length}, Huffman saves {saved}"),
-        None => format!(
-            "{role}: {length}, Huffman adds {}",
-            literal.length - decoded
-        ),
+        None => format!("{role}: {length}, Huffman adds {added}"),
     }
 }
 

@@ -11,7 +11,7 @@ use hpack_kit_stories::Error;
 use hpack_kit_stories::limits::with_advice;
 
 use crate::console::Console;
-use crate::options::LimitChanges;
+use crate::options::{LimitChanges, size};
 use crate::source::Source;
 use render::Totals;
 
@@ -23,24 +23,22 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// A pcap or pcapng file, or the raw octets of one direction; none, or `-`, is standard input
+    /// A pcap or pcapng file, or the raw octets of one direction [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
     file: Option<PathBuf>,
     /// Print a line of JSON for each header block
     #[arg(long)]
     json: bool,
-    /// The largest header list to show [default: 262144]
-    #[arg(long, value_name = "OCTETS")]
+    /// The largest header list to show [default: 256K]
+    #[arg(long, value_name = "OCTETS", value_parser = size)]
     max_list_size: Option<u32>,
     #[command(flatten)]
     limits: LimitChanges,
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let sources = Source::all(args.file.as_slice());
-    sources
-        .iter()
-        .try_for_each(|source| inspect(source, args, console).map_err(|error| error.at(source)))
+    let source = &Source::all(args.file.as_slice())[0];
+    inspect(source, args, console).map_err(|error| error.at(source))
 }
 
 fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Error> {

@@ -11,8 +11,8 @@ use hpack_kit_stories::input::{Expect, Kind};
 use hpack_kit_stories::limits::{Limit, Limits};
 use hpack_kit_stories::story::{Context, Settings};
 
-pub(crate) use tuning::{Rules, Tuning};
-pub(crate) use values::one_of;
+pub(crate) use tuning::Tuning;
+pub(crate) use values::{one_of, size};
 
 const HEADER_KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Text, "text", ""),
@@ -43,10 +43,10 @@ fn described(format: Format) -> (Format, &'static str, &'static str) {
 /// The input of the subcommands that encode.
 #[derive(Args)]
 pub(crate) struct HeaderLists {
-    /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or captures; none, or `-`, is standard input
+    /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or packet captures [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
-    /// The kind of input [default: told from its content]
+    /// The kind of input [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(HEADER_KINDS))]
     input: Option<Kind>,
 }
@@ -60,14 +60,14 @@ impl HeaderLists {
 /// The options that take the place of a story's keys.
 #[derive(Args, Default)]
 pub(crate) struct Overrides {
-    /// The compression format [default: the story's, or rfc7541]
+    /// The compression format [default: the input's, or rfc7541]
     #[arg(long, value_parser = one_of(&Format::ALL.map(described)))]
     pub(crate) format: Option<Format>,
-    /// The table size that both ends start from [default: the story's, or 4096]
-    #[arg(long, value_name = "OCTETS")]
+    /// The table size that both ends start from [default: the input's, or 4K]
+    #[arg(long, value_name = "OCTETS", value_parser = size)]
     pub(crate) table_size: Option<u32>,
-    /// The largest header list that the decoder accepts [default: the story's, or 262144]
-    #[arg(long, value_name = "OCTETS")]
+    /// The largest header list that the decoder accepts [default: the input's, or 256K]
+    #[arg(long, value_name = "OCTETS", value_parser = size)]
     pub(crate) max_list_size: Option<u32>,
     #[command(flatten)]
     pub(crate) limits: LimitChanges,
@@ -77,16 +77,15 @@ pub(crate) struct Overrides {
 
 impl Overrides {
     pub(crate) fn limits(&self) -> Limits {
-        self.limits
-            .limits()
-            .allowing(Limit::Table, self.table_size)
-            .allowing(Limit::List, self.max_list_size)
+        let limits = self.limits.limits().allowing(Limit::Table, self.table_size);
+        limits.allowing(Limit::List, self.max_list_size)
     }
 }
 
 #[derive(Args, Clone, Default)]
 pub(crate) struct LimitChanges {
     #[arg(long = "limit", value_name = "NAME=N", value_parser = values::limit, help = values::LIMIT_HELP)]
+    #[arg(long_help = values::limit_names())]
     changes: Vec<(Limit, u32)>,
 }
 
@@ -99,10 +98,10 @@ impl LimitChanges {
 /// What both ends of an older format must agree on, since the wire does not say.
 #[derive(Args, Clone, Copy, Default)]
 pub(crate) struct Dialect {
-    /// Drafts 01 and 03, HeaderDiff: the direction [default: the story's, or told from the fields]
+    /// Drafts 01 and 03, HeaderDiff: the direction [default: the input's, or guessed from the fields]
     #[arg(long, value_parser = one_of(CONTEXTS))]
     pub(crate) context: Option<Context>,
-    /// Drafts 01 and 03: the prefix of string lengths, 0 unless set
+    /// Drafts 01 and 03: the bits in the prefix of a string's length [default: the input's, or 0]
     #[arg(long, value_name = "BITS")]
     #[arg(value_parser = one_of(&[(0u8, "0", ""), (8, "8", "")]))]
     pub(crate) length_prefix: Option<u8>,

@@ -1,10 +1,12 @@
-//! The options for an encoder's own choices, which no story records and no decoder need know.
+//! The options for an encoder's own choices, which the decoder does not need to know.
 
 use clap::Args;
-use hpack_kit::{AsField, HuffmanMode, Indexing, NameRules, OwnedField, Policy};
+use hpack_kit::Indexing::{self, DoNotIndex, Index, NameOnly, NeverIndex};
+use hpack_kit::{AsField, HuffmanMode, OwnedField};
 use hpack_kit_drafts::headerdiff::DeltaMode;
 use hpack_kit_stories::codec::{Encoder, Format, Setup};
-use hpack_kit_stories::quoting;
+use hpack_kit_stories::story::Case;
+use hpack_kit_stories::{Error, quoting};
 
 use super::values::one_of;
 use crate::console::Console;
@@ -18,12 +20,15 @@ pub(crate) struct Tuning {
     /// Keep the fields of these names out of the table
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = field_name)]
     do_not_index: Vec<String>,
-    /// Treat the fields of these names as secrets, which no hop may index
+    /// Treat the fields of these names as secrets, which proxies must not index either
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = field_name)]
     never_index: Vec<String>,
     /// RFC 7541: store each of these names once, and not its later values
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = field_name)]
     index_name_only: Vec<String>,
+    /// Send each cookie as several crumbs, so that only those that change are sent again
+    #[arg(long)]
+    pub(crate) split_cookies: bool,
     /// RFC 7541: when strings are Huffman coded [default: shorter]
     #[arg(long, value_name = "WHEN", value_parser = one_of(HUFFMAN_MODES))]
     huffman: Option<HuffmanMode>,
@@ -54,16 +59,16 @@ const DELTA_MODES: &[(DeltaMode, &str, &str)] = &[
     (
         DeltaMode::LongestPrefix,
         "longest",
-        "As late as it can; sizes then reveal a stored value octet by octet",
+        "The longest match; sizes reveal a stored value octet by octet",
     ),
     (
         DeltaMode::AtDelimiter,
         "delimiter",
-        "At a delimiter; sizes then reveal only whole parts of a value",
+        "At a delimiter; sizes reveal only whole parts of a value",
     ),
 ];
 
-/// A rule that matched nothing would leave a secret unguarded, so a likely slip is refused.
+/// A mistyped name would match nothing and leave a secret unguarded, so likely typos are refused.
 fn field_name(text: &str) -> Result<String, &'static str> {
     match text.trim() {
         "" => Err("a field name cannot be empty"),
@@ -78,14 +83,10 @@ impl Tuning {
     /// Each name that has a rule, with its option and what that asks for.
     fn named(&self) -> impl Iterator<Item = (&String, &'static str, Indexing)> {
         [
-            (&self.always_index, "--always-index", Indexing::Index),
-            (&self.do_not_index, "--do-not-index", Indexing::DoNotIndex),
-            (&self.never_index, "--never-index", Indexing::NeverIndex),
-            (
-                &self.index_name_only,
-                "--index-name-only",
-                Indexing::NameOnly,
-            ),
+            (&self.always_index, "--always-index", Index),
+            (&self.do_not_index, "--do-not-index", DoNotIndex),
+            (&self.never_index, "--never-index", NeverIndex),
+            (&self.index_name_only, "--index-name-only", NameOnly),
         ]
         .into_iter()
         .flat_map(|(names, option, rule)| names.iter().map(move |name| (name, option, rule)))
@@ -101,9 +102,31 @@ impl Tuning {
         })
     }
 
-    pub(crate) fn rules(&self) -> Rules {
-        let add = |rules: NameRules, (name, _, rule)| rules.with(name, rule);
-        Rules(self.named().fold(NameRules::new(), add))
+    /// Takes a case's fields, and puts the rules on them as marks, which every format reads.
+    /// The input's own mark stands, and only `--always-index` makes a credential less of a secret.
+    pub(crate) fn marked_fields(&self, case: &mut Case) -> Result<Vec<OwnedField>, Error> {
+        let mut fields = case.take_marked_fields()?;
+        for field in fields.iter_mut().filter(|field| !field.is_never_indexed()) {
+            let is_named = |name: &String| field.name().eq_ignore_ascii_case(name.as_bytes());
+            match self.named().find(|(name, ..)| is_named(name)) {
+                Some((.., DoNotIndex | NameOnly)) if field.as_field().is_sensitive() => {}
+                Some((.., rule)) => *field = field.clone().with_indexing(rule),
+                None => {}
+            }
+        }
+        Ok(fields)
+    }
+
+    /// The fields as they are sent in `format`.
+    pub(crate) fn as_sent(&self, fields: &[OwnedField], format: Format) -> Vec<OwnedField> {
+        let mut sent = if self.split_cookies {
+            let crumbs = fields.iter().flat_map(|field| field.as_field().crumbs());
+            crumbs.map(OwnedField::from).collect()
+        } else {
+            fields.to_vec()
+        };
+        format.normalize(&mut sent);
+        sent
     }
 
     /// Makes an encoder, with a note for each option that its format cannot follow in full.
@@ -123,23 +146,11 @@ impl Tuning {
                 );
             }
         }
+        if self.split_cookies && !setup.format.keeps_order() {
+            console
+                .note_once("drafts 01, 03 and 06 may deliver a cookie's crumbs in another order");
+        }
         (setup.huffman, setup.deltas) = (self.huffman.unwrap_or_default(), self.delta_prefix);
         setup.encoder()
-    }
-}
-
-/// The rules by name. They travel as marks on the fields, which every format's encoder reads.
-pub(crate) struct Rules(NameRules);
-
-impl Rules {
-    /// A story's own mark stands, and only `--always-index` makes a credential less of a secret.
-    pub(crate) fn mark(&mut self, fields: &mut [OwnedField]) {
-        for field in fields.iter_mut().filter(|field| !field.is_never_indexed()) {
-            match self.0.indexing(field.as_field()) {
-                Indexing::Auto => {}
-                Indexing::DoNotIndex | Indexing::NameOnly if field.as_field().is_sensitive() => {}
-                rule => *field = field.clone().with_indexing(rule),
-            }
-        }
     }
 }

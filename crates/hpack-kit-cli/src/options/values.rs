@@ -4,9 +4,15 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use hpack_kit_drafts::headerdiff::DeflateWindow;
 use hpack_kit_stories::limits::Limit;
 
-pub(super) const LIMIT_HELP: &str = "Change a limit; N may end in K, M or G. NAME is line, list, table, \
-    json, string, depth, packet, reorder, connections, capture, block, \
-    inflated, names, name-octets or entries";
+pub(super) const LIMIT_HELP: &str = "Change a limit on memory, as in `list=32M`; --help lists them";
+
+pub(super) fn limit_names() -> String {
+    let mut help = "Change a limit on memory, as in `list=32M`. NAME is one of:".to_owned();
+    for (_, name, meaning) in Limit::ALL {
+        help += &format!("\n  {name:13}{meaning}");
+    }
+    help
+}
 
 /// Reads one of several choices, each given as its value, its name and its help, if it has any.
 pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
@@ -26,25 +32,23 @@ pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
 /// Reads the `NAME=N` of `--limit`.
 pub(super) fn limit(text: &str) -> Result<(Limit, u32), String> {
     let (name, number) = text.split_once('=').ok_or("expected NAME=N")?;
-    let limit = Limit::ALL
-        .iter()
-        .find(|limit| limit.1.eq_ignore_ascii_case(name));
-    let limit = limit.ok_or_else(|| format!("no such limit. {LIMIT_HELP}"))?;
-    Ok((limit.0, size(number)?))
+    let mut all = Limit::ALL.iter();
+    match all.find(|limit| limit.1.eq_ignore_ascii_case(name)) {
+        Some(&(limit, ..)) => Ok((limit, size(number)?)),
+        None => Err(format!("no such limit. {}", limit_names())),
+    }
 }
 
 /// Reads a number that may end in K, M or G, for powers of 1,024.
 pub(crate) fn size(text: &str) -> Result<u32, &'static str> {
-    let (digits, unit) = [
-        (['K', 'k'], 1 << 10),
-        (['M', 'm'], 1 << 20),
-        (['G', 'g'], 1 << 30),
-    ]
-    .into_iter()
-    .find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
-    .unwrap_or((text, 1));
+    let (digits, unit) = match text.as_bytes().last().map(u8::to_ascii_uppercase) {
+        Some(b'K') => (&text[..text.len() - 1], 1 << 10),
+        Some(b'M') => (&text[..text.len() - 1], 1 << 20),
+        Some(b'G') => (&text[..text.len() - 1], 1 << 30),
+        _ => (text, 1),
+    };
     let value = digits.parse().ok().and_then(|n: u32| n.checked_mul(unit));
-    value.ok_or("N must be a whole number below 4G")
+    value.ok_or("expected a whole number below 4G, such as 4096, 64K or 1M")
 }
 
 /// The draft's Nd: the base-2 logarithm of the Deflate window, or 0 for no Deflate.

@@ -13,7 +13,7 @@ use indicatif::HumanCount;
 
 use crate::console::Console;
 use crate::options::Overrides;
-use crate::pipeline::{Cursor, Job, Pipeline};
+use crate::pipeline::{self, Cursor, Job};
 use crate::source::Source;
 
 pub(crate) const EXAMPLES: &str = "\
@@ -23,7 +23,7 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// Story files, or folders of .json and .jsonl files; none, or `-`, is standard input
+    /// Story files, or folders of .json and .jsonl files [default: standard input, which `-` also names]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -47,12 +47,8 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
             source => sources.push(source),
         }
     }
-    let pipeline = Pipeline {
-        expect: Expect::Exactly(Kind::Story),
-        overrides: &args.overrides,
-        console,
-    };
-    pipeline.run(&sources, &mut job)?;
+    let expect = Expect::Exactly(Kind::Story);
+    pipeline::run(&mut job, &sources, expect, &args.overrides, console)?;
     let stories = count(job.stories_passed, "story");
     let blocks = count(job.blocks_passed, "block");
     let failures = HumanCount(job.failures);
@@ -95,7 +91,7 @@ impl Job for Verify<'_> {
         Ok(Some((Receiver::new(setup), 0)))
     }
 
-    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor<'_>) -> Result<(), Error> {
+    fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor) -> Result<(), Error> {
         let Some((decoder, blocks)) = state else {
             return Ok(());
         };

@@ -1,6 +1,7 @@
 //! The command, run as a process.
 
 mod compare;
+mod cookies;
 mod decode;
 mod deflate;
 mod encode;

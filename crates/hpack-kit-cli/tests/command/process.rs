@@ -117,3 +117,33 @@ fn an_unknown_field_is_never_encoded_as_if_it_were_known() {
         run(&["encode"], ok(form, "")).assert_bad_data("is unknown");
     }
 }
+
+#[test]
+fn help_fits_the_terminal_and_explains_each_limit() {
+    for subcommand in [
+        "encode", "decode", "explain", "inspect", "verify", "compare",
+    ] {
+        let mut command = assert_cmd::Command::new(BINARY);
+        let output = command
+            .args([subcommand, "--help"])
+            .env("COLUMNS", "80")
+            .unwrap();
+        let help = String::from_utf8(output.stdout).unwrap();
+        assert!(help.lines().all(|line| line.len() <= 80), "{help}");
+        assert!(help.contains("reorder      TCP segments"), "{help}");
+    }
+}
+
+#[test]
+fn every_size_takes_a_suffix() {
+    let story = |table, list| {
+        let sizes = ["--table-size", table, "--max-list-size", list];
+        ok(&[&["encode", "--json"][..], &sizes].concat(), "a: 1")
+    };
+    assert_eq!(story("64K", "1m"), story("65536", "1048576"));
+    assert!(ok(&["compare", "--table-size=64K"], "a: 1").contains("65,536-octet table"));
+    ok(&["inspect", "--max-list-size=1G"], "");
+    for bad in ["4G", "K", "1.5K", "1é", ""] {
+        assert_eq!(run(&["decode", "--table-size", bad], "").status, 2);
+    }
+}

@@ -1,4 +1,4 @@
-//! Holds a decoder to the command's limits, whatever sizes a story asks for.
+//! Holds a decoder to the user's limits, whatever sizes a story asks for.
 
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, OwnedField};
 

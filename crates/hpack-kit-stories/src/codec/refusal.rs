@@ -4,18 +4,21 @@ use std::fmt;
 
 use hpack_kit_drafts as drafts;
 
-/// Why a decoder refused a block.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Why a decoder refused a block. It serializes as the `error` of `explain --json`.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Refusal {
     /// The kind, as the `error` key of a story names it.
     pub kind: &'static str,
     /// The cause and the offset.
     pub message: String,
     /// Whether the connection ends here.
+    #[serde(skip)]
     pub is_fatal: bool,
     /// The offending octet, if the fault is in the block.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<usize>,
     /// The error as the format's own library gave it.
+    #[serde(skip)]
     pub source: Option<LibraryError>,
 }
 

@@ -1,4 +1,4 @@
-//! Making the two ends of a story.
+//! Making the two ends of a connection.
 
 use hpack_kit::{DEFAULT_TABLE_SIZE, HuffmanMode};
 use hpack_kit_drafts::headerdiff::{self, DeflateWindow, DeltaMode};

@@ -1,4 +1,4 @@
-//! What header text and its kin share: a list of fields, and a blank line between blocks.
+//! What header text, QIF and developer tools share: a list of fields, and a blank line between blocks.
 
 use hpack_kit::OwnedField;
 
@@ -29,35 +29,20 @@ impl Block {
         self.start.get_or_insert(place);
         self.size += field.size();
         self.fields.push(field);
-        limits
-            .check_list(self.size)
-            .map_err(|error| error.at(place))
+        let checked = limits.check_list(self.size);
+        checked.map_err(|error| error.at(place))
     }
 
     /// Delivers the block, if one has started.
     fn end(&mut self, sink: Sink<'_>) -> Result<(), Error> {
         let Self { fields, start, .. } = std::mem::take(self);
-        if start.is_none() {
-            return Ok(());
-        }
-        sink(Event::Case(Case {
-            headers: Some(fields),
-            place: start,
-            ..Case::default()
-        }))
+        let case = start.map(|place| Case::of_fields(fields, place));
+        case.map_or(Ok(()), |case| sink(Event::Case(case)))
     }
 }
 
+/// `parse` gives the meaning of a line, and may take further lines.
 pub(super) fn read(
-    lines: Lines<'_>,
-    parse: fn(&[u8]) -> Result<Line, Error>,
-    sink: Sink<'_>,
-) -> Result<(), Error> {
-    read_spanning(lines, |line, _| parse(line), sink)
-}
-
-/// For a form whose `parse` may take further lines.
-pub(super) fn read_spanning(
     mut lines: Lines<'_>,
     mut parse: impl FnMut(&[u8], &mut Lines<'_>) -> Result<Line, Error>,
     sink: Sink<'_>,

@@ -5,11 +5,11 @@ use std::io::Read;
 
 use hpack_kit_capture::{self as capture, Block, Events, SeenField, Side};
 
-use super::event::{Event, Sink};
+use super::event::{Event, Sink, deliver};
 use crate::Error;
 use crate::limits::{Limit, Limits, list_size, with_advice};
 use crate::quoting::count;
-use crate::story::{Case, Context, Settings, never_indexed_positions};
+use crate::story::{Case, Context, Story, never_indexed_positions};
 
 /// Holds each connection's lists until it closes, since stories cannot interleave.
 pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
@@ -45,7 +45,7 @@ pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Res
 
 #[derive(Default)]
 struct Stories {
-    open: BTreeMap<(u64, Side), Vec<Case>>,
+    open: BTreeMap<(u64, Side), Story>,
     held: usize,
     unknown_fields: u64,
 }
@@ -61,27 +61,22 @@ impl Stories {
             ..Case::default()
         };
         self.held += cost(&case);
-        let key = (block.connection, block.from);
-        self.open.entry(key).or_default().push(case);
+        let (connection, side) = (block.connection, block.from);
+        let context = match side {
+            Side::Client => Some(Context::Request),
+            Side::Server => Some(Context::Response),
+            Side::Unknown => None,
+        };
+        let start = || Story::new(Some(format!("connection {connection}, {side}")), context);
+        let story = self.open.entry((connection, side)).or_insert_with(start);
+        story.cases.push(case);
     }
 
     fn release(&mut self, connection: u64, sink: Sink<'_>) -> Result<(), Error> {
-        for (side, context) in [
-            (Side::Client, Some(Context::Request)),
-            (Side::Server, Some(Context::Response)),
-            (Side::Unknown, None),
-        ] {
-            let Some(cases) = self.open.remove(&(connection, side)) else {
-                continue;
-            };
-            sink(Event::Story(Settings {
-                description: Some(format!("connection {connection}, {side}")),
-                context,
-                ..Settings::default()
-            }))?;
-            for case in cases {
-                self.held -= cost(&case);
-                sink(Event::Case(case))?;
+        for side in [Side::Client, Side::Server, Side::Unknown] {
+            if let Some(story) = self.open.remove(&(connection, side)) {
+                self.held -= story.cases.iter().map(cost).sum::<usize>();
+                deliver(story, sink)?;
             }
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::lines::Lines;
 use super::start_line::is_token;
 use crate::{Error, quoting, syntax};
 
-/// Enough to tell the form by.
+/// The number of lines that are looked at to recognize this form.
 const SAMPLE_LINES: usize = 16;
 
 pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
@@ -39,7 +39,7 @@ pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
             value,
         )))
     };
-    blocks::read_spanning(lines, parse, sink)
+    blocks::read(lines, parse, sink)
 }
 
 /// The name that stands alone on this line, with or without a colon after it.

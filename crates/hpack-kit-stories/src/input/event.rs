@@ -1,7 +1,7 @@
 //! What the readers give.
 
 use crate::Error;
-use crate::story::{Case, Settings};
+use crate::story::{Case, Settings, Story};
 
 /// What a reader finds, in order.
 pub enum Event {
@@ -15,3 +15,8 @@ pub enum Event {
 
 /// Takes a reader's events. An error stops the reader.
 pub type Sink<'a> = &'a mut dyn FnMut(Event) -> Result<(), Error>;
+/// Passes on a story that was held whole.
+pub(super) fn deliver(story: Story, sink: Sink<'_>) -> Result<(), Error> {
+    sink(Event::Story(story.settings))?;
+    story.cases.into_iter().map(Event::Case).try_for_each(sink)
+}

@@ -2,18 +2,12 @@
 
 use hpack_kit::OwnedField;
 
-use super::blocks::{self, Line};
+use super::blocks::Line;
 use super::curl_line;
-use super::event::Sink;
-use super::lines::Lines;
 use super::start_line::Start;
 use crate::{Error, quoting, syntax};
 
-pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
-    blocks::read(lines, parse, sink)
-}
-
-fn parse(line: &[u8]) -> Result<Line, Error> {
+pub(super) fn parse(line: &[u8]) -> Result<Line, Error> {
     let line = line.trim_ascii();
     if let Some(mark) = mark(line) {
         return Ok(mark);

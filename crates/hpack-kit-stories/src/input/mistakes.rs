@@ -13,7 +13,7 @@ const PUSH_PROMISE: u8 = 5;
 const CONTINUATION: u8 = 9;
 const HEADERS_FLAGS: u8 = 0x2d;
 
-/// What to say of a file with these first four octets.
+/// Advice for a file whose first four octets show that it is not text.
 pub(super) fn instead_of_text(head: &[u8]) -> Option<&'static str> {
     match head {
         [0, 0, _, HEADERS | SETTINGS] | [0, _, _, HEADERS] => {
@@ -23,7 +23,7 @@ pub(super) fn instead_of_text(head: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// What to say of octets that are all but surely no block, even if they would decode as one.
+/// Advice for octets that are almost certainly not a block, even if they would decode as one.
 pub(super) fn instead_of_block(octets: &[u8]) -> Option<&'static str> {
     let is_capture = matches!(
         octets.get(4..),
@@ -48,11 +48,11 @@ pub(super) fn starts_like_headers_frame(octets: &[u8]) -> bool {
 
 /// Whether frames fill the octets exactly, with SETTINGS or a header block among them.
 fn is_whole_frames(mut octets: &[u8]) -> bool {
-    let mut is_telling = false;
+    let mut has_known_frame = false;
     while let Some((header, rest)) = octets.split_first_chunk::<FRAME_HEADER_LENGTH>() {
         let [high, middle, low, kind, _, stream @ ..] = *header;
         let length = u32::from_be_bytes([0, high, middle, low]) as usize;
-        is_telling |= match kind {
+        has_known_frame |= match kind {
             HEADERS | PUSH_PROMISE | CONTINUATION => i32::from_be_bytes(stream) > 0,
             SETTINGS => stream == [0; 4] && length.is_multiple_of(6),
             _ => false,
@@ -62,7 +62,7 @@ fn is_whole_frames(mut octets: &[u8]) -> bool {
             None => return false,
         }
     }
-    is_telling && octets.is_empty()
+    has_known_frame && octets.is_empty()
 }
 
 fn has_capture_magic(octets: &[u8]) -> bool {

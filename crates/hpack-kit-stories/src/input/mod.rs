@@ -66,7 +66,7 @@ pub enum Expect {
     Exactly(Kind),
 }
 
-/// Reads every story of a file of header lists: header text, QIF, stories or a HAR.
+/// Reads every story of a file of header lists, in any form.
 pub fn read_stories(path: &Path) -> Result<Vec<Story>, Error> {
     File::open(path)
         .map_err(Error::input)
@@ -98,11 +98,13 @@ pub fn files_under(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let is_visible = |entry: &walkdir::DirEntry| {
         entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
     };
-    let walk = walkdir::WalkDir::new(path)
-        .follow_links(true)
-        .sort_by_file_name();
+    let walk = walkdir::WalkDir::new(path).follow_links(true);
     let mut files = Vec::new();
-    for entry in walk.into_iter().filter_entry(is_visible) {
+    for entry in walk
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(is_visible)
+    {
         let entry = entry.map_err(Error::input)?;
         if entry.file_type().is_file() {
             files.push(entry.into_path());
@@ -141,8 +143,8 @@ pub fn read(
         Expect::Headers => kind_of_headers(&mut lines)?,
     };
     match kind {
-        Kind::Text => header_text::read(lines, sink),
-        Kind::Qif => qif::read(lines, sink),
+        Kind::Text => blocks::read(lines, |line, _| header_text::parse(line), sink),
+        Kind::Qif => blocks::read(lines, |line, _| qif::parse(line), sink),
         Kind::Http => http::messages::read(lines, sink),
         Kind::Curl => http::curl::read(lines, sink),
         Kind::Devtools => devtools::read(lines, sink),

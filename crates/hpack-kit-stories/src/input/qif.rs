@@ -2,14 +2,8 @@
 
 use hpack_kit::OwnedField;
 
-use super::blocks::{self, Line};
-use super::event::Sink;
-use super::lines::Lines;
+use super::blocks::Line;
 use crate::{Error, quoting, syntax};
-
-pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
-    blocks::read(lines, parse, sink)
-}
 
 /// Whether a tab ends the name on this line, and not the colon of header text.
 pub(super) fn is_field(line: &[u8]) -> bool {
@@ -23,7 +17,7 @@ fn tab(line: &[u8]) -> Option<usize> {
     line.iter().position(|&octet| octet == b'\t')
 }
 
-fn parse(line: &[u8]) -> Result<Line, Error> {
+pub(super) fn parse(line: &[u8]) -> Result<Line, Error> {
     if line.trim_ascii().is_empty() {
         return Ok(Line::Blank);
     }

@@ -35,7 +35,7 @@ pub(super) fn draw(area: &Area<'_>, comparison: &Comparison, series: &[Series]) 
         .y_label_formatter(&|value| tick(*value))
         .x_desc(match comparison.stories {
             1 => "Header blocks sent",
-            _ => "Header blocks sent, one story after another",
+            _ => "Header blocks sent, one connection after another",
         })
         .y_desc(format!("Sent so far ({unit})"))
         .draw()?;

@@ -32,7 +32,8 @@ fn draw(svg: &mut String, comparison: &Comparison, input_name: &str) -> Drawn {
     let (top, rest) = figure.split_vertically(TITLE_HEIGHT);
     let (panels, bottom) = rest.split_vertically(panel_height);
     let name = legible(input_name);
-    let title = format!("{}: {}", shorten(&name, 48), comparison.extent());
+    let width = if comparison.split_cookies { 20 } else { 48 };
+    let title = format!("{}: {}", shorten(&name, width), comparison.extent());
     draw_centered(&top, &title, FONT_SIZE + 6)?;
     if comparison.blocks == 0 {
         draw_centered(&panels, "No header blocks to compare", FONT_SIZE)?;

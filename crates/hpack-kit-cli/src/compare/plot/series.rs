@@ -37,7 +37,7 @@ impl Series {
             .chain([(SPDY_LABEL, true), (HTTP1_LABEL, true)]);
         let last = comparison.sample();
         let points = |index: usize| {
-            let samples = comparison.history.samples().iter().chain([&last]);
+            let samples = comparison.history.samples.iter().chain([&last]);
             let points = samples.map(|sample| (sample.blocks as f64, sample.totals[index] as f64));
             iter::once((0.0, 0.0)).chain(points).collect()
         };

@@ -1,4 +1,4 @@
-//! Parts a dump's row into its octets and its text column, which may itself look like hex.
+//! Splits a dump's row into its octets and its text column, which may itself look like hex.
 
 use crate::{Error, quoting};
 

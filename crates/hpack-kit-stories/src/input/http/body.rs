@@ -13,14 +13,14 @@ use crate::syntax::find;
 pub(super) struct Body {
     context: Context,
     framing: Framing,
-    /// That of the body, or of its current chunk.
+    /// The declared length of the body, or of its current chunk.
     length: usize,
     /// The octets passed, line ends apart, and the lines.
     octets: usize,
     lines: usize,
     has_content: bool,
-    /// A line within `length` that would start a message, until `length` proves right.
-    doubt: Option<Place>,
+    /// A line inside the body that looks like a start line. It is an error if `length` is wrong.
+    possible_start: Option<Place>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Body {
             octets: 0,
             lines: 0,
             has_content: false,
-            doubt: None,
+            possible_start: None,
         }
     }
 
@@ -66,7 +66,7 @@ impl Body {
             if !is_within {
                 return self.end().map(|()| Some(start));
             }
-            self.doubt.get_or_insert(place);
+            self.possible_start.get_or_insert(place);
         } else if !is_within {
             if let Some(size) = chunk_size(line).filter(|_| self.framing == Framing::Chunks) {
                 self.end()?;
@@ -79,7 +79,7 @@ impl Body {
             left[end].is_some_and(|left| left == line.len() || left == line.len() + end + 1)
         };
         if ends_here(0) || ends_here(1) {
-            self.doubt = None;
+            self.possible_start = None;
         }
         self.has_content |= !line.trim_ascii().is_empty();
         self.octets += line.len();
@@ -108,7 +108,7 @@ impl Body {
     }
 
     pub(super) fn end(&self) -> Result<(), Error> {
-        self.doubt.map_or(Ok(()), |place| {
+        self.possible_start.map_or(Ok(()), |place| {
             let cause = "this could start a message, or be part of the body before it, whose \
                          declared length is wrong; correct the length or remove the body";
             Err(Error::input(cause).at(place))

@@ -90,7 +90,7 @@ impl Transcript {
             let note = "skipped a field outside any head, as a trailer or a part of a body";
             stories.note_once(place, note)?;
         } else if let Some(at) = find(line, b"*   Trying ").or(find(line, b"* Re-using ")) {
-            // It ran on from a body with no final line end.
+            // The remark follows a body that has no final line end.
             self.remark(line[at + 1..].trim_ascii());
         }
         Ok(())

@@ -20,7 +20,7 @@ pub(super) struct Head {
     /// Names and values apart, since a folded line adds to a value.
     fields: Vec<(Vec<u8>, Vec<u8>)>,
     size: usize,
-    /// That of the first field: a pasted message may be indented as a whole.
+    /// The indentation of the first field, since a pasted message may be indented as a whole.
     indent: Option<usize>,
 }
 

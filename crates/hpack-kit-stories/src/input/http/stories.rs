@@ -2,9 +2,9 @@
 
 use super::head::Head;
 use crate::Error;
-use crate::input::event::{Event, Sink};
+use crate::input::event::{Event, Sink, deliver};
 use crate::limits::{Limit, Limits, list_size};
-use crate::story::{Case, Context, Settings};
+use crate::story::{Case, Context, Place, Story};
 
 /// What a held field costs beyond the size that HPACK gives it.
 const FIELD_COST: usize = 48;
@@ -14,7 +14,7 @@ pub(super) struct Stories<'a> {
     sink: Sink<'a>,
     limits: Limits,
     streamed: Option<Context>,
-    held: Vec<Case>,
+    held: Story,
     held_size: usize,
     noted: Vec<&'static str>,
 }
@@ -30,25 +30,25 @@ impl<'a> Stories<'a> {
             sink,
             limits,
             streamed: None,
-            held: Vec::new(),
+            held: Story::default(),
             held_size: 0,
             noted: Vec::new(),
         };
         let outcome = read(&mut stories);
-        let delivered = stories.deliver_held();
-        outcome.and(delivered)
+        if stories.held.cases.is_empty() {
+            return outcome;
+        }
+        outcome.and(deliver(stories.held, stories.sink))
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.streamed.is_none()
     }
 
-    /// `scheme` is the one that the input tells of, outside the message.
+    /// `scheme` is what the input says of the scheme outside the message.
     pub(super) fn add(&mut self, head: Head, scheme: Option<&str>) -> Result<(), Error> {
         let (context, place) = (head.start.context(), head.place);
-        let is_port_80 = head
-            .value("host")
-            .is_some_and(|host| host.ends_with(b":80"));
+        let is_port_80 = head.value("host").unwrap_or_default().ends_with(b":80");
         let scheme = scheme.or(is_port_80.then_some("http"));
         if scheme.is_none() && head.lacks_scheme() {
             let note = "taking https as the scheme; for another, give a whole URL as the target";
@@ -57,60 +57,31 @@ impl<'a> Stories<'a> {
         let fields = head.into_http2(scheme.unwrap_or("https"));
         let fields = fields.map_err(|error| error.at(place))?;
         if fields.iter().any(|f| str::from_utf8(f.value()).is_err()) {
-            self.note_once(
-                place,
-                "a value is not UTF-8; its octets are taken as they are",
-            )?;
+            let note = "a value is not UTF-8; its octets are taken as they are";
+            self.note_once(place, note)?;
         }
         let cost = list_size(&fields) + fields.len() * FIELD_COST + 2 * size_of::<Case>();
-        let case = Case {
-            headers: Some(fields),
-            place: Some(place),
-            ..Case::default()
-        };
+        let case = Case::of_fields(fields, place);
         if self.streamed.is_none() {
             self.streamed = Some(context);
-            self.begin(context)?;
+            (self.sink)(Event::Story(Story::new(None, Some(context)).settings))?;
         }
         if self.streamed == Some(context) {
-            return (self.sink)(Event::Case(case)).inspect_err(|_| self.held.clear());
+            return (self.sink)(Event::Case(case)).inspect_err(|_| self.held.cases.clear());
         }
         self.held_size += cost;
-        self.held.push(case);
-        let excess = "the messages held for the second story are larger than";
+        self.held.settings.context = Some(context);
+        self.held.cases.push(case);
+        let excess = "the messages held for the second direction are larger than";
         let checked = self.limits.check(Limit::Json, self.held_size, excess);
         checked.map_err(|error| error.at(place))
     }
 
-    pub(super) fn note_once(
-        &mut self,
-        place: impl std::fmt::Display,
-        note: &'static str,
-    ) -> Result<(), Error> {
+    pub(super) fn note_once(&mut self, place: Place, note: &'static str) -> Result<(), Error> {
         if self.noted.contains(&note) {
             return Ok(());
         }
         self.noted.push(note);
         (self.sink)(Event::Note(format!("{place}: {note}")))
-    }
-
-    fn begin(&mut self, context: Context) -> Result<(), Error> {
-        (self.sink)(Event::Story(Settings {
-            context: Some(context),
-            ..Settings::default()
-        }))
-    }
-
-    fn deliver_held(mut self) -> Result<(), Error> {
-        if !self.held.is_empty() {
-            self.begin(match self.streamed {
-                Some(Context::Request) => Context::Response,
-                _ => Context::Request,
-            })?;
-        }
-        self.held
-            .into_iter()
-            .map(Event::Case)
-            .try_for_each(self.sink)
     }
 }

@@ -80,10 +80,8 @@ impl Archive {
     }
 
     fn add_entry(&mut self, position: usize, entry: Entry, limits: &Limits) -> Result<(), Error> {
-        let (mut request, mut response) = (
-            entry.request.unwrap_or_default(),
-            entry.response.unwrap_or_default(),
-        );
+        let mut request = entry.request.unwrap_or_default();
+        let mut response = entry.response.unwrap_or_default();
         let recorded = fields(request.headers.take(), limits)?;
         let Some((origin, request)) = request.into_http2(&recorded, limits)? else {
             self.not_http += 1;
@@ -106,19 +104,14 @@ impl Archive {
         let is_not_utf8 = |field: &&OwnedField| str::from_utf8(field.value()).is_err();
         self.not_utf8 += fields.iter().filter(is_not_utf8).count() as u64;
         let start_story = |(origin, context): &(String, Context)| {
-            let mut story = Story::default();
-            story.settings.description = Some(origin.clone());
-            story.settings.context = Some(*context);
+            let story = Story::new(Some(origin.clone()), Some(*context));
             self.held += STORY_COST + 2 * origin.len();
             self.stories.push(story);
             self.stories.len() - 1
         };
         let position = *self.positions.entry(key).or_insert_with_key(start_story);
-        self.stories[position].cases.push(Case {
-            headers: Some(fields),
-            place: Some(Place::Entry(entry)),
-            ..Case::default()
-        });
+        let case = Case::of_fields(fields, Place::Entry(entry));
+        self.stories[position].cases.push(case);
     }
 }
 
@@ -163,7 +156,7 @@ impl Response {
     }
 }
 
-/// Parts an http or https URL into its origin, and its path and query. These
+/// Splits an http or https URL into its origin, and its path and query. These
 /// stay as they were recorded, where a URL parser would rewrite them.
 fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
     let url = url.split(|&octet| octet == b'#').next()?;
@@ -175,7 +168,7 @@ fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
     matches!(origin.scheme(), "http" | "https").then_some((origin, target))
 }
 
-/// Firefox joins the values of a repeated header with newlines; this parts them again.
+/// Firefox joins the values of a repeated header with newlines; this separates them again.
 fn fields(headers: Option<Vec<Header>>, limits: &Limits) -> Result<Vec<OwnedField>, Error> {
     let (mut fields, mut size) = (Vec::new(), 0);
     for Header { name, value } in headers.into_iter().flatten() {

@@ -7,7 +7,7 @@ mod story;
 
 use serde::de::{Deserializer, MapAccess};
 
-use super::event::{Event, Sink};
+use super::event::{Event, Sink, deliver};
 use super::lines::Lines;
 use crate::Error;
 use crate::story::{Case, Settings, Story};
@@ -73,10 +73,7 @@ impl Document {
         let (mut stories, notes) = self.archive.map(Archive::finish).unwrap_or_default();
         stories.extend(self.cases.map(|cases| Story { settings, cases }));
         for story in stories {
-            sink(Event::Story(story.settings))?;
-            for case in story.cases {
-                sink(Event::Case(case))?;
-            }
+            deliver(story, sink)?;
         }
         notes.into_iter().map(Event::Note).try_for_each(sink)
     }
