@@ -5,9 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
-use hpack_kit_fuzz::ancestors::Format;
 use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
-use hpack_kit_fuzz::{captures, lists, messages, readers};
+use hpack_kit_fuzz::{captures, drafts, lists, messages, readers};
+use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_stories::output::Form::{HeaderText, HexLines, Json};
 use hpack_kit_stories::story::Story;
@@ -16,7 +16,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
 /// Before the last block of a seed, the table changes to this size.
 const LAST_TABLE_SIZE: u32 = 200;
-const ANCESTORS: [(&str, Format); 4] = [
+const DRAFTS: [(&str, Format); 4] = [
     ("draft06", Format::Draft06),
     ("draft03", Format::Draft03),
     ("draft01", Format::Draft01),
@@ -53,7 +53,7 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
         }
     }
     for table_size in [0, 64, 256, 4096, 16384, 65536] {
-        save("round_trip_rfc7541", &churn(table_size));
+        save("round_trip_rfc7541", &overfilling_script(table_size));
     }
     for settings in 0..16 {
         save("messages", &messages::seed(settings));
@@ -68,15 +68,15 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
     Ok(())
 }
 
-/// Strings of 128 coded octets or more have paths of their own.
+/// Strings of 128 coded octets or more are decoded by separate code.
 fn add_long_value(list: &mut Vec<OwnedField>) {
     let values: Vec<_> = list.iter().map(OwnedField::value).collect();
     list.push(OwnedField::new("x-all-values", values.concat()));
 }
 
 /// A short script that overfills a table of `table_size`, with every kind of field and indexing, in
-/// every way of sending a block, while the size and the cap dip and recover.
-fn churn(table_size: u32) -> Vec<u8> {
+/// every way of sending a block, while the size and the cap fall and rise again.
+fn overfilling_script(table_size: u32) -> Vec<u8> {
     let mut parts = vec![
         sized(0, 4096),
         sized(CAP_TABLE, table_size),
@@ -121,12 +121,12 @@ fn seed_codecs(setup: Setup, lists: &[Vec<OwnedField>]) {
     save("decode_rfc7541", &blocks);
     save("fragments", &blocks);
     save("messages", &blocks);
-    for (name, format) in ANCESTORS {
-        let mut encoder = format.encoder(setup);
+    for (name, format) in DRAFTS {
+        let mut encoder = drafts::settings(format, setup).encoder();
         let blocks = script(setup, lists, |list, new_size, out| {
-            new_size.inspect(|&size| _ = encoder.allow_table(size));
+            new_size.inspect(|&size| encoder.set_allowed_table_size(size));
             encoder
-                .write(list, out)
+                .encode(list, out)
                 .expect("the samples are plain HTTP");
         });
         save(&format!("round_trip_{name}"), &recipes);

@@ -1,5 +1,6 @@
 #![no_main]
 
-use hpack_kit_fuzz::ancestors::{self, Format};
+use hpack_kit_fuzz::drafts;
+use hpack_kit_stories::codec::Format;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| ancestors::decode(Format::Draft01, input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| drafts::decode(Format::Draft01, input));

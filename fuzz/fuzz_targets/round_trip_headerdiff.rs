@@ -1,5 +1,6 @@
 #![no_main]
 
-use hpack_kit_fuzz::ancestors::{self, Format};
+use hpack_kit_fuzz::drafts;
+use hpack_kit_stories::codec::Format;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| ancestors::round_trip(Format::HeaderDiff, input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| drafts::round_trip(Format::HeaderDiff, input));

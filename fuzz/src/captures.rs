@@ -1,4 +1,4 @@
-//! The checks of `inspect`'s parsers.
+//! The checks of `hpack-kit-capture`.
 
 use std::collections::HashSet;
 
@@ -20,7 +20,7 @@ fn collect_events(source: &mut dyn std::io::Read) -> (Vec<Event>, Result<(), Pro
     (events, outcome)
 }
 
-/// Any input ends without a panic, and a capture reads the same however it arrives.
+/// Checks that any input ends without a panic, and a capture reads the same however it arrives.
 pub fn file(input: &[u8]) {
     let (events, outcome) = collect_events(&mut &input[..]);
     if let Err(error) = outcome {
@@ -42,11 +42,12 @@ pub fn file(input: &[u8]) {
         }
     }
     let (trickled, _) = collect_events(&mut Trickle(input, 1 + input.len() % 7));
-    // In raw input, a search may settle sooner or later with the size of reads.
+    // In raw input, the size of the reads may change where the search for frames succeeds.
     assert!(!has_packets || events == trickled);
 }
 
-/// The input says what befalls each segment of a known connection. Nothing shown may be wrong.
+/// The input says which segments of a known connection are lost, cut, repeated or reordered. Every
+/// field that is still found must be right.
 pub fn segments(input: &[u8]) {
     let (packets, is_complete) = packets(input);
     let (events, outcome) = collect_events(&mut &pcap(&packets)[..]);
@@ -97,7 +98,8 @@ pub fn direction() -> Vec<u8> {
     octets
 }
 
-/// Each pair of octets gives a segment's fate and length. Also tells whether all was captured.
+/// Each pair of octets gives what happens to a segment, and its length. Also returns whether
+/// every octet was captured.
 pub fn packets(script: &[u8]) -> (Vec<Vec<u8>>, bool) {
     let octets = direction();
     let mut packets = vec![packet(SYN_SEQUENCE, SYN, b"")];

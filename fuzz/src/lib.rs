@@ -1,7 +1,7 @@
 //! What the fuzz targets do with an input. Each check panics if a result is wrong.
 
-pub mod ancestors;
 pub mod captures;
+pub mod drafts;
 pub mod lists;
 pub mod messages;
 pub mod readers;

@@ -1,4 +1,4 @@
-//! The checks of the command's readers and writers.
+//! The checks of the readers and writers in `hpack-kit-stories`.
 
 use std::io::{self, Read};
 
@@ -35,8 +35,8 @@ impl Read for Trickle<'_> {
     }
 }
 
-/// Any input reads the same however it arrives. What it holds is written as harmless text that
-/// reads back the same, and so is an error's message.
+/// Checks that an input reads the same however it arrives, and reads back the same once written.
+/// Neither the output nor an error's message may contain control characters.
 pub fn read(mut input: &[u8]) {
     let choice = usize::from(take_octet(&mut input));
     let expect = EXPECTATIONS[choice % EXPECTATIONS.len()];
@@ -44,10 +44,7 @@ pub fn read(mut input: &[u8]) {
     let trickled = collect_stories(&mut Trickle(input, read_len), expect);
     match collect_stories(&mut input, expect) {
         Ok(stories) => {
-            assert_eq!(
-                project(&stories, content),
-                project(&trickled.unwrap(), content)
-            );
+            assert_eq!(parts(&stories, content), parts(&trickled.unwrap(), content));
             write_and_read_back(&stories);
         }
         Err(error) => {
@@ -70,11 +67,11 @@ fn write_and_read_back(stories: &[Story]) {
         back(Json, Expect::Headers),
         back(HeaderText, Expect::Headers),
     );
-    assert_eq!(project(&json, content), project(stories, content));
-    assert_eq!(project(&text, fields), project(stories, fields));
+    assert_eq!(parts(&json, content), parts(stories, content));
+    assert_eq!(parts(&text, fields), parts(stories, fields));
     assert_eq!(
-        project(&back(HexLines, Expect::Exactly(Kind::Hex)), wire),
-        project(stories, wire)
+        parts(&back(HexLines, Expect::Exactly(Kind::Hex)), wire),
+        parts(stories, wire)
     );
 }
 
@@ -113,8 +110,8 @@ fn content(case: &Case) -> Option<Content> {
     })
 }
 
-/// One part of each case that has it, by story. A story without any leaves no trace.
-fn project<T>(stories: &[Story], part: impl Fn(&Case) -> Option<T>) -> Vec<Vec<T>> {
+/// One part of each case that has it, by story. A story with no such case is left out.
+fn parts<T>(stories: &[Story], part: impl Fn(&Case) -> Option<T>) -> Vec<Vec<T>> {
     let of_story = |story: &Story| story.cases.iter().filter_map(&part).collect::<Vec<_>>();
     let parts = stories.iter().map(of_story);
     parts.filter(|parts| !parts.is_empty()).collect()

@@ -134,7 +134,7 @@ impl From<hpack_kit::PartialField<'_>> for OwnedPartialField {
 }
 
 /// The contents of a dynamic table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {
     /// The entries, in index order.
     pub entries: Vec<OwnedField>,

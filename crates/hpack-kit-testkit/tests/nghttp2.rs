@@ -1,4 +1,4 @@
-//! The wrapper that other tests lean on, against known octets.
+//! Checks the nghttp2 wrapper against known octets, since other tests rely on it.
 
 use hpack_kit::{Indexing, OwnedField};
 use hpack_kit_testkit::nghttp2::{Deflater, Inflater, List, Table};

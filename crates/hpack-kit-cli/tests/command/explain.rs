@@ -1,8 +1,9 @@
 //! `explain`, and `--midway`.
 
+use hpack_kit_testkit::data;
 use serde_json::{Value, json};
 
-use crate::support::{FORMATS, SAMPLE, corpus, ok, run, stories};
+use crate::support::{FORMATS, SAMPLE, ok, run, stories};
 
 const MIDWAY: &str = "be7e01784001610131bebf";
 
@@ -57,9 +58,7 @@ fn assert_steps_give_table(before: &Value, block: &Value) {
 
 #[test]
 fn agrees_with_decode_on_the_published_examples() {
-    let Some(folder) = corpus("examples") else {
-        return;
-    };
+    let folder = data::path("examples");
     for file in folder.read_dir().unwrap() {
         assert_agrees_with_decode(&std::fs::read_to_string(file.unwrap().path()).unwrap());
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{FORMATS, SAMPLE, corpus, ok, run, stories, wire_octets};
+use crate::support::{FORMATS, SAMPLE, ok, run, stories};
 
 fn sorted_lines(text: &str) -> Vec<&str> {
     let mut lines: Vec<_> = text.lines().collect();
@@ -120,37 +120,4 @@ fn delimiter_prefixes_hide_how_much_of_a_guess_is_right() {
         length("delimiter", "abcdzzzz"),
         length("delimiter", "zzzzzzzz")
     );
-}
-
-#[test]
-fn every_recorded_story_passes() {
-    for name in ["draft-01", "draft-03", "draft-06", "headerdiff", "examples"] {
-        let Some(folder) = corpus(name) else { return };
-        let files = hpack_kit_stories::input::files_under(&folder)
-            .unwrap()
-            .len();
-        let report = ok(&["verify", folder.to_str().unwrap()], "");
-        assert!(
-            report.starts_with(&format!("{files} stories passed")),
-            "{report}"
-        );
-    }
-}
-
-#[test]
-fn we_write_no_more_than_nghttp2_did() {
-    for name in [
-        "draft-01/nghttp2-prefix8",
-        "draft-03/nghttp2-prefix8",
-        "draft-06/nghttp2",
-    ] {
-        let Some(folder) = corpus(name) else { return };
-        let files = hpack_kit_stories::input::files_under(&folder).unwrap();
-        let read = |file| serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
-        let theirs = wire_octets(&Vec::from_iter(files.iter().map(read)));
-        let mut args = vec!["encode", "--json"];
-        args.extend(files.iter().map(|file| file.to_str().unwrap()));
-        let ours = wire_octets(&stories(&ok(&args, "")));
-        assert!(ours <= theirs, "{name}: {ours} > {theirs}");
-    }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{corpus, ok, run, stories, through_hex};
+use crate::support::{ok, run, stories, through_hex};
 
 type Headers<'a> = &'a [(&'a str, &'a str)];
 
@@ -157,20 +157,4 @@ fn a_har_cut_short_gives_the_entries_before_the_cut() {
     let run = run(&["encode"], &whole[..whole.len() - 100]);
     run.assert_bad_data("malformed JSON");
     assert_eq!(run.stdout.lines().count(), 1);
-}
-
-#[test]
-fn real_page_loads_read_back_whole() {
-    let Some(folder) = corpus("har") else { return };
-    for (name, entries) in [
-        ("bbc.co.uk", 363),
-        ("craigslist.org", 33),
-        ("wikipedia.org", 204),
-    ] {
-        let har = std::fs::read(folder.join(format!("{name}.har"))).unwrap();
-        let text = through_hex(&har);
-        assert_eq!(text.matches(":method: ").count(), entries);
-        assert_eq!(text.matches(":status: ").count(), entries);
-        assert_eq!(ok(&["decode"], ok(&["encode", "--json"], &har)), text);
-    }
 }

@@ -6,9 +6,10 @@ use std::process::{Command, Stdio};
 use hpack_kit_testkit::captures::{
     self as build, CLIENT, SERVER, Talk, assert_agrees, frame, headers,
 };
+use hpack_kit_testkit::data;
 use serde_json::{Value, json};
 
-use crate::support::{BINARY, corpus, ok, run, stories};
+use crate::support::{BINARY, ok, run, stories};
 
 const SAMPLE: &str = concat!(
     env!("CARGO_MANIFEST_DIR"),
@@ -22,9 +23,7 @@ fn lines(capture: impl AsRef<[u8]>) -> Vec<Value> {
 
 #[test]
 fn recorded_captures_give_their_lines() {
-    let Some(folder) = corpus("captures") else {
-        return;
-    };
+    let folder = data::path("captures");
     let found = |name| lines(std::fs::read(folder.join(name)).unwrap());
     let expected = |name| stories(&std::fs::read_to_string(folder.join(name)).unwrap());
     assert_eq!(

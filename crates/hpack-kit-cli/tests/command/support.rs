@@ -1,7 +1,6 @@
-//! Running the command, and finding its test data.
+//! Running the command, and reading what it prints.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::Value;
 
@@ -64,18 +63,6 @@ pub(crate) fn write(folder: &Path, name: &str, content: &str) -> String {
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
     std::fs::write(&path, content).unwrap();
     path.to_str().unwrap().to_owned()
-}
-
-/// A folder of the corpus, if there is one beside the repository.
-pub(crate) fn corpus(folder: &str) -> Option<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus");
-    let path = root.join(folder);
-    if !path.is_dir() {
-        let notice = format!("SKIPPED: no ../shared/corpus/{folder}\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-        return None;
-    }
-    Some(path)
 }
 
 /// The octets in the `wire` of all cases.

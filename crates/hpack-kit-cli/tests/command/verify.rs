@@ -1,8 +1,9 @@
 //! `verify`.
 
+use hpack_kit_testkit::data;
 use serde_json::{Value, json};
 
-use crate::support::{corpus, ok, run, write};
+use crate::support::{ok, run, write};
 
 /// A right story that uses every key.
 fn story() -> Value {
@@ -166,26 +167,11 @@ fn finding_nothing_to_check_is_a_failure() {
 }
 
 #[test]
-fn the_corpus_passes() {
-    for (folder, prefix) in [
-        ("rfc7541", ""),
-        ("edge-cases", ""),
-        ("examples", "rfc7541_"),
-    ] {
-        let Some(folder) = corpus(folder) else { return };
-        let mut files = hpack_kit_stories::input::files_under(&folder).unwrap();
-        files.retain(|file| {
-            file.file_name()
-                .unwrap()
-                .to_str()
-                .unwrap()
-                .starts_with(prefix)
-        });
-        let mut args = vec!["verify"];
-        args.extend(files.iter().map(|file| file.to_str().unwrap()));
-        let report = ok(&args, "");
+fn the_examples_and_edge_cases_pass() {
+    for (name, count) in [("examples", 19), ("edge-cases", 86)] {
+        let report = ok(&["verify", data::path(name).to_str().unwrap()], "");
         assert!(
-            report.starts_with(&format!("{} stories passed", files.len())),
+            report.starts_with(&format!("{count} stories passed")),
             "{report}"
         );
     }

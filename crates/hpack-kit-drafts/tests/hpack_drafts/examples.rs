@@ -1,17 +1,19 @@
 //! The worked examples of the three documents, corrected where they contradict their own rules.
 
-use crate::support::{Draft, sorted};
+use hpack_kit_stories::codec::Format::{self, Draft01, Draft03, Draft06};
+
+use crate::support::{decode, setup, sorted};
 
 type Pairs = &'static [(&'static str, &'static str)];
 
 /// A block, its fields, the entries at the end of the table that has them, and the table's size.
 type Step = (&'static str, Pairs, Pairs, u64);
 
-fn replay(draft: Draft, table_size: u32, steps: &[Step]) {
-    let mut decoder = draft.decoder(table_size);
+fn replay(draft: Format, table_size: u32, steps: &[Step]) {
+    let mut decoder = setup(draft, table_size).decoder();
     for &(wire, fields, last_entries, size) in steps {
         assert_eq!(
-            decoder.decode(&hex::decode(wire).unwrap()),
+            decode(&mut decoder, &hex::decode(wire).unwrap()),
             Ok(sorted(fields))
         );
         let last_entries: Vec<_> = last_entries
@@ -19,18 +21,18 @@ fn replay(draft: Draft, table_size: u32, steps: &[Step]) {
             .map(|&(n, v)| hpack_kit::OwnedField::new(n, v))
             .collect();
         assert!(
-            decoder.table().0.ends_with(&last_entries),
+            decoder.table().entries.ends_with(&last_entries),
             "{:?}",
             decoder.table()
         );
-        assert_eq!(decoder.table().1, size);
+        assert_eq!(decoder.table_size(), size);
     }
 }
 
 #[test]
 #[rustfmt::skip]
 fn draft_01_appendix_b() {
-    replay(Draft::D01, 4096, &[
+    replay(Draft01, 4096, &[
         (
             "44162f6d792d6578616d706c652f696e6465782e68746d6c4d0d6d792d757365722d6167656e7440\
              0b782d6d792d686561646572056669727374",
@@ -68,7 +70,7 @@ fn draft_01_appendix_b() {
 #[test]
 #[rustfmt::skip]
 fn draft_03_appendix_c() {
-    replay(Draft::D03, 4096, &[
+    replay(Draft03, 4096, &[
         (
             "44162f6d792d6578616d706c652f696e6465782e68746d6c4c0d6d792d757365722d6167656e7440\
              0b6d796e6577686561646572056669727374",
@@ -106,7 +108,7 @@ fn draft_03_appendix_c() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_1_1() {
-    replay(Draft::D06, 4096, &[
+    replay(Draft06, 4096, &[
         (
             "000a637573746f6d2d6b65790d637573746f6d2d686561646572",
             &[("custom-key", "custom-header")],
@@ -119,7 +121,7 @@ fn draft_06_appendix_d_1_1() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_1_2() {
-    replay(Draft::D06, 4096, &[
+    replay(Draft06, 4096, &[
         (
             "440c2f73616d706c652f70617468",
             &[(":path", "/sample/path")],
@@ -132,7 +134,7 @@ fn draft_06_appendix_d_1_2() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_1_3() {
-    replay(Draft::D06, 4096, &[
+    replay(Draft06, 4096, &[
         (
             "82",
             &[(":method", "GET")],
@@ -145,7 +147,7 @@ fn draft_06_appendix_d_1_3() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_1_4() {
-    replay(Draft::D06, 0, &[
+    replay(Draft06, 0, &[
         (
             "82",
             &[(":method", "GET")],
@@ -158,7 +160,7 @@ fn draft_06_appendix_d_1_4() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_2() {
-    replay(Draft::D06, 4096, &[
+    replay(Draft06, 4096, &[
         (
             "828786040f7777772e6578616d706c652e636f6d",
             &[
@@ -220,7 +222,7 @@ fn draft_06_appendix_d_2() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_3() {
-    replay(Draft::D06, 4096, &[
+    replay(Draft06, 4096, &[
         (
             "828786048bdb6d883e68d1cb1225ba7f",
             &[
@@ -282,7 +284,7 @@ fn draft_06_appendix_d_3() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_4() {
-    replay(Draft::D06, 256, &[
+    replay(Draft06, 256, &[
         (
             "0803333032180770726976617465221d4d6f6e2c203231204f637420323031332032303a31333a32\
              3120474d54301768747470733a2f2f7777772e6578616d706c652e636f6d",
@@ -341,7 +343,7 @@ fn draft_06_appendix_d_4() {
 #[test]
 #[rustfmt::skip]
 fn draft_06_appendix_d_5() {
-    replay(Draft::D06, 256, &[
+    replay(Draft06, 256, &[
         (
             "088298a7188573d5cd111f2298ef6b3a7a0e6e8fa263d0729a6e8397d869bd873747bbbfc73090ce\
              31743d801b6db107cd1a396244b74f",

@@ -5,3 +5,4 @@ mod examples;
 mod means;
 mod round_trip;
 mod support;
+mod table_cap;

@@ -2,8 +2,9 @@
 
 use hpack_kit::{Indexing, OwnedField};
 use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06};
+use hpack_kit_stories::codec::Format::{Draft01, Draft03, Draft06};
 
-use crate::support::{ALL, Draft};
+use crate::support::{ALL, decode, encode, setup};
 
 fn list(pairs: &[(&str, &str)]) -> Vec<OwnedField> {
     pairs
@@ -15,22 +16,24 @@ fn list(pairs: &[(&str, &str)]) -> Vec<OwnedField> {
 #[test]
 fn only_the_difference_is_sent() {
     for draft in ALL {
-        let mut encoder = draft.encoder(4096);
+        let mut encoder = setup(draft, 4096).encoder();
         let both = list(&[("a", "1"), ("b", "2")]);
-        encoder.encode(&both).unwrap();
-        assert_eq!(encoder.encode(&both).unwrap(), []);
-        assert_eq!(encoder.encode(&both[..1]).unwrap().len(), 1);
-        assert_eq!(encoder.encode(&both).unwrap().len(), 1);
+        encode(&mut encoder, &both).unwrap();
+        assert_eq!(encode(&mut encoder, &both).unwrap(), b"");
+        assert_eq!(encode(&mut encoder, &both[..1]).unwrap().len(), 1);
+        assert_eq!(encode(&mut encoder, &both).unwrap().len(), 1);
     }
 }
 
 #[test]
 fn draft_06_empties_the_reference_set_when_that_is_shorter() {
-    let mut encoder = Draft::D06.encoder(4096);
-    encoder
-        .encode(&list(&[("a", ""), ("b", ""), ("c", ""), ("d", "")]))
-        .unwrap();
-    assert_eq!(encoder.encode(&[]).unwrap(), [0x80, 0x80]);
+    let mut encoder = setup(Draft06, 4096).encoder();
+    encode(
+        &mut encoder,
+        &list(&[("a", ""), ("b", ""), ("c", ""), ("d", "")]),
+    )
+    .unwrap();
+    assert_eq!(encode(&mut encoder, &[]).unwrap(), [0x80, 0x80]);
 }
 
 #[test]
@@ -43,13 +46,10 @@ fn draft_06_restates_its_own_size_after_a_higher_setting() {
 
 #[test]
 fn a_changing_value_takes_the_place_of_the_last_in_a_full_table() {
-    for draft in [Draft::D01, Draft::D03] {
-        let mut encoder = draft.encoder(256);
-        let blocks = (0..8).map(|n| {
-            encoder
-                .encode(&list(&[("x-n", &format!("{n:020}"))]))
-                .unwrap()
-        });
+    for draft in [Draft01, Draft03] {
+        let mut encoder = setup(draft, 256).encoder();
+        let blocks =
+            (0..8).map(|n| encode(&mut encoder, &list(&[("x-n", &format!("{n:020}"))])).unwrap());
         let substitutions = blocks.filter(|block| {
             block
                 .iter()
@@ -66,14 +66,14 @@ fn sensitive_fields_are_never_stored_or_matched() {
     let mut fields = list(&[("authorization", "Basic abc"), ("cookie", "id=1")]);
     fields.push(secret.clone().with_indexing(Indexing::NeverIndex));
     for draft in ALL {
-        let mut encoder = draft.encoder(4096);
-        encoder.encode(std::slice::from_ref(&secret)).unwrap();
-        encoder.encode(&[]).unwrap();
+        let mut encoder = setup(draft, 4096).encoder();
+        encode(&mut encoder, std::slice::from_ref(&secret)).unwrap();
+        encode(&mut encoder, &[]).unwrap();
         let table = encoder.table();
-        let first = encoder.encode(&fields).unwrap();
-        assert_eq!(encoder.encode(&fields).unwrap(), first);
+        let first = encode(&mut encoder, &fields).unwrap();
+        assert_eq!(encode(&mut encoder, &fields).unwrap(), first);
         assert_eq!(encoder.table(), table);
-        assert!(encoder.encode(&fields[2..]).unwrap().len() > 5);
+        assert!(encode(&mut encoder, &fields[2..]).unwrap().len() > 5);
     }
 }
 
@@ -102,12 +102,9 @@ fn the_length_prefixes_part_at_128() {
 
 #[test]
 fn draft_03_lowercases_names() {
-    let wire = Draft::D03
-        .encoder(4096)
-        .encode(&list(&[("X-Up", "V")]))
-        .unwrap();
+    let wire = encode(&mut setup(Draft03, 4096).encoder(), &list(&[("X-Up", "V")])).unwrap();
     assert_eq!(
-        Draft::D03.decoder(4096).decode(&wire),
+        decode(&mut setup(Draft03, 4096).decoder(), &wire),
         Ok(list(&[("x-up", "V")]))
     );
 }

@@ -2,11 +2,12 @@
 
 use hpack_kit::{Indexing, OwnedField};
 use hpack_kit_drafts::ErrorKind;
+use hpack_kit_stories::story::Table;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use crate::support::{ALL, sorted};
+use crate::support::{ALL, decode, encode, setup, sorted};
 
 fn field() -> impl Strategy<Value = OwnedField> {
     const NAMES: &[&str] = &[
@@ -58,13 +59,13 @@ proptest! {
         blocks in prop::collection::vec(block(), 1..40),
     ) {
         for draft in ALL {
-            let (mut encoder, mut decoder) = (draft.encoder(size), draft.decoder(size));
-            decoder.limit_list(list_limit);
+            let (mut encoder, mut decoder) = (setup(draft, size).encoder(), setup(draft, size).decoder());
+            decoder.set_max_list_size(list_limit);
             let mut last = Vec::new();
             for (new, picks, resize) in &blocks {
                 if let Some(size) = *resize {
-                    encoder.allow(size);
-                    decoder.allow(size);
+                    encoder.set_allowed_table_size(size);
+                    decoder.set_allowed_table_size(size);
                 }
                 let pool = [&last[..], new].concat();
                 last = new.clone();
@@ -72,7 +73,7 @@ proptest! {
 
                 let fits = last.iter().map(OwnedField::size).sum::<usize>() <= list_limit as usize;
                 let expected = if fits { Ok(sorted(&last)) } else { Err(ErrorKind::ListTooLarge) };
-                let decoded = decoder.decode(&encoder.encode(&last).unwrap());
+                let decoded = decode(&mut decoder, &encode(&mut encoder, &last).unwrap());
                 prop_assert_eq!(decoded.map_err(|error| error.kind()), expected, "{:?}", draft);
                 prop_assert_eq!(encoder.table(), decoder.table(), "{:?}", draft);
             }
@@ -84,12 +85,12 @@ proptest! {
         blocks in prop::collection::vec(prop::collection::vec(select(&[0, 1, 2, 3, 0x41, 0x42, 0x61, 0x80, 0x81, 0x82, 0x83][..]), 0..24), 1..8),
     ) {
         for draft in ALL {
-            let mut decoder = draft.decoder(200);
+            let mut decoder = setup(draft, 200).decoder();
             for block in &blocks {
-                if let Err(error) = decoder.decode(block) {
+                if let Err(error) = decode(&mut decoder, block) {
                     prop_assert!(error.offset() <= block.len());
                 }
-                let (entries, size) = decoder.table();
+                let Table { entries, size } = decoder.table();
                 prop_assert_eq!(entries.iter().map(OwnedField::size).sum::<usize>() as u64, size);
                 prop_assert!(size <= 200);
             }

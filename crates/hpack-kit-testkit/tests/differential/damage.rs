@@ -6,8 +6,8 @@ use fastrand::Rng;
 use hpack_kit::ErrorKind::*;
 use hpack_kit::integer;
 
+use crate::decoders::Decoders;
 use crate::generate;
-use crate::readers::Readers;
 
 /// Half of the damage goes to the two ends, where size updates and padding are.
 fn damage(octets: &mut Vec<u8>, rng: &mut Rng) {
@@ -31,14 +31,14 @@ fn damaged_blocks_are_judged_alike() {
     let mut outcomes = HashSet::new();
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let mut readers = Readers::new(seed);
+        let mut decoders = Decoders::new(seed);
         for _ in 0..rng.usize(..2) {
-            let block = generate::free_block(&mut readers, rng);
-            readers.accept(&block, rng);
+            let block = generate::arbitrary_block(&mut decoders, rng);
+            decoders.accept(&block, rng);
         }
-        let mut block = generate::free_block(&mut readers, rng);
+        let mut block = generate::arbitrary_block(&mut decoders, rng);
         damage(&mut block, rng);
-        outcomes.insert(readers.agree(&block, rng).err());
+        outcomes.insert(decoders.agree(&block, rng).err());
     }
     let faults = [
         BadIndex,
@@ -60,7 +60,7 @@ fn long_huffman_strings_are_read_alike_intact_and_damaged() {
     let mut outcomes = HashSet::new();
     for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
-        let mut readers = Readers::new(seed);
+        let mut decoders = Decoders::new(seed);
         let literal = |coded: &[u8]| {
             let mut block = vec![[0x44, 0x04][seed as usize % 2]];
             integer::encode(coded.len() as u64, 7, 0x80, &mut block);
@@ -69,12 +69,12 @@ fn long_huffman_strings_are_read_alike_intact_and_damaged() {
         let plain = generate::long_string(rng);
         let mut coded = generate::coded(&plain);
         assert_eq!(
-            readers.accept(&literal(&coded), rng)[0].value(),
+            decoders.accept(&literal(&coded), rng)[0].value(),
             plain,
             "seed {seed}"
         );
         damage(&mut coded, rng);
-        outcomes.insert(readers.agree(&literal(&coded), rng).err());
+        outcomes.insert(decoders.agree(&literal(&coded), rng).err());
     }
     assert_eq!(outcomes, [None, Some(BadHuffman)].into());
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use hpack_kit::huffman::RFC_7541;
 use hpack_kit::{Decoder, Indexing, OwnedField, integer};
 
-use crate::readers::Readers;
+use crate::decoders::Decoders;
 
 pub(crate) const LARGEST_TABLE: u32 = 64 * 1024;
 const STATIC_ENTRIES: usize = 61;
@@ -29,7 +29,7 @@ pub(crate) fn settings(rng: &mut Rng) -> Vec<u32> {
     (0..count).map(|_| table_size(rng)).collect()
 }
 
-/// 100 to 9,000 octets, which our Huffman decoder has paths of its own for.
+/// 100 to 9,000 octets. Our Huffman decoder has separate code for such long strings.
 pub(crate) fn long_string(rng: &mut Rng) -> Vec<u8> {
     let longest = if rng.bool() { 600 } else { 9000 };
     let len = rng.usize(100..=longest);
@@ -44,7 +44,8 @@ fn string(rng: &mut Rng) -> Vec<u8> {
     }
 }
 
-/// Short codes, long codes, a mixture, or a pattern in which a misplaced reader never recovers.
+/// Short codes, long codes, a mixture, or a pattern in which a decoder that starts at the wrong bit
+/// never gets back in step.
 fn octets(len: usize, rng: &mut Rng) -> Vec<u8> {
     let kind = rng.u8(..7);
     let pattern = [rng.alphanumeric() as u8, rng.u8(32..127), rng.u8(..)];
@@ -91,17 +92,17 @@ impl Lists {
     }
 }
 
-/// A valid block in any forms, after any settings, which `readers` are given.
-pub(crate) fn free_block(readers: &mut Readers, rng: &mut Rng) -> Vec<u8> {
+/// Gives `decoders` random table sizes, and returns a valid block of random representations.
+pub(crate) fn arbitrary_block(decoders: &mut Decoders, rng: &mut Rng) -> Vec<u8> {
     let mut block = Vec::new();
     let sizes = settings(rng);
-    sizes.iter().for_each(|&size| readers.allow(size));
+    sizes.iter().for_each(|&size| decoders.allow(size));
     for &size in sizes.iter().min().into_iter().chain(sizes.last()) {
         let size = if rng.bool() { size } else { rng.u32(..=size) };
         write_integer(size as usize, 5, 0x20, &mut block, rng);
     }
     // Only the number of entries is taken from here: nghttp2 judges the block for itself.
-    let mut ahead = readers.ours.clone();
+    let mut ahead = decoders.ours.clone();
     let mut read = 0;
     for _ in 0..rng.usize(..10) {
         ahead.decode_fragment(&block[read..], |_| {}).unwrap();

@@ -1,16 +1,16 @@
 //! hpack-kit and nghttp2 on the same seeded connections. A failure names its seed.
 
 mod damage;
+mod decoders;
 mod differences;
 mod generate;
-mod readers;
 
 use fastrand::Rng;
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
 use hpack_kit_testkit::nghttp2::{Deflater, List, Table};
 
+use decoders::Decoders;
 use generate::{LARGEST_TABLE, Lists};
-use readers::Readers;
 
 const CONNECTIONS: u64 = 16;
 const BLOCKS: usize = 45;
@@ -51,7 +51,7 @@ fn both_read<S: Sender>(with_cap: impl Fn(u32) -> S) {
     for seed in 0..CONNECTIONS {
         let rng = &mut Rng::with_seed(seed);
         let mut sender = with_cap([LARGEST_TABLE, generate::table_size(rng)][seed as usize % 2]);
-        let (mut readers, mut lists) = (Readers::new(seed), Lists::default());
+        let (mut decoders, mut lists) = (Decoders::new(seed), Lists::default());
         for number in 0..BLOCKS {
             // Some connections keep the largest table for long enough to fill it.
             let sizes = if seed.is_multiple_of(4) && number < BLOCKS - 5 {
@@ -61,11 +61,11 @@ fn both_read<S: Sender>(with_cap: impl Fn(u32) -> S) {
             };
             for size in sizes {
                 sender.allow(size);
-                readers.allow(size);
+                decoders.allow(size);
             }
             let list = lists.next(rng);
             let (block, table) = sender.send(&list, rng);
-            let fields = readers.accept(&block, rng);
+            let fields = decoders.accept(&block, rng);
             assert_eq!(fields.len(), list.len(), "seed {seed}");
             for (got, sent) in fields.iter().zip(&list) {
                 assert_eq!(
@@ -78,7 +78,7 @@ fn both_read<S: Sender>(with_cap: impl Fn(u32) -> S) {
                     "seed {seed}"
                 );
             }
-            assert_eq!(readers.table(), table, "seed {seed}");
+            assert_eq!(decoders.table(), table, "seed {seed}");
             fullest = fullest.max(table.size);
         }
     }
@@ -103,10 +103,10 @@ fn both_read_the_encoder_of_nghttp2() {
 fn both_read_forms_that_neither_encoder_chooses() {
     for seed in 0..CONNECTIONS {
         let rng = &mut Rng::with_seed(seed);
-        let mut readers = Readers::new(seed);
+        let mut decoders = Decoders::new(seed);
         for _ in 0..BLOCKS {
-            let block = generate::free_block(&mut readers, rng);
-            readers.accept(&block, rng);
+            let block = generate::arbitrary_block(&mut decoders, rng);
+            decoders.accept(&block, rng);
         }
     }
 }

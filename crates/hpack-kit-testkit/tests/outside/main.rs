@@ -19,7 +19,7 @@ fn main() -> ExitCode {
         interop::nghttp2_follows_our_size_updates: ["raw-data"],
         interop::we_decode_what_nghttp2_encodes: ["raw-data", "har"],
         size::we_write_at_most_95_percent_of_nghttp2s_octets: ["raw-data"],
-        size::headerdiff_stays_within_its_targets: ["headerdiff/model-made-plain"],
+        size::headerdiff_stays_within_its_targets: ["raw-data"],
     ])
 }
 

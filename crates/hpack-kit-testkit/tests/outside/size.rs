@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use hpack_kit::Encoder;
-use hpack_kit_drafts::{Direction, headerdiff};
+use hpack_kit_stories::codec::{Format, Setup};
+use hpack_kit_stories::story::Context;
 use hpack_kit_testkit::nghttp2::{Deflater, List};
+use hpack_kit_testkit::unmarked;
 
 use crate::traffic;
 
@@ -24,26 +26,20 @@ pub(crate) fn we_write_at_most_95_percent_of_nghttp2s_octets(folder: &Path) {
 pub(crate) fn headerdiff_stays_within_its_targets(folder: &Path) {
     let connections = traffic::read(folder);
     assert_eq!(connections.len(), 32);
-    for (deflates, most) in [(false, 340_000), (true, 192_000)] {
+    for (deflate, most) in [(false, 340_000), (true, 192_000)] {
         let mut octets = 0;
         for connection in &connections {
-            let mut fields = connection.lists.iter().flatten();
-            let direction = if fields.any(|field| field.name() == b":status") {
-                Direction::Response
-            } else {
-                Direction::Request
+            let context = Context::of(&connection.lists[0]);
+            let setup = Setup {
+                context,
+                deflate,
+                ..Setup::new(Format::HeaderDiff)
             };
-            let mut encoder = headerdiff::Encoder::new(direction);
-            let mut decoder = headerdiff::Decoder::new(direction);
-            if deflates {
-                (encoder, decoder) = (encoder.with_deflate(), decoder.with_deflate());
-            }
+            let (mut encoder, mut decoder) = (setup.encoder(), setup.decoder());
             for list in &connection.lists {
-                let (mut block, mut decoded) = (Vec::new(), Vec::new());
+                let mut block = Vec::new();
                 encoder.encode(list, &mut block).unwrap();
-                let keep =
-                    |field: hpack_kit::Field<'_>| decoded.push(hpack_kit_testkit::unmarked(field));
-                decoder.decode(&block, keep).unwrap();
+                let decoded = Vec::from_iter(decoder.decode(&block).unwrap().iter().map(unmarked));
                 assert_eq!(&decoded, list, "{}", connection.origin);
                 octets += block.len();
             }

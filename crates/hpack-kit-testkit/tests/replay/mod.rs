@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, Decoder, ErrorKind, OwnedField};
+use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, Decoder, OwnedField};
+use hpack_kit_stories::codec::Refusal;
 use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_stories::story::{Case, Story};
 use hpack_kit_testkit::unmarked;
@@ -34,24 +35,13 @@ fn decode(decoder: &mut Decoder, block: &[u8], cut: Cut) -> Result<Vec<OwnedFiel
     Ok(fields)
 }
 
-fn error_kind(name: &str) -> ErrorKind {
-    match name {
-        "bad-index" => ErrorKind::BadIndex,
-        "misplaced-size-update" => ErrorKind::MisplacedSizeUpdate,
-        "size-update-too-large" => ErrorKind::SizeUpdateTooLarge,
-        "missing-size-update" => ErrorKind::MissingSizeUpdate,
-        "integer-overflow" => ErrorKind::IntegerOverflow,
-        "truncated" => ErrorKind::Truncated,
-        "bad-huffman" => ErrorKind::BadHuffman,
-        "list-too-large" => ErrorKind::ListTooLarge,
-        _ => panic!("unknown error {name:?}"),
-    }
-}
-
 fn check_case(decoder: &mut Decoder, case: &Case, cut: Cut, place: &str) {
     let outcome = decode(decoder, case.wire.as_deref().expect(place), cut);
-    let refusal = outcome.as_ref().err().map(|error| error.kind());
-    assert_eq!(refusal, case.error.as_deref().map(error_kind), "{place}");
+    let refusal = outcome
+        .as_ref()
+        .err()
+        .map(|&error| Refusal::from(error).kind);
+    assert_eq!(refusal, case.error.as_deref(), "{place}");
     if let Ok(fields) = outcome {
         assert_eq!(
             Vec::from_iter(fields.iter().map(unmarked)),

@@ -1,18 +1,27 @@
 //! How time and heap grow with the input and with the table, in every format.
 
-mod ends;
-
 use std::fmt;
+use std::hint::black_box;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use hpack_kit::{Indexing, OwnedField};
+use hpack_kit_stories::codec::{End, Format, Setup};
 
-use self::ends::{Connect, FORMATS};
 use crate::heap;
 use crate::table::Table;
 
+/// Each format, and whether its table shrinks to a quarter and grows back before every block.
+const FORMATS: [(Format, bool); 7] = [
+    (Format::Rfc7541, false),
+    (Format::Rfc7541, true),
+    (Format::Draft06, false),
+    (Format::Draft06, true),
+    (Format::Draft03, false),
+    (Format::Draft01, false),
+    (Format::HeaderDiff, false),
+];
 const KIB: usize = 1024;
 const TABLE_KIB: [usize; 4] = [4, 40, 400, 4000];
 const FIELDS_PER_BLOCK: usize = 10;
@@ -41,14 +50,19 @@ impl Report {
     pub fn measure(blocks: usize) -> Result<Self> {
         let mut rows = Table::new(&COLUMNS);
         let values = Values::new(10 * blocks * FIELDS_PER_BLOCK);
-        for (name, connect) in FORMATS {
+        for (format, is_resized) in FORMATS {
+            let name = [format.name(), if is_resized { ", resized" } else { "" }].concat();
             for kib in TABLE_KIB {
+                let setup = Setup {
+                    table_size: (kib * KIB) as u32,
+                    ..Setup::new(format)
+                };
                 let run = |blocks| {
-                    run(connect, kib * KIB, blocks, &values)
+                    run(setup, is_resized, blocks, &values)
                         .with_context(|| format!("{name} with a table of {kib} KiB"))
                 };
                 let figures = run(blocks)?.into_iter().zip(run(10 * blocks)?);
-                let labels = [name.to_owned(), kib.to_string()];
+                let labels = [name.clone(), kib.to_string()];
                 rows.push(labels.into_iter().chain(figures.flat_map(<[_; 2]>::from)));
             }
         }
@@ -62,7 +76,7 @@ impl fmt::Display for Report {
     }
 }
 
-/// Distinct values: the windows of one random text.
+/// Distinct values, each a slice of one random text that starts at a different place.
 struct Values(Vec<u8>);
 
 impl Values {
@@ -90,9 +104,18 @@ impl Values {
 }
 
 /// The time per field of encoding and of decoding, and then the heap of each end.
-fn run(connect: Connect, table_size: usize, blocks: usize, values: &Values) -> Result<[String; 4]> {
-    let (mut encode, mut decode) = connect(table_size as u32);
-    let mut lists = values.lists(table_size).take(blocks).peekable();
+fn run(setup: Setup, is_resized: bool, blocks: usize, values: &Values) -> Result<[String; 4]> {
+    let (mut encoder, mut decoder) = (setup.encoder(), setup.decoder());
+    let resize = |end: &mut dyn End| {
+        if is_resized {
+            end.set_allowed_table_size(setup.table_size / 4);
+            end.set_allowed_table_size(setup.table_size);
+        }
+    };
+    let mut lists = values
+        .lists(setup.table_size as usize)
+        .take(blocks)
+        .peekable();
     let mut wire = vec![Vec::new(); BLOCKS_PER_BATCH];
     let (mut encoding, mut decoding) = (Duration::ZERO, Duration::ZERO);
     while lists.peek().is_some() {
@@ -100,11 +123,15 @@ fn run(connect: Connect, table_size: usize, blocks: usize, values: &Values) -> R
         let start = thread_time()?;
         for (list, block) in batch.iter().zip(&mut wire) {
             block.clear();
-            encode(list, block)?;
+            resize(&mut *encoder);
+            encoder.encode(list, block)?;
         }
         let middle = thread_time()?;
-        let sizes = wire[..batch.len()].iter().map(|block| decode(block));
-        let received = sizes.sum::<Result<usize>>()?;
+        let mut received = 0;
+        for block in &wire[..batch.len()] {
+            resize(&mut *decoder);
+            decoder.decode_each(block, &mut |field| received += black_box(field).size())?;
+        }
         decoding += thread_time()? - middle;
         encoding += middle - start;
         let sent: usize = batch.iter().flatten().map(OwnedField::size).sum();
@@ -115,8 +142,8 @@ fn run(connect: Connect, table_size: usize, blocks: usize, values: &Values) -> R
     Ok([
         per_field(encoding).to_string(),
         per_field(decoding).to_string(),
-        kib(heap::freed_with(encode)),
-        kib(heap::freed_with(decode)),
+        kib(heap::freed_with(encoder)),
+        kib(heap::freed_with(decoder)),
     ])
 }
 

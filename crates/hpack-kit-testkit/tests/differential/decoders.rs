@@ -4,19 +4,19 @@ use fastrand::Rng;
 use hpack_kit::{Decoder, ErrorKind, OwnedField};
 use hpack_kit_testkit::nghttp2::{Inflater, Table};
 
-pub(crate) struct Readers {
+pub(crate) struct Decoders {
     pub(crate) ours: Decoder,
     theirs: Inflater,
     seed: u64,
 }
 
-/// What each made of one block.
-pub(crate) struct Verdicts {
+/// What each decoder returned for one block.
+pub(crate) struct Outcomes {
     pub(crate) ours: Result<Vec<OwnedField>, ErrorKind>,
     pub(crate) theirs: Option<Vec<OwnedField>>,
 }
 
-impl Readers {
+impl Decoders {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             ours: Decoder::new(),
@@ -31,7 +31,7 @@ impl Readers {
     }
 
     /// Gives both the block, whole or in the same random fragments.
-    pub(crate) fn read(&mut self, block: &[u8], rng: &mut Rng) -> Verdicts {
+    pub(crate) fn read(&mut self, block: &[u8], rng: &mut Rng) -> Outcomes {
         let (mut earlier, mut last) = (Vec::new(), block);
         for _ in 0..[0, 0, 1, 30][rng.usize(..4)] {
             let longest = [1, 40, last.len()][rng.usize(..3)].min(last.len());
@@ -46,7 +46,7 @@ impl Readers {
             .iter()
             .try_for_each(|part| self.theirs.decode_fragment(part, |f| theirs.push(f.into())))
             .and_then(|()| self.theirs.decode(last, |f| theirs.push(f.into())));
-        Verdicts {
+        Outcomes {
             ours: our_end.map(|()| ours).map_err(|error| error.kind()),
             theirs: their_end.ok().map(|()| theirs),
         }
@@ -58,7 +58,7 @@ impl Readers {
         block: &[u8],
         rng: &mut Rng,
     ) -> Result<Vec<OwnedField>, ErrorKind> {
-        let Verdicts { ours, theirs } = self.read(block, rng);
+        let Outcomes { ours, theirs } = self.read(block, rng);
         let (seed, start) = (self.seed, &block[..block.len().min(40)]);
         let refusal = ours.as_ref().err();
         assert_eq!(
