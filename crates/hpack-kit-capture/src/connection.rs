@@ -306,6 +306,8 @@ impl Peers {
             fields,
             wire_octets: block.octets.len(),
             addresses: self.ends.map(|ends| [ends[end], ends[1 - end]]),
+            packet: report.packet.number,
+            time: report.packet.time,
         };
         report.block(block, end);
     }

@@ -1,12 +1,14 @@
 //! The packets of a pcap or pcapng file, each as soon as its last octet has come.
 
 use std::io::{self, Chain, Cursor, Read};
+use std::time::Duration;
 
 use pcap_parser::traits::PcapNGPacketBlock;
-use pcap_parser::{Block, Linktype};
+use pcap_parser::{Block, InterfaceDescriptionBlock, Linktype};
 
 use crate::options::{Limit, Limits};
 use crate::problem::{Cause, Problem};
+use crate::stamp::{Clock, Stamp};
 
 const PCAPNG: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
 /// The first octets of a capture. Those of pcap stand for microseconds or nanoseconds, in either byte order.
@@ -22,9 +24,11 @@ const PCAP_RECORD_HEADER: usize = 16;
 const SMALLEST_BLOCK: usize = 12;
 /// Interface description, simple packet and enhanced packet.
 const BLOCKS_READ: [usize; 3] = [1, 3, 6];
+/// Journal entries and custom blocks hold no packet, but Wireshark gives them a number.
+const BLOCKS_NUMBERED: [usize; 3] = [9, 0xbad, 0x4000_0bad];
 const MAX_INTERFACES: usize = 1 << 16;
 
-type OnPacket<'a> = &'a mut dyn FnMut(Linktype, &[u8]);
+type OnPacket<'a> = &'a mut dyn FnMut(Linktype, &[u8], Stamp);
 pub(crate) type Sniffed<R> = Chain<Cursor<Vec<u8>>, R>;
 
 /// Tells whether an input is a packet capture, and gives the whole input back. It waits for no
@@ -64,10 +68,12 @@ pub(crate) struct Container {
     /// Where `record` starts in the file.
     offset: u64,
     is_big_endian: bool,
+    has_nanoseconds: bool,
+    last_number: u64,
     /// The link type of a pcap file, once its header is read.
     pcap_link: Option<Linktype>,
-    /// The link type and snap length of each interface of a pcapng section.
-    interfaces: Vec<(Linktype, u32)>,
+    /// The link type, snap length and clock of each interface of a pcapng section.
+    interfaces: Vec<(Linktype, u32, Clock)>,
 }
 
 impl Container {
@@ -97,7 +103,15 @@ impl Container {
         if let Some(link) = self.pcap_link {
             self.extend_to(PCAP_RECORD_HEADER, source)?;
             self.extend_to(self.word(8).saturating_add(PCAP_RECORD_HEADER), source)?;
-            on_packet(link, &self.record[PCAP_RECORD_HEADER..]);
+            let unit = if self.has_nanoseconds { 1 } else { 1000 };
+            let time = Duration::from_secs(self.word(0) as u64)
+                + Duration::from_nanos(self.word(4) as u64 * unit);
+            self.last_number += 1;
+            on_packet(
+                link,
+                &self.record[PCAP_RECORD_HEADER..],
+                self.stamp(Some(time)),
+            );
             return Ok(true);
         }
         self.extend_to(SMALLEST_BLOCK, source)?;
@@ -109,6 +123,7 @@ impl Container {
             let (_, header) =
                 pcap_parser::parse_pcap_header(&self.record).map_err(|_| damaged())?;
             self.is_big_endian = header.is_bigendian();
+            self.has_nanoseconds = header.is_nanosecond_precision();
             // The upper bits describe a frame check sequence.
             self.pcap_link = Some(Linktype(header.network.0 & 0xffff));
             return Ok(true);
@@ -121,6 +136,7 @@ impl Container {
         if self.word(self.record.len() - 4) != self.record.len() {
             return Err(damaged());
         }
+        self.last_number += u64::from(BLOCKS_NUMBERED.contains(&self.word(0)));
         if !BLOCKS_READ.contains(&self.word(0)) {
             return Ok(());
         }
@@ -130,22 +146,49 @@ impl Container {
             pcap_parser::parse_block_le(&self.record)
         };
         let (_, block) = parsed.map_err(|_| damaged())?;
-        let (interface, mut data) = match &block {
+        let (interface, mut data, ticks) = match &block {
             Block::InterfaceDescription(new) if self.interfaces.len() < MAX_INTERFACES => {
-                self.interfaces.push((new.linktype, new.snaplen));
+                self.interfaces
+                    .push((new.linktype, new.snaplen, self.clock_of(new)));
                 return Ok(());
             }
-            Block::EnhancedPacket(packet) => (packet.if_id as usize, packet.packet_data()),
-            Block::SimplePacket(packet) => (0, packet.packet_data()),
+            Block::EnhancedPacket(packet) => {
+                let ticks = u64::from(packet.ts_high) << 32 | u64::from(packet.ts_low);
+                (packet.if_id as usize, packet.packet_data(), Some(ticks))
+            }
+            Block::SimplePacket(packet) => (0, packet.packet_data(), None),
             _ => return Ok(()),
         };
-        let &(link, snap_length) = self.interfaces.get(interface).ok_or_else(damaged)?;
+        let &(link, snap_length, clock) = self.interfaces.get(interface).ok_or_else(damaged)?;
         // Only the snap length tells a cut simple packet from its padding.
         if matches!(block, Block::SimplePacket(_)) && snap_length > 0 {
             data = data.get(..snap_length as usize).unwrap_or(data);
         }
-        on_packet(link, data);
+        self.last_number += 1;
+        on_packet(
+            link,
+            data,
+            self.stamp(ticks.and_then(|ticks| clock.time(ticks))),
+        );
         Ok(())
+    }
+
+    fn stamp(&self, time: Option<Duration>) -> Stamp {
+        let number = Some(self.last_number);
+        Stamp { number, time }
+    }
+
+    fn clock_of(&self, interface: &InterfaceDescriptionBlock<'_>) -> Clock {
+        // pcap-parser reads the offset as little-endian, whatever the file's byte order.
+        let offset = interface.if_tsoffset;
+        Clock {
+            resolution: interface.if_tsresol,
+            offset_seconds: if self.is_big_endian {
+                offset.swap_bytes()
+            } else {
+                offset
+            },
+        }
     }
 
     fn extend_to(&mut self, length: usize, source: &mut dyn Read) -> Result<(), Problem> {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::SocketAddr;
+use std::time::Duration;
 
 use hpack_kit::{Indexing, OwnedField, PartialField};
 
@@ -43,6 +44,11 @@ pub struct Block {
     pub wire_octets: usize,
     /// Its source and its destination, if the input was a packet capture.
     pub addresses: Option<[SocketAddr; 2]>,
+    /// The number of the packet that completed it, if the input was a packet capture. Packets
+    /// count from 1, as in Wireshark.
+    pub packet: Option<u64>,
+    /// The time of that packet since the Unix epoch, if the capture gives one.
+    pub time: Option<Duration>,
 }
 
 /// An end of a connection.

@@ -100,8 +100,14 @@ impl Flows {
             self.numbers.remove(&flow.ends);
             self.ranks.remove(&flow.rank);
             self.held -= flow.held;
+            let current = report.packet;
             flow.shrink_to(0, report);
+            // What closing brings to light came with the connection's own last data.
+            report.packet = flow.streams[0]
+                .completed_by()
+                .max(flow.streams[1].completed_by());
             flow.connection.close(report);
+            report.packet = current;
         }
     }
 }
@@ -147,6 +153,7 @@ impl Flow {
 
     fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
         let (tcp, peer, connection) = (&segment.tcp, 1 - end, &mut self.connection);
+        let current = report.packet;
         if tcp.rst() {
             self.has_finished = [true; 2];
             return;
@@ -157,22 +164,32 @@ impl Flow {
             connection.see_syn(end, if tcp.ack() { peer } else { end }, report);
         }
         if tcp.ack() {
-            self.streams[peer].acknowledge(tcp.acknowledgment_number(), &mut |chunk| {
+            self.streams[peer].acknowledge(tcp.acknowledgment_number(), &mut |chunk, stamp| {
+                report.packet = stamp;
                 connection.receive(peer, chunk, report);
             });
         }
         if tcp.fin() || tcp.payload().len() + segment.missing > 0 {
-            self.streams[end].add(sequence, tcp.payload(), segment.missing, &mut |chunk| {
-                connection.receive(end, chunk, report);
-            });
+            self.streams[end].add(
+                sequence,
+                tcp.payload(),
+                segment.missing,
+                current,
+                &mut |chunk, stamp| {
+                    report.packet = stamp;
+                    connection.receive(end, chunk, report);
+                },
+            );
         }
         self.has_finished[end] |= tcp.fin();
         self.shrink_to(max_waiting, report);
+        report.packet = current;
     }
 
     fn shrink_to(&mut self, octets: usize, report: &mut Report) {
         for (end, stream) in self.streams.iter_mut().enumerate() {
-            stream.shrink_to(octets, &mut |chunk| {
+            stream.shrink_to(octets, &mut |chunk, stamp| {
+                report.packet = stamp;
                 self.connection.receive(end, chunk, report)
             });
         }

@@ -47,6 +47,7 @@ mod problem;
 mod reader;
 mod report;
 mod search;
+mod stamp;
 mod tcp;
 
 pub use container::sniff;

@@ -60,8 +60,9 @@ impl<R: Read> Events<R> {
     fn advance(&mut self) -> bool {
         let report = &mut self.report;
         if let Some(container) = &mut self.container {
-            let outcome = container.read_record(&mut self.source, &mut |link, data| {
+            let outcome = container.read_record(&mut self.source, &mut |link, data, stamp| {
                 self.packets += 1;
+                report.packet = stamp;
                 match packet::parse(link, data) {
                     Ok(segment) => self.flows.add(&segment, report),
                     Err(reason) => *report.omissions.packets.entry(reason).or_default() += 1,

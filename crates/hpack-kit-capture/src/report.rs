@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use crate::event::{Block, Event, Side};
 use crate::framing::Protocol;
 use crate::omissions::Omissions;
+use crate::stamp::Stamp;
 
 /// How many events may queue behind a block whose sender is unknown.
 const MAX_WAITING: usize = 16;
@@ -13,6 +14,8 @@ const MAX_WAITING: usize = 16;
 #[derive(Default)]
 pub(crate) struct Report {
     pub(crate) omissions: Omissions,
+    /// The current packet: the one that completed the octets which are being passed up.
+    pub(crate) packet: Stamp,
     /// With a block, the end that sent it, for as long as its side may yet be learnt.
     queue: VecDeque<(Event, Option<usize>)>,
 }

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::stamp::Stamp;
+
 /// What a waiting segment costs beyond its payload.
-const WAITING_OVERHEAD: usize = 96;
+const WAITING_OVERHEAD: usize = 160;
 /// No window is larger (RFC 7323 §2.3).
 const LARGEST_WINDOW: i64 = 1 << 30;
 /// How far before the first segment seen a late one may lie.
@@ -17,7 +19,8 @@ pub(crate) enum Chunk<'a> {
     Gap(u64),
 }
 
-type OnChunk<'a> = &'a mut dyn FnMut(Chunk<'_>);
+/// Takes a chunk, with the packet that completed the stream up to it.
+type OnChunk<'a> = &'a mut dyn FnMut(Chunk<'_>, Stamp);
 
 /// Positions count octets from `origin`, and so do not wrap.
 #[derive(Default)]
@@ -26,7 +29,9 @@ pub(crate) struct Reassembler {
     next: i64,
     furthest: i64,
     /// Payloads beyond a hole, by their start and their end as sent.
-    waiting: BTreeMap<(i64, i64), Vec<u8>>,
+    waiting: BTreeMap<(i64, i64), (Vec<u8>, Stamp)>,
+    /// The latest packet among those passed on since the last hole.
+    completed_by: Stamp,
     held: usize,
 }
 
@@ -38,6 +43,10 @@ impl Reassembler {
 
     pub(crate) fn start_at(&mut self, sequence: u32) {
         self.origin.get_or_insert(sequence);
+    }
+
+    pub(crate) fn completed_by(&self) -> Stamp {
+        self.completed_by
     }
 
     pub(crate) fn held(&self) -> usize {
@@ -60,17 +69,24 @@ impl Reassembler {
         (-1..=self.furthest + 1).contains(&self.position(sequence))
     }
 
-    pub(crate) fn add(&mut self, sequence: u32, data: &[u8], missing: usize, out: OnChunk<'_>) {
+    pub(crate) fn add(
+        &mut self,
+        sequence: u32,
+        data: &[u8],
+        missing: usize,
+        stamp: Stamp,
+        out: OnChunk<'_>,
+    ) {
         self.start_at(sequence);
         let start = self.position(sequence);
         let end = start + (data.len() + missing) as i64;
         self.furthest = self.furthest.max(end);
         if start <= self.next {
-            self.pass(start, end, data, out);
+            self.pass(start, end, data, stamp, out);
             self.pass_waiting(out);
         } else if !self.waiting.contains_key(&(start, end)) {
             self.held += data.len() + WAITING_OVERHEAD;
-            self.waiting.insert((start, end), data.to_vec());
+            self.waiting.insert((start, end), (data.to_vec(), stamp));
         }
     }
 
@@ -95,6 +111,7 @@ impl Reassembler {
     fn skip_hole(&mut self, out: OnChunk<'_>) {
         if let Some(&(start, _)) = self.waiting.keys().next() {
             self.skip_to(start, out);
+            self.completed_by = Stamp::default();
             self.pass_waiting(out);
         }
     }
@@ -103,25 +120,28 @@ impl Reassembler {
         while let Some(entry) = self.waiting.first_entry()
             && entry.key().0 <= self.next
         {
-            let ((start, end), data) = entry.remove_entry();
+            let ((start, end), (data, stamp)) = entry.remove_entry();
             self.held -= data.len() + WAITING_OVERHEAD;
-            self.pass(start, end, &data, out);
+            self.pass(start, end, &data, stamp, out);
         }
     }
 
     /// Of octets that came twice, the first copy passed counts.
-    fn pass(&mut self, start: i64, end: i64, data: &[u8], out: OnChunk<'_>) {
+    fn pass(&mut self, start: i64, end: i64, data: &[u8], stamp: Stamp, out: OnChunk<'_>) {
+        if end > self.next {
+            self.completed_by = self.completed_by.max(stamp);
+        }
         let repeated = usize::try_from(self.next - start).unwrap_or(usize::MAX);
         if let Some(new @ [_, ..]) = data.get(repeated..) {
             self.next += new.len() as i64;
-            out(Chunk::Data(new));
+            out(Chunk::Data(new), self.completed_by);
         }
         self.skip_to(end, out);
     }
 
     fn skip_to(&mut self, position: i64, out: OnChunk<'_>) {
         if position > self.next {
-            out(Chunk::Gap(position.abs_diff(self.next)));
+            out(Chunk::Gap(position.abs_diff(self.next)), self.completed_by);
             self.next = position;
         }
     }

@@ -3,6 +3,7 @@
 mod http2;
 mod midway;
 mod packets;
+mod times;
 
 use hpack_kit_capture::{Cause, Event, Events, Limit, Options, SeenField};
 use hpack_kit_testkit::captures::{CLIENT, Talk, headers, line};
