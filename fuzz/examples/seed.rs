@@ -16,6 +16,16 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
 /// Before the last block of a seed, the table changes to this size.
 const LAST_TABLE_SIZE: u32 = 200;
+/// Options and table sizes. The last two choose Huffman-only Deflate and its smallest window.
+const SETUPS: [(u8, u32); 7] = [
+    (0, 4096),
+    (1, 256),
+    (2, 65536),
+    (3, 4096),
+    (4, 0),
+    (0x0a, 4096),
+    (0x72, 0),
+];
 const DRAFTS: [(&str, Format); 4] = [
     ("draft06", Format::Draft06),
     ("draft03", Format::Draft03),
@@ -39,7 +49,7 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
                 let mut lists: Vec<_> =
                     cases.iter().flat_map(|case| case.headers.clone()).collect();
                 add_long_value(&mut lists[0]);
-                for (options, table_size) in (0..).zip([4096, 256, 65536, 4096, 0]) {
+                for (options, table_size) in SETUPS {
                     seed_codecs(
                         Setup {
                             table_size,

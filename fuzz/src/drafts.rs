@@ -1,7 +1,7 @@
 //! The checks of drafts 06, 03 and 01, and of HeaderDiff.
 
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, OwnedField};
-use hpack_kit_drafts::headerdiff::DeltaMode;
+use hpack_kit_drafts::headerdiff::{DeflateWindow, DeltaMode};
 use hpack_kit_drafts::{DecodeError, ErrorKind, LengthPrefix};
 use hpack_kit_stories::codec::{self, Decoder, Encoder, End, Format, LibraryError, Refusal};
 use hpack_kit_stories::story::Context;
@@ -14,12 +14,18 @@ const RESPONSE_BIT: u8 = 0;
 const EIGHT_BIT_PREFIX_BIT: u8 = 1;
 const DEFLATE_BIT: u8 = 1;
 const AT_DELIMITER_BIT: u8 = 2;
+const HUFFMAN_ONLY_BIT: u8 = 3;
+/// The three bits from this one on say how many times the Deflate window is halved.
+const FIRST_WINDOW_BIT: u8 = 4;
 
 /// The settings that a script gives both ends.
 pub fn settings(format: Format, setup: Setup) -> codec::Setup {
     let mut settings = codec::Setup::new(format);
     settings.table_size = setup.table_size;
     settings.deflate = setup.has(DEFLATE_BIT);
+    settings.deflate_huffman_only = setup.has(HUFFMAN_ONLY_BIT);
+    let window_bits = DeflateWindow::MAX.bits() - (setup.options >> FIRST_WINDOW_BIT & 7);
+    settings.deflate_window = DeflateWindow::from_bits(window_bits).expect("8 to 15 are valid");
     if setup.has(RESPONSE_BIT) {
         settings.context = Context::Response;
     }

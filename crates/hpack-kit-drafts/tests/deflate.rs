@@ -228,6 +228,33 @@ fn the_inflated_size_is_capped_with_any_window() {
     }
 }
 
+#[test]
+fn a_small_window_never_reads_a_damaged_stream_differently() {
+    let value: Vec<u8> = (0..400u32)
+        .flat_map(|n| (n * n % 97).to_string().into_bytes())
+        .collect();
+    let mut wire = Vec::new();
+    let mut encoder = Encoder::new(Request).with_deflate_window(window(9));
+    encoder.encode(&[("url", value)], &mut wire).unwrap();
+    let mut accepted = 0;
+    for bit in 32..8 * wire.len() {
+        let mut damaged = wire.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        let full = values(&mut decoder(15), &damaged);
+        match values(&mut decoder(8), &damaged) {
+            Err(error) => assert!(
+                full.is_err() || error.kind() == ErrorKind::DeflateWindowExceeded,
+                "bit {bit}"
+            ),
+            small => {
+                assert_eq!(small, full, "bit {bit}");
+                accepted += 1;
+            }
+        }
+    }
+    assert!(accepted > 0);
+}
+
 /// Sends values that come again at many distances, with secrets between them. Returns the octets
 /// sent.
 fn send_traffic(mut encoder: Encoder, mut decoder: Decoder) -> Result<usize, DecodeError> {
