@@ -296,11 +296,10 @@ impl Peers {
             Some(Side::Server) => self.learn_client(1 - end, report),
             _ => {}
         }
+        let side = self.client.map(|client| Side::of(end, client));
         let block = Block {
             connection: self.number,
-            from: self
-                .client
-                .map_or(Side::Unknown, |client| Side::of(end, client)),
+            from: side.unwrap_or(Side::Unknown),
             stream: block.stream,
             promised_stream: block.promised_stream,
             fields,

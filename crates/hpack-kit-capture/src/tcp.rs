@@ -54,10 +54,8 @@ impl Reassembler {
     }
 
     fn position(&self, sequence: u32) -> i64 {
-        let expected = self
-            .origin
-            .unwrap_or(sequence)
-            .wrapping_add(self.next as u32);
+        let origin = self.origin.unwrap_or(sequence);
+        let expected = origin.wrapping_add(self.next as u32);
         self.next + i64::from(sequence.wrapping_sub(expected) as i32)
     }
 

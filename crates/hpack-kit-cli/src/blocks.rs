@@ -88,9 +88,9 @@ pub(crate) fn take_wire(case: &mut Case) -> Result<Vec<u8>, Error> {
 }
 
 /// Fails if the error ends the connection. Otherwise it is only reported, and decoding goes on.
-pub(crate) fn report(refusal: &Refusal, at: &Cursor, console: &Console) -> Result<(), Error> {
+pub(crate) fn report(refusal: &Refusal, at: &Cursor) -> Result<(), Error> {
     if !refusal.is_fatal {
-        console.error(&at.locate(Error::input(refusal)));
+        at.console.error(&at.locate(Error::input(refusal)));
         return Ok(());
     }
     let hint = if refusal.suggests_midway() {

@@ -20,10 +20,10 @@ pub(crate) trait Job {
     /// What it keeps from one block of a story to the next.
     type State;
 
-    fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error>;
+    fn begin_story(&mut self, setup: Setup, console: &Console) -> Result<Self::State, Error>;
     fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor) -> Result<(), Error>;
     /// Called for each story that began, even after an error.
-    fn end_story(&mut self, _state: Self::State) -> Result<(), Error> {
+    fn end_story(&mut self, _state: Self::State, _console: &Console) -> Result<(), Error> {
         Ok(())
     }
 
@@ -42,6 +42,7 @@ pub(crate) trait Job {
 
 /// The block being worked on. It displays as its place within the source.
 pub(crate) struct Cursor<'a> {
+    pub(crate) console: &'a Console,
     pub(crate) source: &'a Source,
     pub(crate) settings: Settings,
     pub(crate) format: Format,
@@ -86,6 +87,7 @@ pub(crate) fn run(
             job,
             state: None,
             cursor: Cursor {
+                console,
                 source,
                 settings: Settings::default(),
                 format: Format::default(),
@@ -97,7 +99,6 @@ pub(crate) fn run(
             largest_table_size: 0,
             list_octets: 0,
             overrides,
-            console,
         };
         match pipeline.read(expect) {
             Ok(()) if !pipeline.has_blocks => job.empty_source(source, console)?,
@@ -118,18 +119,17 @@ struct Pipeline<'a, J: Job> {
     largest_table_size: usize,
     list_octets: usize,
     overrides: &'a Overrides,
-    console: &'a Console,
 }
 
 impl<J: Job> Pipeline<'_, J> {
     fn read(&mut self, expect: Expect) -> Result<(), Error> {
-        let (source, limits) = (self.cursor.source, self.overrides.limits());
-        let mut reader = source.open(self.console)?;
+        let (source, console) = (self.cursor.source, self.cursor.console);
+        let (mut reader, limits) = (source.open(console)?, self.overrides.limits());
         let outcome = input::read(&mut reader, expect, limits, &mut |event| match event {
             Event::Story(settings) => self.enter_story(settings),
             Event::Case(case) => self.feed(case).map_err(|error| error.at(&self.cursor)),
             Event::Note(note) => {
-                self.console.note(format_args!("{source}: {note}"));
+                console.note(format_args!("{source}: {note}"));
                 Ok(())
             }
         });
@@ -148,8 +148,8 @@ impl<J: Job> Pipeline<'_, J> {
     }
 
     fn end_story(&mut self) -> Result<(), Error> {
-        let state = self.state.take();
-        state.map_or(Ok(()), |state| self.job.end_story(state))
+        let (state, console) = (self.state.take(), self.cursor.console);
+        state.map_or(Ok(()), |state| self.job.end_story(state, console))
     }
 
     fn feed(&mut self, mut case: Case) -> Result<(), Error> {
@@ -170,13 +170,11 @@ impl<J: Job> Pipeline<'_, J> {
         // A story begins with its first case, which holds the initial table size.
         let state = match self.state.take() {
             Some(state) => state,
-            None => self
-                .setup(&case)
-                .and_then(|setup| self.job.begin_story(setup))?,
+            None => self.begin_story(&case)?,
         };
         if !self.cursor.format.can_resize() && case.header_table_size.len() > is_first.into() {
             case.header_table_size.truncate(is_first.into());
-            self.console.note_once(FIXED_TABLE_SIZE);
+            self.cursor.console.note_once(FIXED_TABLE_SIZE);
         }
         self.job.case(self.state.insert(state), case, &self.cursor)
     }
@@ -192,7 +190,7 @@ impl<J: Job> Pipeline<'_, J> {
     }
 
     /// Also leaves the story with the keys that its format needs, and none of another format's.
-    fn setup(&mut self, first: &Case) -> Result<Setup, Error> {
+    fn begin_story(&mut self, first: &Case) -> Result<J::State, Error> {
         self.cursor.format = Format::of(&self.cursor.settings)?;
         self.drop_foreign_keys(self.cursor.format);
         let mut setup = Setup::of_story(&self.cursor.settings, first, self.overrides.limits())?;
@@ -203,12 +201,12 @@ impl<J: Job> Pipeline<'_, J> {
             }
             self.cursor.settings.context = Some(setup.context);
         }
-        Ok(setup)
+        self.job.begin_story(setup, self.cursor.console)
     }
 
     fn drop_foreign_keys(&mut self, format: Format) {
         let settings = &mut self.cursor.settings;
-        let (dialect, console) = (self.overrides.dialect, self.console);
+        let (dialect, console) = (self.overrides.dialect, self.cursor.console);
         if !format.has_length_prefix() {
             settings.length_prefix = None;
             if dialect.length_prefix.is_some() {
@@ -236,7 +234,7 @@ impl<J: Job> Pipeline<'_, J> {
             Context::Request => "requests",
             Context::Response => "responses",
         };
-        self.console.note(format_args!(
+        self.cursor.console.note(format_args!(
             "{}: guessing that story {} holds {messages}; if not, its fields are misread: \
              give --context",
             self.cursor.source, self.cursor.story

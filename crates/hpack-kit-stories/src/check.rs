@@ -15,10 +15,8 @@ pub fn check_case(decoder: &mut Receiver, format: Format, case: &Case) -> Result
     let no_wire = || Error::input("nothing to check: no `wire`");
     decoder.prepare(case);
     let outcome = decoder.decode(case.wire.as_deref().ok_or_else(no_wire)?);
-    let expected_error = case
-        .error
-        .as_ref()
-        .map(|kind| quoting::excerpt(kind.as_bytes()));
+    let kind = case.error.as_ref();
+    let expected_error = kind.map(|kind| quoting::excerpt(kind.as_bytes()));
     match (outcome, expected_error) {
         (Ok(fields), None) => check_list(format, case, &fields)?,
         (Err(refusal), _) if case.error.as_deref() == Some(refusal.kind) => {}

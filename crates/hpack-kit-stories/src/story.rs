@@ -105,6 +105,15 @@ impl Case {
         }
     }
 
+    /// Drops all but the settings that come before its block.
+    pub fn settings_only(self) -> Self {
+        Self {
+            header_table_size: self.header_table_size,
+            max_header_list_size: self.max_header_list_size,
+            ..Self::default()
+        }
+    }
+
     /// Takes the fields, with the never-indexed marks on them.
     pub fn take_marked_fields(&mut self) -> Result<Vec<OwnedField>, Error> {
         let headers = self.headers.take();

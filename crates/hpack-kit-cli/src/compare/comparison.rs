@@ -25,7 +25,7 @@ pub(super) struct Trial {
 pub(super) struct Comparison {
     /// Every format at the first table size, then at the second, and so on.
     pub(super) trials: Vec<Trial>,
-    /// Of the first trial.
+    /// What each name costs in the first trial.
     pub(super) names: NameCosts,
     /// Whether HeaderDiff's Deflate stage is on.
     pub(super) deflate: bool,
@@ -125,10 +125,9 @@ impl Comparison {
         let stories = count(self.stories, "story");
         let blocks = count(self.blocks, "block");
         let fields = count(self.fields, "field");
-        let split = self
-            .split_cookies
-            .then_some("; cookies split, except in the baselines");
-        format!("{stories}, {blocks}, {fields}{}", split.unwrap_or_default())
+        let note = "; cookies split, except in the baselines";
+        let note = if self.split_cookies { note } else { "" };
+        format!("{stories}, {blocks}, {fields}{note}")
     }
 }
 

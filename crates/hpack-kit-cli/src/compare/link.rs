@@ -42,18 +42,13 @@ impl Link {
     pub(super) fn send(
         &mut self,
         fields: &[OwnedField],
-        names: Option<&mut NameCosts>,
+        mut names: Option<&mut NameCosts>,
     ) -> Result<u64, Failure> {
         let mut block = Vec::new();
-        let encoded = match names {
-            Some(names) => {
-                self.encoder
-                    .encode_itemized(fields, &mut block, &mut |field, octets| {
-                        names.add(field, octets)
-                    })
-            }
-            None => self.encoder.encode(fields, &mut block),
+        let on_cost = &mut |field: &OwnedField, octets| {
+            names.iter_mut().for_each(|names| names.add(field, octets));
         };
+        let encoded = self.encoder.encode_itemized(fields, &mut block, on_cost);
         encoded.map_err(|error| Failure::CannotCarry(Error::input(error)))?;
         let side_stream = self.encoder.take_side_stream();
         let received = self.receive(&side_stream, &block).map_err(Error::input);

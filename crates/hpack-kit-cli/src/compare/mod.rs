@@ -13,9 +13,9 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
-use hpack_kit_drafts::LengthPrefix;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Setup};
+use hpack_kit_stories::limits::Limits;
 use hpack_kit_stories::story::{Case, Settings};
 
 use crate::console::Console;
@@ -72,7 +72,6 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
     };
     let mut job = Compare {
         args,
-        console,
         comparison: Comparison::new(&args.table_size, args.dialect.wants_deflate() == Some(true)),
         faults: Vec::new(),
     };
@@ -107,7 +106,6 @@ fn title(sources: &[Source]) -> String {
 
 struct Compare<'a> {
     args: &'a Options,
-    console: &'a Console,
     comparison: Comparison,
     /// Blocks that did not decode to what was encoded.
     faults: Vec<Error>,
@@ -122,24 +120,17 @@ struct Connection {
 impl Job for Compare<'_> {
     type State = Connection;
 
-    fn begin_story(&mut self, story: Setup) -> Result<Connection, Error> {
+    fn begin_story(&mut self, story: Setup, console: &Console) -> Result<Connection, Error> {
         self.comparison.begin_story(story.table_size);
-        // Only the options choose the Deflate stage, so that every story is measured alike.
+        // Only the options set up the older formats, so that every story is measured alike.
         let mut options = Settings::default();
         self.args.dialect.apply(&mut options);
-        let shared = Setup::new(story.format).with_deflate_of(&options)?;
+        let mut setup = Setup::of_story(&options, &Case::default(), Limits::default())?;
+        setup.context = story.context;
         let link = |trial: &Trial| {
-            let setup = Setup {
-                table_size: trial.table_size.unwrap_or(story.table_size),
-                context: story.context,
-                length_prefix: match self.args.dialect.length_prefix {
-                    Some(8) => LengthPrefix::Eight,
-                    _ => LengthPrefix::Zero,
-                },
-                format: trial.format,
-                ..shared
-            };
-            Link::new(setup, self.args.tuning.encoder(setup, self.console))
+            setup.format = trial.format;
+            setup.table_size = trial.table_size.unwrap_or(story.table_size);
+            Link::new(setup, self.args.tuning.encoder(setup, console))
         };
         Ok(Connection {
             links: self.comparison.trials.iter().map(link).collect(),
@@ -147,23 +138,18 @@ impl Job for Compare<'_> {
         })
     }
 
-    fn case(
-        &mut self,
-        connection: &mut Connection,
-        mut case: Case,
-        at: &Cursor,
-    ) -> Result<(), Error> {
+    fn case(&mut self, ends: &mut Connection, mut case: Case, at: &Cursor) -> Result<(), Error> {
         let fields = self.args.tuning.marked_fields(&mut case)?;
         // The first size of the first block is the one that the links started with.
         let skipped = usize::from(at.block == 1);
         let new_sizes = case.header_table_size.get(skipped..).unwrap_or_default();
         if !new_sizes.is_empty() {
-            self.console.note_once(FIXED_TABLE_SIZE);
+            at.console.note_once(FIXED_TABLE_SIZE);
         }
         let Comparison { trials, names, .. } = &mut self.comparison;
         // The first trial is RFC 7541 at the first table size.
         let mut names = Some(names);
-        for (trial, link) in trials.iter_mut().zip(&mut connection.links) {
+        for (trial, link) in trials.iter_mut().zip(&mut ends.links) {
             let names = names.take();
             let Ok(octets) = &mut trial.octets else {
                 continue;
@@ -180,7 +166,7 @@ impl Job for Compare<'_> {
             }
         }
         // The baselines get whole cookies, as HTTP/1.1 and SPDY send them.
-        let spdy_octets = connection.spdy.compress(&fields)?;
+        let spdy_octets = ends.spdy.compress(&fields)?;
         self.comparison.end_block(&fields, spdy_octets);
         Ok(())
     }

@@ -46,11 +46,8 @@ fn write_names(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     let mut name_row = |name: &str, cost: Cost| {
         let label = format!("  {}", shorten(name, LABEL_WIDTH - 2));
         let share = percent(cost.octets, names.total.octets);
-        row(
-            out,
-            &label,
-            [&HumanCount(cost.octets), &share, &HumanCount(cost.fields)],
-        )
+        let [octets, fields] = [cost.octets, cost.fields].map(HumanCount);
+        row(out, &label, [&octets, &share, &fields])
     };
     let mut rest = names.total;
     for (name, cost) in names.ranking().take(NAMES_SHOWN) {
@@ -62,10 +59,8 @@ fn write_names(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
         name_row("(all others)", rest)?;
     }
     if names.is_approximate {
-        writeln!(
-            out,
-            "  Approximate: the names were too many or too long to count apart."
-        )?;
+        let note = "Approximate: the names were too many or too long to count apart.";
+        writeln!(out, "  {note}")?;
     }
     Ok(())
 }
@@ -83,11 +78,8 @@ fn size_row(
 ) -> io::Result<()> {
     let share = percent(octets, comparison.http1_octets);
     let mean = format!("{:.1}", octets as f64 / comparison.blocks as f64);
-    row(
-        out,
-        &format!("  {label}"),
-        [&HumanCount(octets), &share, &mean],
-    )
+    let label = format!("  {label}");
+    row(out, &label, [&HumanCount(octets), &share, &mean])
 }
 
 fn row(out: &mut dyn Write, label: &str, cells: [&dyn Display; 3]) -> io::Result<()> {

@@ -1,9 +1,9 @@
 //! `hpack-kit decode`.
 
 use hpack_kit_stories::Error;
-use hpack_kit_stories::codec::{Receiver, Refusal, Setup};
+use hpack_kit_stories::codec::{Receiver, Refusal, Setup, Traced};
 use hpack_kit_stories::output::{Form, Writer};
-use hpack_kit_stories::story::{self, Case};
+use hpack_kit_stories::story::{self, Case, OwnedPartialField};
 
 use crate::blocks::{Options, report, take_wire};
 use crate::console::Console;
@@ -16,23 +16,14 @@ Examples:
   hpack-kit decode --json blocks.hex";
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let writer = Writer::new(if args.json {
-        Form::Json
-    } else {
-        Form::HeaderText
-    });
-    let mut job = Decode {
-        args,
-        writer,
-        console,
-    };
-    args.run(&mut job, console)
+    let json = args.json.then_some(Form::Json);
+    let writer = Writer::new(json.unwrap_or(Form::HeaderText));
+    args.run(&mut Decode { args, writer }, console)
 }
 
 struct Decode<'a> {
     args: &'a Options,
     writer: Writer,
-    console: &'a Console,
 }
 
 impl Decode<'_> {
@@ -44,14 +35,14 @@ impl Decode<'_> {
             case.headers = Some(fields);
             return Ok(());
         }
-        let (mut fields, mut never_indexed) = (Vec::new(), Vec::new());
-        decoder.trace(wire, &mut |_| (), &mut |field| {
-            if field.is_never_indexed() {
-                never_indexed.push(fields.len());
-            }
-            fields.push(field.into());
+        let mut fields = Vec::<OwnedPartialField>::new();
+        decoder.trace(wire, &mut |traced| match traced {
+            Traced::Field(field) => fields.push(field.into()),
+            Traced::Step(_) => {}
         })?;
-        (case.partial_headers, case.never_indexed) = (Some(fields), Some(never_indexed));
+        let marked = (0..fields.len()).filter(|&at| fields[at].0.is_never_indexed());
+        case.never_indexed = Some(marked.collect());
+        case.partial_headers = Some(fields);
         Ok(())
     }
 }
@@ -59,28 +50,24 @@ impl Decode<'_> {
 impl Job for Decode<'_> {
     type State = Receiver;
 
-    fn begin_story(&mut self, setup: Setup) -> Result<Receiver, Error> {
+    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Receiver, Error> {
         self.args.receiver(setup)
     }
 
     fn case(&mut self, decoder: &mut Receiver, mut case: Case, at: &Cursor) -> Result<(), Error> {
         decoder.prepare(&case);
         let wire = take_wire(&mut case)?;
-        let mut decoded = Case {
-            header_table_size: case.header_table_size,
-            max_header_list_size: case.max_header_list_size,
-            ..Case::default()
-        };
+        let mut decoded = case.settings_only();
         if let Err(refusal) = self.decode(decoder, &wire, &mut decoded) {
-            report(&refusal, at, self.console)?;
+            report(&refusal, at)?;
             decoded.error = Some(refusal.kind.to_owned());
         }
         decoded.wire = Some(wire);
-        self.console
+        at.console
             .print(|out| self.writer.case(out, &at.settings, &decoded))
     }
 
-    fn end_story(&mut self, _: Receiver) -> Result<(), Error> {
-        self.console.print(|out| self.writer.end_story(out))
+    fn end_story(&mut self, _: Receiver, console: &Console) -> Result<(), Error> {
+        console.print(|out| self.writer.end_story(out))
     }
 }

@@ -23,6 +23,11 @@ pub(crate) const EXAMPLES: &str = r"Examples:
   hpack-kit encode --never-index x-api-key,cookie --huffman never page.har
   hpack-kit encode --json --table-size 256 headers.qif > story.json";
 
+const HEX_LACKS_SIZES: &str =
+    "hex does not record the table sizes, which decoding may need; --json does";
+const HEX_LACKS_FORMAT: &str = "hex does not record the input's `format`, `length_prefix` or \
+    `deflate`, which decoding needs; --json does";
+
 #[derive(Args)]
 pub(crate) struct Options {
     #[command(flatten)]
@@ -37,36 +42,14 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let form = if args.json {
-        Form::Json
-    } else {
-        Form::HexLines
-    };
+    let json = args.json.then_some(Form::Json);
     let mut job = Encode {
         args,
-        console,
-        writer: Writer::new(form),
+        writer: Writer::new(json.unwrap_or(Form::HexLines)),
         saving: Saving::default(),
-        hex_lacks_table_size: false,
-        hex_lacks_format: false,
     };
-    let expect = args.lists.expect();
-    pipeline::run(
-        &mut job,
-        &Source::all(&args.lists.files),
-        expect,
-        &args.overrides,
-        console,
-    )?;
-    if job.hex_lacks_table_size {
-        console.note("hex does not record the table sizes, which decoding may need; --json does");
-    }
-    if job.hex_lacks_format {
-        console.note(
-            "hex does not record the input's `format`, `length_prefix` or `deflate`, \
-             which decoding needs; --json does",
-        );
-    }
+    let (sources, expect) = (Source::all(&args.lists.files), args.lists.expect());
+    pipeline::run(&mut job, &sources, expect, &args.overrides, console)?;
     // After an error, the figures would be those of a part of the input.
     if job.saving.blocks > 0 && !console.has_failed() {
         console.say(job.saving);
@@ -76,25 +59,24 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
 
 struct Encode<'a> {
     args: &'a Options,
-    console: &'a Console,
     writer: Writer,
     saving: Saving,
-    hex_lacks_table_size: bool,
-    hex_lacks_format: bool,
 }
 
 impl Job for Encode<'_> {
     /// With `--json`, each block is also decoded, to learn what the story must say to verify.
     type State = (Box<dyn Encoder>, Option<Receiver>);
 
-    fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error> {
+    fn begin_story(&mut self, setup: Setup, console: &Console) -> Result<Self::State, Error> {
         let (format, dialect) = (self.args.overrides.format, self.args.overrides.dialect);
-        let is_told_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
+        let is_set_by_options = setup.format == format.unwrap_or(Format::Rfc7541)
             && (setup.length_prefix == LengthPrefix::Zero || dialect.length_prefix.is_some())
             && (!setup.deflate || dialect.wants_deflate().is_some());
-        self.hex_lacks_format |= !self.args.json && !is_told_by_options;
+        if !self.args.json && !is_set_by_options {
+            console.note_once(HEX_LACKS_FORMAT);
+        }
         let peer = self.args.json.then(|| Receiver::new(setup));
-        Ok((self.args.tuning.encoder(setup, self.console), peer))
+        Ok((self.args.tuning.encoder(setup, console), peer))
     }
 
     fn case(
@@ -108,26 +90,24 @@ impl Job for Encode<'_> {
         let known_size = self.args.overrides.table_size.unwrap_or(DEFAULT_TABLE_SIZE);
         for &size in &case.header_table_size {
             encoder.set_allowed_table_size(size);
-            self.hex_lacks_table_size |= !self.args.json && size != known_size;
+            if !self.args.json && size != known_size {
+                at.console.note_once(HEX_LACKS_SIZES);
+            }
         }
         let mut wire = Vec::new();
         encoder.encode(&fields, &mut wire).map_err(Error::input)?;
         self.saving.add(&given, &wire);
-        let mut encoded = Case {
-            header_table_size: case.header_table_size,
-            max_header_list_size: case.max_header_list_size,
-            ..Case::default()
-        };
+        let mut encoded = case.settings_only();
         if let Some(peer) = peer {
             annotate(peer, &mut encoded, &fields, &wire)?;
         }
         (encoded.headers, encoded.wire) = (Some(fields), Some(wire));
-        self.console
+        at.console
             .print(|out| self.writer.case(out, &at.settings, &encoded))
     }
 
-    fn end_story(&mut self, _: Self::State) -> Result<(), Error> {
-        self.console.print(|out| self.writer.end_story(out))
+    fn end_story(&mut self, _: Self::State, console: &Console) -> Result<(), Error> {
+        console.print(|out| self.writer.end_story(out))
     }
 }
 

@@ -24,7 +24,6 @@ Examples:
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
     let mut job = Explain {
         args,
-        console,
         has_printed: false,
     };
     args.run(&mut job, console)
@@ -32,14 +31,13 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
 
 struct Explain<'a> {
     args: &'a Options,
-    console: &'a Console,
     has_printed: bool,
 }
 
 impl Job for Explain<'_> {
     type State = Recorder;
 
-    fn begin_story(&mut self, setup: Setup) -> Result<Recorder, Error> {
+    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Recorder, Error> {
         Ok(Recorder::new(self.args.receiver(setup)?, setup))
     }
 
@@ -47,7 +45,7 @@ impl Job for Explain<'_> {
         let wire = take_wire(&mut case)?;
         let mut explanation = recorder.explain(&case, wire);
         (explanation.story, explanation.block) = (at.story, at.block);
-        self.console.print(|out| {
+        at.console.print(|out| {
             if self.args.json {
                 write_json(out, &explanation)?;
                 return writeln!(out);
@@ -55,9 +53,9 @@ impl Job for Explain<'_> {
             if std::mem::replace(&mut self.has_printed, true) {
                 writeln!(out)?;
             }
-            write_text(out, &explanation, self.console.has_colour())
+            write_text(out, &explanation, at.console.has_colour())
         })?;
         let refusal = explanation.error;
-        refusal.map_or(Ok(()), |refusal| report(&refusal, at, self.console))
+        refusal.map_or(Ok(()), |refusal| report(&refusal, at))
     }
 }

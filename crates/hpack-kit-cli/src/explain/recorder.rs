@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use hpack_kit::PartialField;
-use hpack_kit_stories::codec::{self, Format, Kind, Receiver, Setup};
+use hpack_kit_stories::codec::{self, Format, Kind, Receiver, Setup, Traced};
 use hpack_kit_stories::limits::Limit;
 use hpack_kit_stories::story::{Case, OwnedPartialField};
 
@@ -81,8 +81,10 @@ impl Recorder {
             explanation.steps.push(recorded);
         };
         let mut headers = Vec::new();
-        let mut on_field = |field: PartialField<'_>| headers.push(field.into());
-        let outcome = self.receiver.trace(&wire, &mut on_step, &mut on_field);
+        let outcome = self.receiver.trace(&wire, &mut |traced| match traced {
+            Traced::Step(step) => on_step(step),
+            Traced::Field(field) => headers.push(field.into()),
+        });
         explanation.headers = outcome.is_ok().then_some(headers);
         explanation.wire = wire;
         explanation.error = outcome.err();

@@ -31,18 +31,13 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let mut job = Verify {
-        console,
-        stories_passed: 0,
-        blocks_passed: 0,
-        failures: 0,
-    };
+    let mut job = Verify::default();
     let mut sources = Vec::new();
     for source in Source::all(&args.paths) {
         match source {
             Source::File(folder) if folder.is_dir() => match story_files(&folder) {
                 Ok(files) => sources.extend(files),
-                Err(error) => job.fail(&error.at(folder.display()))?,
+                Err(error) => job.fail(&error.at(folder.display()), console)?,
             },
             source => sources.push(source),
         }
@@ -67,27 +62,27 @@ fn story_files(folder: &Path) -> Result<Vec<Source>, Error> {
     Ok(files.into_iter().map(Source::File).collect())
 }
 
-struct Verify<'a> {
-    console: &'a Console,
+#[derive(Default)]
+struct Verify {
     stories_passed: u64,
     blocks_passed: u64,
     failures: u64,
 }
 
-impl Verify<'_> {
-    fn fail(&mut self, error: &Error) -> Result<(), Error> {
+impl Verify {
+    fn fail(&mut self, error: &Error, console: &Console) -> Result<(), Error> {
         self.failures += 1;
-        self.console.fail();
-        self.console.print(|out| writeln!(out, "FAILED {error}"))
+        console.fail();
+        console.print(|out| writeln!(out, "FAILED {error}"))
     }
 }
 
-impl Job for Verify<'_> {
+impl Job for Verify {
     /// The decoder, and the blocks that have passed. The first difference ends a story, since later
     /// ones would mostly follow from it.
     type State = Option<(Receiver, u64)>;
 
-    fn begin_story(&mut self, setup: Setup) -> Result<Self::State, Error> {
+    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Self::State, Error> {
         Ok(Some((Receiver::new(setup), 0)))
     }
 
@@ -98,11 +93,11 @@ impl Job for Verify<'_> {
         *blocks += 1;
         check_case(decoder, at.format, &case).or_else(|difference| {
             *state = None;
-            self.fail(&at.locate(difference))
+            self.fail(&at.locate(difference), at.console)
         })
     }
 
-    fn end_story(&mut self, state: Self::State) -> Result<(), Error> {
+    fn end_story(&mut self, state: Self::State, _: &Console) -> Result<(), Error> {
         if let Some((_, blocks)) = state {
             self.stories_passed += 1;
             self.blocks_passed += blocks;
@@ -110,11 +105,12 @@ impl Job for Verify<'_> {
         Ok(())
     }
 
-    fn bad_source(&mut self, error: Error, _: &Console) -> Result<(), Error> {
-        self.fail(&error)
+    fn bad_source(&mut self, error: Error, console: &Console) -> Result<(), Error> {
+        self.fail(&error, console)
     }
 
-    fn empty_source(&mut self, source: &Source, _: &Console) -> Result<(), Error> {
-        self.fail(&Error::input("nothing to check: no header blocks").at(source))
+    fn empty_source(&mut self, source: &Source, console: &Console) -> Result<(), Error> {
+        let error = Error::input("nothing to check: no header blocks");
+        self.fail(&error.at(source), console)
     }
 }

@@ -1,10 +1,11 @@
 //! The four older formats behind the interface.
 
-use hpack_kit::{OwnedField, PartialField};
+use hpack_kit::{Field, OwnedField, PartialField};
 use hpack_kit_drafts::{EncodeError, Step, draft01, draft03, draft06, headerdiff};
 
-use super::ends::{Decoder, Encoder, End, Entries, OnField, OnPartialField, OnStep};
+use super::ends::{Decoder, Encoder, End, Entries, OnField, OnTrace};
 use super::refusal::Refusal;
+use super::step::Traced;
 
 /// The four have the same methods, except for those that are named in the call.
 macro_rules! adapt {
@@ -34,14 +35,12 @@ macro_rules! adapt {
             fn failure(&self) -> Option<Refusal> {
                 Self::failure(self).map(Refusal::from)
             }
-            fn trace(
-                &mut self,
-                block: &[u8],
-                on_step: OnStep<'_>,
-                on_field: OnPartialField<'_>,
-            ) -> Result<(), Refusal> {
-                let on_step = |step: Step<'_>| on_step(step.into());
-                Ok(Self::trace(self, block, on_step, |field| on_field(field.into()))?)
+            fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal> {
+                // The library takes two callbacks, and never runs both at once.
+                let report = std::cell::RefCell::new(report);
+                let on_step = |step: Step<'_>| report.borrow_mut()(Traced::Step(step.into()));
+                let on_field = |field: Field<'_>| report.borrow_mut()(Traced::Field(field.into()));
+                Ok(Self::trace(self, block, on_step, on_field)?)
             }
             $(fn reference_set(&self) -> Option<Vec<usize>> {
                 Some(Self::$references(self))

@@ -4,13 +4,12 @@ use hpack_kit::{Field, OwnedField, PartialField};
 use hpack_kit_drafts::EncodeError;
 
 use super::refusal::Refusal;
-use super::step::Step;
+use super::step::Traced;
 use crate::story::Table;
 
 pub(super) type Entries<'a> = Box<dyn Iterator<Item = PartialField<'a>> + 'a>;
 pub(super) type OnField<'a> = &'a mut dyn FnMut(Field<'_>);
-pub(super) type OnPartialField<'a> = &'a mut dyn FnMut(PartialField<'_>);
-pub(super) type OnStep<'a> = &'a mut dyn FnMut(Step<'_>);
+pub(super) type OnTrace<'a> = &'a mut dyn FnMut(Traced<'_>);
 
 /// Either end of one direction of a connection.
 pub trait End {
@@ -70,13 +69,8 @@ pub trait Decoder: End {
         self.decode_each(block, &mut |field| fields.push(field.into()))?;
         Ok(fields)
     }
-    /// Decodes, and reports each representation as well as each field.
-    fn trace(
-        &mut self,
-        block: &[u8],
-        on_step: OnStep<'_>,
-        on_field: OnPartialField<'_>,
-    ) -> Result<(), Refusal>;
+    /// Decodes a block, and reports each representation as well as each field.
+    fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal>;
     /// The error after which this decoder reads no more blocks.
     fn failure(&self) -> Option<Refusal>;
     /// The indices of the reference set, if the format has one.

@@ -2,9 +2,9 @@
 
 use hpack_kit::TolerantDecoder;
 
-use super::ends::{Decoder, End, Entries, OnField, OnPartialField, OnStep};
+use super::ends::{Decoder, End, Entries, OnField, OnTrace};
 use super::refusal::Refusal;
-use super::step::Step;
+use super::step::{self, Traced};
 
 /// The sender's table size is unknown, so at least this much is kept.
 const LEAST_TABLE_SIZE_CAP: u32 = 1 << 20;
@@ -53,23 +53,18 @@ impl Decoder for Midway {
     }
     /// Gives the fields that are wholly known. `trace` gives the others too.
     fn decode_each(&mut self, block: &[u8], on_field: OnField<'_>) -> Result<(), Refusal> {
-        self.trace(block, &mut |_| (), &mut |field| {
-            field.known().into_iter().for_each(&mut *on_field)
+        self.trace(block, &mut |traced| match traced {
+            Traced::Field(field) => field.known().into_iter().for_each(&mut *on_field),
+            Traced::Step(_) => {}
         })
     }
     fn failure(&self) -> Option<Refusal> {
         None
     }
-    fn trace(
-        &mut self,
-        block: &[u8],
-        on_step: OnStep<'_>,
-        on_field: OnPartialField<'_>,
-    ) -> Result<(), Refusal> {
+    fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal> {
         let outcome = self.decoder.trace(block, |step| {
             self.table_size = step.table.size();
-            step.field.into_iter().for_each(&mut *on_field);
-            on_step(Step::of_rfc7541(step, block, &mut self.entries));
+            step::report_rfc7541(step, block, &mut self.entries, report);
         });
         outcome.map_err(|error| {
             // The decoder has dropped what it knew, and starts again with the next block.

@@ -15,4 +15,4 @@ pub use format::Format;
 pub use receiver::Receiver;
 pub use refusal::{LibraryError, Refusal};
 pub use setup::Setup;
-pub use step::{Kind, Step};
+pub use step::{Kind, Step, Traced};

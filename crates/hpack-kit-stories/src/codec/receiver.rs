@@ -2,7 +2,7 @@
 
 use hpack_kit::{DEFAULT_MAX_LIST_SIZE, OwnedField};
 
-use super::ends::{Decoder, OnPartialField, OnStep};
+use super::ends::{Decoder, OnTrace};
 use super::format::Format;
 use super::midway::Midway;
 use super::refusal::Refusal;
@@ -90,14 +90,9 @@ impl Receiver {
     }
 
     /// See [`Decoder::trace`].
-    pub fn trace(
-        &mut self,
-        block: &[u8],
-        on_step: OnStep<'_>,
-        on_field: OnPartialField<'_>,
-    ) -> Result<(), Refusal> {
+    pub fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal> {
         self.check_table()?;
-        let outcome = self.decoder.trace(block, on_step, on_field);
+        let outcome = self.decoder.trace(block, report);
         outcome.map_err(|refusal| self.advise(refusal))
     }
 

@@ -3,9 +3,9 @@
 use hpack_kit::{OwnedField, PartialField};
 use hpack_kit_drafts::EncodeError;
 
-use super::ends::{Decoder, Encoder, End, Entries, OnField, OnPartialField, OnStep};
+use super::ends::{Decoder, Encoder, End, Entries, OnField, OnTrace};
 use super::refusal::Refusal;
-use super::step::Step;
+use super::step;
 
 macro_rules! adapt {
     ($($end:ty),*) => {$(
@@ -63,16 +63,10 @@ impl Decoder for hpack_kit::Decoder {
     fn failure(&self) -> Option<Refusal> {
         Self::failure(self).map(Refusal::from)
     }
-    fn trace(
-        &mut self,
-        block: &[u8],
-        on_step: OnStep<'_>,
-        on_field: OnPartialField<'_>,
-    ) -> Result<(), Refusal> {
+    fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal> {
         let mut entries = Self::table(self).len();
         Ok(Self::trace(self, block, |step| {
-            step.field.into_iter().for_each(&mut *on_field);
-            on_step(Step::of_rfc7541(step, block, &mut entries));
+            step::report_rfc7541(step, block, &mut entries, report);
         })?)
     }
 }

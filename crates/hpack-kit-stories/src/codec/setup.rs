@@ -93,31 +93,28 @@ impl Setup {
         };
         let table_size = first.header_table_size.first().copied();
         let fields = first.headers.as_deref().unwrap_or_default();
-        Self {
+        let bits = settings.deflate_window;
+        let deflate_window = match bits {
+            None | Some(0) => DeflateWindow::default(),
+            Some(bits) => DeflateWindow::from_bits(bits).ok_or_else(|| {
+                let advice = "it must be 8 to 15, or 0 for no Deflate";
+                Error::Input(format!("the story's `deflate_window` is {bits}; {advice}"))
+            })?,
+        };
+        // Without a `deflate` key, a window or Huffman-only coding turns the stage on. A window of
+        // 0 turns it off, as in the draft.
+        let deflate_huffman_only = settings.deflate_huffman_only.unwrap_or(false);
+        let is_implied = bits.is_some() || deflate_huffman_only;
+        Ok(Self {
             table_size: table_size.unwrap_or(DEFAULT_TABLE_SIZE),
             context: settings.context.unwrap_or_else(|| Context::of(fields)),
             length_prefix,
+            deflate: settings.deflate.unwrap_or(is_implied) && bits != Some(0),
+            deflate_window,
+            deflate_huffman_only,
             limits,
             ..Self::new(Format::of(settings)?)
-        }
-        .with_deflate_of(settings)
-    }
-
-    /// Takes the Deflate stage from a story's keys. Without a `deflate` key, a window or
-    /// Huffman-only coding turns the stage on. A window of 0 turns it off, as in the draft.
-    pub fn with_deflate_of(mut self, settings: &Settings) -> Result<Self, Error> {
-        let bits = settings.deflate_window;
-        if let Some(bits @ 1..) = bits {
-            self.deflate_window = DeflateWindow::from_bits(bits).ok_or_else(|| {
-                Error::Input(format!(
-                    "the story's `deflate_window` is {bits}; it must be 8 to 15, or 0 for no Deflate"
-                ))
-            })?;
-        }
-        self.deflate_huffman_only = settings.deflate_huffman_only.unwrap_or(false);
-        let is_implied = bits.is_some() || self.deflate_huffman_only;
-        self.deflate = settings.deflate.unwrap_or(is_implied) && bits != Some(0);
-        Ok(self)
+        })
     }
 
     /// Makes the sending end.

@@ -6,6 +6,14 @@ use hpack_kit::PartialField;
 use hpack_kit_drafts as drafts;
 use serde::Serialize;
 
+/// What a decoder reports as it goes through a block.
+pub enum Traced<'a> {
+    /// It has read a representation.
+    Step(Step<'a>),
+    /// It delivers a field.
+    Field(PartialField<'a>),
+}
+
 /// What a representation does. It serializes as `explain --json` names it.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -42,45 +50,46 @@ pub struct Step<'a> {
     pub evicted: usize,
 }
 
-impl<'a> Step<'a> {
+impl Step<'_> {
     /// Whether it has a field that the decoder withholds.
     pub fn is_past_list_limit(&self) -> bool {
-        self.field.is_none()
-            && !matches!(
-                self.kind,
-                Kind::SizeUpdate | Kind::EmptyReferenceSet | Kind::Count
-            )
+        use Kind::{Count, EmptyReferenceSet, SizeUpdate};
+        self.field.is_none() && !matches!(self.kind, SizeUpdate | EmptyReferenceSet | Count)
     }
+}
 
-    /// `entries` is the length of the table, which this brings up to date.
-    pub(super) fn of_rfc7541(
-        step: hpack_kit::Step<'a>,
-        block: &'a [u8],
-        entries: &mut usize,
-    ) -> Self {
-        let kind = match step.representation {
-            hpack_kit::Representation::Indexed => Kind::Indexed,
-            hpack_kit::Representation::Incremental => Kind::Incremental,
-            hpack_kit::Representation::SizeUpdate => Kind::SizeUpdate,
-            hpack_kit::Representation::NeverIndexed => Kind::NeverIndexed,
-            _ => Kind::WithoutIndexing,
-        };
-        let is_stored = kind == Kind::Incremental && !step.table.is_empty();
-        let before = std::mem::replace(entries, step.table.len());
-        Self {
-            block,
-            octets: step.octets,
-            kind,
-            prefix_bits: step.representation.prefix_bits(),
-            number: step.number,
-            strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
-            shared_prefix: None,
-            field: step.field,
-            is_stored,
-            replaced: None,
-            evicted: (before + usize::from(is_stored)).saturating_sub(*entries),
-        }
+/// `entries` is the length of the table, which this brings up to date.
+pub(super) fn report_rfc7541(
+    step: hpack_kit::Step<'_>,
+    block: &[u8],
+    entries: &mut usize,
+    report: &mut dyn FnMut(Traced<'_>),
+) {
+    let kind = match step.representation {
+        hpack_kit::Representation::Indexed => Kind::Indexed,
+        hpack_kit::Representation::Incremental => Kind::Incremental,
+        hpack_kit::Representation::SizeUpdate => Kind::SizeUpdate,
+        hpack_kit::Representation::NeverIndexed => Kind::NeverIndexed,
+        _ => Kind::WithoutIndexing,
+    };
+    let is_stored = kind == Kind::Incremental && !step.table.is_empty();
+    let before = std::mem::replace(entries, step.table.len());
+    if let Some(field) = step.field {
+        report(Traced::Field(field));
     }
+    report(Traced::Step(Step {
+        block,
+        octets: step.octets,
+        kind,
+        prefix_bits: step.representation.prefix_bits(),
+        number: step.number,
+        strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
+        shared_prefix: None,
+        field: step.field,
+        is_stored,
+        replaced: None,
+        evicted: (before + usize::from(is_stored)).saturating_sub(*entries),
+    }));
 }
 
 impl<'a> From<drafts::Step<'a>> for Step<'a> {

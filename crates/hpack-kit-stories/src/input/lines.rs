@@ -120,9 +120,8 @@ impl<'a> Lines<'a> {
             .read_until(b'\n', &mut self.line)
             .map_err(|error| Error::input(error).at(place))?;
         self.line.pop_if(|octet| *octet == b'\n');
-        let checked = self
-            .limits
-            .check(Limit::Line, self.line.len(), "longer than");
+        let limits = &self.limits;
+        let checked = limits.check(Limit::Line, self.line.len(), "longer than");
         checked.map_err(|error| error.at(place))?;
         if self.line.starts_with(BYTE_ORDER_MARK) {
             self.line.drain(..BYTE_ORDER_MARK.len());

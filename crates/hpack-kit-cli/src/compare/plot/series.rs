@@ -36,19 +36,16 @@ impl Series {
             .map(|trial| (comparison.label(trial.format), trial.octets.is_ok()))
             .chain([(SPDY_LABEL, true), (HTTP1_LABEL, true)]);
         let last = comparison.sample();
-        let points = |index: usize| {
+        let points = |index: usize, has_finished: bool| {
             let samples = comparison.history.samples.iter().chain([&last]);
             let points = samples.map(|sample| (sample.blocks as f64, sample.totals[index] as f64));
-            iter::once((0.0, 0.0)).chain(points).collect()
+            let line = iter::once((0.0, 0.0)).chain(points);
+            line.filter(|_| has_finished).collect()
         };
         let series = |(index, ((label, has_finished), (color, corners, turn)))| Self {
             label,
             color,
-            points: if has_finished {
-                points(index)
-            } else {
-                Vec::new()
-            },
+            points: points(index, has_finished),
             corners,
             turn,
         };

@@ -18,27 +18,23 @@ pub(super) struct Bar {
 /// The baselines, then each format with its table sizes together.
 pub(super) fn bars(comparison: &Comparison, series: &[Series]) -> Vec<Bar> {
     let (formats, baselines) = series.split_at(comparison.first_round().len());
-    let baselines = baselines.iter().rev();
-    let mut bars: Vec<_> = baselines
-        .zip([comparison.http1_octets, comparison.spdy_octets])
-        .map(|(series, octets)| Bar {
-            label: series.label.to_owned(),
-            color: series.color,
-            octets: Some(octets),
-        })
-        .collect();
+    let bar = |label, series: &Series, octets| Bar {
+        label,
+        color: series.color,
+        octets,
+    };
+    let totals = [comparison.http1_octets, comparison.spdy_octets];
+    let mut bars = Vec::new();
+    for (series, octets) in baselines.iter().rev().zip(totals) {
+        bars.push(bar(series.label.to_owned(), series, Some(octets)));
+    }
     for (index, series) in formats.iter().enumerate() {
         for trial in comparison.rounds().map(|round| &round[index]) {
             let label = match trial.table_size.filter(|_| has_several_sizes(comparison)) {
                 Some(size) => format!("{} ({})", series.label, HumanCount(size.into())),
                 None => series.label.to_owned(),
             };
-            let octets = trial.octets.as_ref().ok().copied();
-            bars.push(Bar {
-                label,
-                color: series.color,
-                octets,
-            });
+            bars.push(bar(label, series, trial.octets.as_ref().ok().copied()));
         }
     }
     bars

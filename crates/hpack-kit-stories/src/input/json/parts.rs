@@ -33,7 +33,7 @@ impl<'de, T: Parse> DeserializeSeed<'de> for Seed<'_, T> {
     }
 }
 
-/// Implements `Parse` with a closure-like body.
+/// Implements [`Parse`] for some types, without repeating its signature.
 macro_rules! parse {
     ($($type:ty),+ => |$parser:ident, $meter:pat_param| $body:expr) => {$(
         impl super::parts::Parse for $type {
@@ -154,9 +154,8 @@ pub(super) fn skip_value<'de, A: MapAccess<'de>>(
     map: &mut A,
     meter: &Meter,
 ) -> Result<(), A::Error> {
-    meter.with_strings(Strings::Skipped, || {
-        map.next_value::<IgnoredAny>().map(drop)
-    })
+    let skip = || map.next_value::<IgnoredAny>().map(drop);
+    meter.with_strings(Strings::Skipped, skip)
 }
 
 /// Declares an object whose keys are all optional, and whose other keys are skipped.
@@ -177,10 +176,9 @@ macro_rules! object {
                 $description
             }
 
-            fn read_value<'de, A>(&mut self, key: &[u8], map: &mut A, meter: &Meter) -> Result<(), A::Error>
-            where
-                A: MapAccess<'de>,
-            {
+            fn read_value<'de, A: MapAccess<'de>>(
+                &mut self, key: &[u8], map: &mut A, meter: &Meter,
+            ) -> Result<(), A::Error> {
                 $(if key == stringify!($key).as_bytes() {
                     let value = map.next_value_seed(parts::seed(meter))?;
                     return match std::mem::replace(&mut self.$key, value) {
