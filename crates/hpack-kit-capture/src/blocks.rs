@@ -1,8 +1,8 @@
 //! Decodes the blocks of one direction: strictly while all of it is known, and tolerantly after.
 
-use hpack_kit::{DecodeError, Decoder, PartialField, TolerantDecoder};
+use hpack_kit::{DecodeError, Decoder, PartialField, TolerantDecoder, integer};
 
-use crate::event::SeenField;
+use crate::block::SeenField;
 use crate::options::{Limit, Limits};
 
 /// RFC 7541 §4.1.
@@ -59,6 +59,15 @@ impl BlockDecoder {
         if let Mode::Strict(decoder) = &mut self.mode {
             decoder.set_allowed_table_size(size.min(self.limits.get(Limit::Table)));
         }
+    }
+
+    /// Goes on after a size update may have been missed. An update moves no index, so it is enough
+    /// to keep at least the entries that the sender keeps.
+    pub(crate) fn forget_table_size(&mut self) {
+        let mut update = Vec::new();
+        integer::encode(self.limits.get(Limit::Table).into(), 5, 0x20, &mut update);
+        // If this fails, the decoder has become a tolerant one, which is just as safe.
+        self.decode(&update);
     }
 
     /// Gives the fields, unless the block is malformed or too large, and any error. A block that

@@ -4,15 +4,19 @@ use std::collections::VecDeque;
 
 use hpack_kit::{DecodeError, ErrorKind};
 
+use crate::block::{Block, Side};
 use crate::blocks::BlockDecoder;
-use crate::event::{Block, Event, SeenField, Side};
+use crate::call::Ending;
+use crate::event::Event;
 use crate::frame::{self, Header};
 use crate::framing::{Framer, Item, Loss, Protocol, Start};
+use crate::interleaving::{Interleaving, Placement};
 use crate::options::{Limit, Limits};
 use crate::packet::Ends;
 use crate::problem::{Cause, Problem, count};
 use crate::report::Report;
 use crate::search::Edge;
+use crate::signal::{Kind, Signal};
 use crate::tcp::Chunk;
 
 const SETTINGS_HEADER_TABLE_SIZE: [u8; 2] = [0, 1];
@@ -36,6 +40,10 @@ impl Connection {
                 limits,
                 max_block,
                 client: None,
+                evidence: Evidence::None,
+                first_to_close: None,
+                interleaving: ends.is_none().then(Box::default),
+                has_noted_ambiguity: false,
                 senders: [(); 2].map(|()| Sender {
                     decoder: BlockDecoder::tolerant(limits),
                     block: None,
@@ -60,7 +68,28 @@ impl Connection {
 
     pub(crate) fn see_syn(&mut self, end: usize, client: usize, report: &mut Report) {
         self.framers[end].has_start = true;
-        self.peers.learn_client(client, report);
+        self.peers.learn_client(client, Evidence::Handshake, report);
+    }
+
+    /// Takes note of a FIN or a reset, once all that was sent before it has been received.
+    pub(crate) fn see_close(&mut self, end: usize, is_reset: bool, report: &mut Report) {
+        let first = *self.peers.first_to_close.get_or_insert(end);
+        let ending = if is_reset {
+            Ending::ConnectionReset(self.peers.side(end))
+        } else {
+            Ending::ConnectionClosed(self.peers.side(first))
+        };
+        // A client that has closed its own direction can still get responses.
+        let is_final = is_reset || first != end || self.peers.side(end) == Side::Server;
+        self.peers
+            .signal(end, Kind::Closing { ending, is_final }, report);
+    }
+
+    /// Takes note that the connection is about to be dropped at a limit.
+    pub(crate) fn see_limit(&self, limit: Limit, report: &mut Report) {
+        let (ending, is_final) = (Ending::Limit(limit), false);
+        self.peers
+            .signal(0, Kind::Closing { ending, is_final }, report);
     }
 
     pub(crate) fn receive(&mut self, end: usize, chunk: Chunk<'_>, report: &mut Report) {
@@ -96,7 +125,22 @@ struct Peers {
     limits: Limits,
     max_block: usize,
     client: Option<usize>,
+    evidence: Evidence,
     senders: [Sender; 2],
+    first_to_close: Option<usize>,
+    /// For raw input, all of which arrives as end 0. End 1 is then the second direction found.
+    interleaving: Option<Box<Interleaving>>,
+    has_noted_ambiguity: bool,
+}
+
+/// What told which end is the client, weakest first. A server may be the one that dials, as it does
+/// through a reverse tunnel.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    None,
+    Handshake,
+    Fields,
+    Preface,
 }
 
 struct Sender {
@@ -113,6 +157,7 @@ struct Sender {
 struct OpenBlock {
     stream: u32,
     promised_stream: Option<u32>,
+    ends_stream: bool,
     octets: Vec<u8>,
 }
 
@@ -157,10 +202,57 @@ impl Peers {
         self.senders.iter().any(|sender| sender.has_frames)
     }
 
-    fn learn_client(&mut self, end: usize, report: &mut Report) {
-        if self.client.is_none() {
-            self.client = Some(end);
+    fn learn_client(&mut self, end: usize, evidence: Evidence, report: &mut Report) {
+        if evidence > self.evidence {
+            (self.client, self.evidence) = (Some(end), evidence);
             report.name_client(self.number, end);
+        }
+    }
+
+    fn side(&self, end: usize) -> Side {
+        self.client
+            .map_or(Side::Unknown, |client| Side::of(end, client))
+    }
+
+    /// The source and the destination of what `end` sends.
+    fn addresses(&self, end: usize) -> Option<Ends> {
+        self.ends.map(|ends| [ends[end], ends[1 - end]])
+    }
+
+    fn signal(&self, end: usize, kind: Kind, report: &mut Report) {
+        self.signal_from(self.side(end), Some(end), kind, report);
+    }
+
+    /// `end` is `None` if nothing later can tell who the sender was.
+    fn signal_from(&self, from: Side, end: Option<usize>, kind: Kind, report: &mut Report) {
+        if report.wants_calls() && self.is_http2() {
+            let signal = Signal {
+                connection: self.number,
+                from,
+                addresses: end.and_then(|end| self.addresses(end)),
+                stamp: report.packet,
+                kind,
+            };
+            report.signal(signal, end);
+        }
+    }
+
+    /// Reports a frame that carries no block.
+    fn pass_on(&mut self, end: usize, kind: Kind, report: &mut Report) {
+        let Some(interleaving) = &mut self.interleaving else {
+            return self.signal(end, kind, report);
+        };
+        let from = match kind {
+            Kind::Data {
+                stream,
+                ends_stream: true,
+            } => interleaving.end_data(stream),
+            _ => Side::Unknown,
+        };
+        if interleaving.has_both() {
+            self.signal_from(from, None, kind, report);
+        } else {
+            self.signal(end, kind, report);
         }
     }
 
@@ -189,12 +281,34 @@ impl Peers {
             Item::Frame(header, payload) if header.carries_block() => {
                 self.add_fragment(end, header, payload, report);
             }
+            Item::ShortGap { octets, .. } if self.senders[end].block.is_some() => {
+                self.lose(end, &Loss::Gap(octets), report);
+            }
+            Item::ShortGap {
+                may_hide_size_update,
+                ..
+            } => {
+                // A lost acknowledgement concerns this end's table, and lost SETTINGS the peer's.
+                self.senders.iter_mut().for_each(Sender::forget_settings);
+                if may_hide_size_update {
+                    self.senders[end].decoder.forget_table_size();
+                }
+            }
+            Item::Frame(header, payload) if !header.affects_decoding() => {
+                if let Some(kind) = Kind::of_frame(header, payload) {
+                    self.pass_on(end, kind, report);
+                }
+            }
             Item::Frame(header, _) if header.has(frame::ACK) => self.senders[end].acknowledge(),
             Item::Frame(_, payload) => self.senders[1 - end].expect_acknowledgement(payload),
         }
     }
 
-    fn start(&mut self, end: usize, start: Start, report: &mut Report) {
+    fn start(&mut self, mut end: usize, start: Start, report: &mut Report) {
+        if let (Start::Preface, Some(interleaving)) = (start, &mut self.interleaving) {
+            interleaving.see_preface();
+            end = self.client.unwrap_or(end);
+        }
         let sender = &mut self.senders[end];
         sender.has_frames = true;
         sender.decoder = BlockDecoder::strict(self.limits);
@@ -203,7 +317,7 @@ impl Peers {
             sender.decoder.allow_table_size(u32::MAX);
         }
         if matches!(start, Start::Preface) {
-            self.learn_client(end, report);
+            self.learn_client(end, Evidence::Preface, report);
         }
     }
 
@@ -235,8 +349,16 @@ impl Peers {
     }
 
     fn drop_table(&mut self, end: usize) {
-        self.senders[end].block = None;
-        self.senders[end].decoder = BlockDecoder::tolerant(self.limits);
+        // What is lost from raw input may have been of either direction.
+        let ends = if self.interleaving.is_some() {
+            0..=1
+        } else {
+            end..=end
+        };
+        for sender in &mut self.senders[ends] {
+            sender.block = None;
+            sender.decoder = BlockDecoder::tolerant(self.limits);
+        }
     }
 
     fn fault(&self, end: usize, stream: u32, problem: Problem, report: &mut Report) {
@@ -270,6 +392,7 @@ impl Peers {
             None => OpenBlock {
                 stream,
                 promised_stream: fragment.promised_stream,
+                ends_stream: header.ends_stream(),
                 octets: Vec::new(),
             },
         };
@@ -284,31 +407,92 @@ impl Peers {
         }
     }
 
-    fn end_block(&mut self, end: usize, block: &OpenBlock, report: &mut Report) {
+    fn end_block(&mut self, end: usize, open: &OpenBlock, report: &mut Report) {
         self.senders[end].has_reported_gap = false;
-        let (fields, error) = self.senders[end].decoder.decode(&block.octets);
-        if let Some(error) = error {
-            self.fault(end, block.stream, self.describe(error), report);
-        }
-        let Some(fields) = fields else { return };
-        match sender_of(block, &fields) {
-            Some(Side::Client) => self.learn_client(end, report),
-            Some(Side::Server) => self.learn_client(1 - end, report),
-            _ => {}
-        }
-        let side = self.client.map(|client| Side::of(end, client));
-        let block = Block {
+        let mut block = Block {
             connection: self.number,
-            from: side.unwrap_or(Side::Unknown),
-            stream: block.stream,
-            promised_stream: block.promised_stream,
-            fields,
-            wire_octets: block.octets.len(),
-            addresses: self.ends.map(|ends| [ends[end], ends[1 - end]]),
+            from: Side::Unknown,
+            stream: open.stream,
+            promised_stream: open.promised_stream,
+            ends_stream: open.ends_stream,
+            fields: Vec::new(),
+            wire_octets: open.octets.len(),
+            addresses: self.addresses(end),
             packet: report.packet.number,
             time: report.packet.time,
         };
-        report.block(block, end);
+        let sender = self.find_sender(end, &block, &open.octets, report);
+        let (fields, error) = match sender {
+            Some(sender) => self.senders[sender].decoder.decode(&open.octets),
+            None => BlockDecoder::tolerant(self.limits).decode(&open.octets),
+        };
+        if let Some(error) = error {
+            self.fault(
+                sender.unwrap_or(end),
+                block.stream,
+                self.describe(error),
+                report,
+            );
+        }
+        let Some(fields) = fields else { return };
+        block.fields = fields;
+        if let Some(sender) = sender {
+            if self.evidence < Evidence::Fields
+                && let Some(side) = block.evident_sender()
+            {
+                self.learn_side(sender, side, report);
+            }
+            block.from = self.side(sender);
+        }
+        if let Some(interleaving) = &mut self.interleaving {
+            interleaving.record(&block);
+        }
+        report.block(block, sender);
+    }
+
+    fn learn_side(&mut self, end: usize, side: Side, report: &mut Report) {
+        let client = if side == Side::Client { end } else { 1 - end };
+        self.learn_client(client, Evidence::Fields, report);
+    }
+
+    /// The end whose table a block uses. Only in raw input can that be unknown, or not be `end`.
+    fn find_sender(
+        &mut self,
+        end: usize,
+        block: &Block,
+        octets: &[u8],
+        report: &mut Report,
+    ) -> Option<usize> {
+        let Some(interleaving) = &mut self.interleaving else {
+            return Some(end);
+        };
+        let placement = interleaving.place(block, octets);
+        let mut note = |message: &str| {
+            let problem = Cause::Missing
+                .with(message)
+                .at("the input holds both directions");
+            report.push(Event::Note(problem));
+        };
+        if interleaving.take_doubt() {
+            note("earlier blocks that did not name their sender may show wrong fields");
+            self.drop_table(end);
+        }
+        match placement {
+            Placement::SameDirection => Some(end),
+            Placement::From(side) => {
+                self.learn_side(end, side, report);
+                Some(if self.side(end) == side { end } else { 1 - end })
+            }
+            Placement::Either { changes_table } => {
+                if !std::mem::replace(&mut self.has_noted_ambiguity, true) {
+                    note("some blocks could be from either, so some fields are unknown");
+                }
+                if changes_table {
+                    self.drop_table(end);
+                }
+                None
+            }
+        }
     }
 
     fn describe(&self, error: DecodeError) -> Problem {
@@ -321,17 +505,4 @@ impl Peers {
             _ => Cause::Malformed.with(format!("{error}; going on tolerantly")),
         }
     }
-}
-
-/// The side that alone could have sent a block.
-fn sender_of(block: &OpenBlock, fields: &[SeenField]) -> Option<Side> {
-    if block.promised_stream.is_some() || block.stream.is_multiple_of(2) {
-        return Some(Side::Server);
-    }
-    let mut known = fields.iter().filter_map(SeenField::known);
-    known.find_map(|field| match field.name() {
-        b":status" | b"grpc-status" => Some(Side::Server),
-        b":method" | b":scheme" | b":path" | b":authority" => Some(Side::Client),
-        _ => None,
-    })
 }

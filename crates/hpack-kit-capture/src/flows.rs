@@ -8,6 +8,7 @@ use crate::options::{Limit, Limits};
 use crate::packet::{Ends, Segment};
 use crate::problem::Cause;
 use crate::report::Report;
+use crate::stamp::Stamp;
 use crate::tcp::Reassembler;
 
 #[derive(Default)]
@@ -56,6 +57,7 @@ impl Flows {
         self.held -= flow.held;
         let max_waiting = self.limits.get(Limit::Reorder) as usize;
         flow.add(end, segment, max_waiting, report);
+        flow.pass_on_closes(report);
         self.clock += 1;
         flow.update_rank(self.clock);
         self.ranks.insert(flow.rank);
@@ -76,6 +78,7 @@ impl Flows {
             if rank.is_open && rank.is_http2 {
                 let message =
                     "dropped at a limit, so the rest of it will count as a new connection";
+                self.flows[&rank.number].connection.see_limit(limit, report);
                 let problem = Cause::Limit(limit).with(message);
                 report.push(Event::Note(
                     problem.at(format!("connection {}", rank.number)),
@@ -102,6 +105,7 @@ impl Flows {
             self.held -= flow.held;
             let current = report.packet;
             flow.shrink_to(0, report);
+            flow.pass_on_closes(report);
             // What closing brings to light came with the connection's own last data.
             report.packet = flow.streams[0]
                 .completed_by()
@@ -116,6 +120,8 @@ struct Flow {
     ends: Ends,
     streams: [Reassembler; 2],
     has_finished: [bool; 2],
+    /// Each end's FIN or reset (`true`), until the segments before it have been passed on.
+    closes: [Option<(bool, Stamp)>; 2],
     connection: Connection,
     rank: Rank,
     held: usize,
@@ -127,6 +133,7 @@ impl Flow {
             ends,
             streams: Default::default(),
             has_finished: [false; 2],
+            closes: [None; 2],
             connection: Connection::new(number, Some(ends), limits),
             rank: Rank {
                 is_open: true,
@@ -154,6 +161,9 @@ impl Flow {
     fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
         let (tcp, peer, connection) = (&segment.tcp, 1 - end, &mut self.connection);
         let current = report.packet;
+        if tcp.rst() || tcp.fin() {
+            self.closes[end] = Some((tcp.rst(), current));
+        }
         if tcp.rst() {
             self.has_finished = [true; 2];
             return;
@@ -193,6 +203,21 @@ impl Flow {
                 self.connection.receive(end, chunk, report)
             });
         }
+    }
+
+    fn pass_on_closes(&mut self, report: &mut Report) {
+        if self.streams.iter().any(|stream| stream.held() > 0) {
+            return;
+        }
+        let current = report.packet;
+        let [first, second] = self.closes.map(|close| close.map(|(_, stamp)| stamp));
+        for end in if first <= second { [0, 1] } else { [1, 0] } {
+            if let Some((is_reset, stamp)) = self.closes[end].take() {
+                report.packet = stamp;
+                self.connection.see_close(end, is_reset, report);
+            }
+        }
+        report.packet = current;
     }
 
     fn update_rank(&mut self, clock: u64) {

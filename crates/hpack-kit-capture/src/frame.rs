@@ -3,15 +3,17 @@
 pub(crate) const PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 pub(crate) const HEADER_LENGTH: usize = 9;
 pub(crate) const SETTING_LENGTH: usize = 6;
+/// The default limit on a frame's payload, which most senders keep to.
+pub(crate) const USUAL_LENGTH: usize = 16 * 1024;
 
-const DATA: u8 = 0;
+pub(crate) const DATA: u8 = 0;
 pub(crate) const HEADERS: u8 = 1;
 const PRIORITY: u8 = 2;
-const RST_STREAM: u8 = 3;
+pub(crate) const RST_STREAM: u8 = 3;
 pub(crate) const SETTINGS: u8 = 4;
 pub(crate) const PUSH_PROMISE: u8 = 5;
 const PING: u8 = 6;
-const GOAWAY: u8 = 7;
+pub(crate) const GOAWAY: u8 = 7;
 const WINDOW_UPDATE: u8 = 8;
 pub(crate) const CONTINUATION: u8 = 9;
 const ALTSVC: u8 = 10;
@@ -24,7 +26,7 @@ pub(crate) const END_HEADERS: u8 = 0x04;
 const PADDED: u8 = 0x08;
 const HAS_PRIORITY: u8 = 0x20;
 
-const STREAM_MASK: u32 = u32::MAX >> 1;
+pub(crate) const STREAM_MASK: u32 = u32::MAX >> 1;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Header {
@@ -59,6 +61,25 @@ impl Header {
 
     pub(crate) fn has(self, flag: u8) -> bool {
         self.flags & flag != 0
+    }
+
+    pub(crate) fn ends_stream(self) -> bool {
+        matches!(self.kind, DATA | HEADERS) && self.has(END_STREAM)
+    }
+
+    /// Whether it is a RST_STREAM or GOAWAY frame that is small enough to be worth reading.
+    pub(crate) fn ends_calls(self) -> bool {
+        matches!(self.kind, RST_STREAM | GOAWAY) && self.length <= USUAL_LENGTH
+    }
+
+    /// Whether it is an empty DATA frame or an extension's. Real senders write both, but so much
+    /// other data looks like them that they are no sign of a frame boundary.
+    pub(crate) fn is_neutral(self) -> bool {
+        let fits = match self.kind {
+            DATA => self.length == 0 && self.flags == 0 && self.stream != 0,
+            kind => kind > CONTINUATION && self.length <= USUAL_LENGTH,
+        };
+        fits && self.stream <= STREAM_MASK && !self.is_plausible()
     }
 
     pub(crate) fn carries_block(self) -> bool {

@@ -2,13 +2,16 @@
 
 use std::mem;
 
-use crate::frame::{HEADER_LENGTH, Header, PREFACE};
-use crate::search::{Edge, Search};
+use crate::frame::{self, HEADER_LENGTH, Header, PREFACE};
+use crate::search::{Edge, Found, Search};
 
 const SWITCHING: &[u8] = b"HTTP/1.1 101";
 const END_OF_HEAD: &[u8] = b"\r\n\r\n";
 /// After a search, this many frames must be plausible before any kind is accepted.
 const CHECKED_FRAMES: u8 = 8;
+/// The most octets between two frame boundaries that cannot hold an insertion into the table. That
+/// takes a frame header and two octets: a name's index, and the length of an empty value.
+const MAX_SHORT_GAP: u64 = HEADER_LENGTH as u64 + 1;
 
 /// What a direction carries. A connection is named after the greater of its two.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,12 +51,18 @@ impl Protocol {
 pub(crate) enum Item<'a> {
     /// Frames start here, and none came before.
     Start(Start),
-    /// A frame that can affect decoding, with its payload.
+    /// A whole frame that can affect decoding or end a call. DATA comes without its payload.
     Frame(Header, &'a [u8]),
     /// A boundary was found by searching.
     Found,
     /// Frames that affect decoding may have been lost.
     Lost(Loss),
+    /// A gap may hide SETTINGS or its acknowledgement, but no insertion unless a block is open. If
+    /// the frames do not go on where they should, `Lost` follows before any of them.
+    ShortGap {
+        octets: u64,
+        may_hide_size_update: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +104,10 @@ pub(crate) struct Framer {
     edge: Edge,
     frames_to_check: u8,
     max_payload: usize,
+    /// The DATA frame whose payload is being skipped.
+    data_frame: Option<Header>,
+    /// The length of a short gap, until the search shows what followed it.
+    short_gap: Option<u64>,
 }
 
 impl Framer {
@@ -107,6 +120,8 @@ impl Framer {
             edge,
             frames_to_check: 0,
             max_payload,
+            data_frame: None,
+            short_gap: None,
         }
     }
 
@@ -126,24 +141,69 @@ impl Framer {
 
     pub(crate) fn skip(&mut self, octets: u64, out: OnItem<'_>) {
         self.finish_search(out);
-        let left = match self.state {
-            State::Skipping(left) => left,
-            State::Payload(header) => (header.length - self.buffer.len()) as u64,
-            _ => 0,
+        let seen = mem::take(&mut self.buffer);
+        let header_left = HEADER_LENGTH.saturating_sub(seen.len());
+        // The frame under way if it is known, and the octets that are left of it.
+        let (header, left) = match self.state {
+            State::Skipping(left) => (None, left),
+            State::Payload(header) => (Some(header), (header.length - seen.len()) as u64),
+            // The first four octets of a header give the frame's length and its type.
+            State::Header if seen.len() >= 4 && self.frames_to_check == 0 => {
+                let header = Header::parse(&[&seen[..], &[0; HEADER_LENGTH]].concat());
+                (
+                    header,
+                    (header_left + header.map_or(0, |header| header.length)) as u64,
+                )
+            }
+            State::Header => return self.skip_frames(octets, seen.len() as u64 + octets, out),
+            _ => return self.skip_frames(octets, u64::MAX, out),
         };
-        if octets > left || matches!(self.state, State::Payload(_)) {
+        if header.is_some_and(Header::carries_block) {
             out(Item::Lost(Loss::Gap(octets)));
+        } else if header.is_some_and(Header::affects_decoding) {
+            out(Item::ShortGap {
+                octets,
+                may_hide_size_update: false,
+            });
         }
-        self.buffer = Vec::new();
-        self.state = match left.checked_sub(octets) {
-            Some(left) => skipping(left),
-            None => State::Searching(Search::default()),
-        };
+        self.skip_payload(left.saturating_sub(octets), out);
+        if octets > left {
+            self.skip_frames(octets, octets - left, out);
+        }
+    }
+
+    /// Handles a gap of `octets` that ends `unread` octets after the last frame boundary.
+    fn skip_frames(&mut self, octets: u64, unread: u64, out: OnItem<'_>) {
+        if unread > MAX_SHORT_GAP {
+            self.state = State::Searching(Search::default());
+            return out(Item::Lost(Loss::Gap(octets)));
+        }
+        // The gap may be only the header of a longer frame, so what follows it must be checked.
+        let header_left = HEADER_LENGTH.saturating_sub(unread as usize);
+        self.state = State::Searching(Search::expecting(header_left));
+        self.short_gap = Some(octets);
+        let may_hide_size_update = unread == MAX_SHORT_GAP;
+        out(Item::ShortGap {
+            octets,
+            may_hide_size_update,
+        });
+    }
+
+    /// Passes over the `left` octets that remain of a frame.
+    fn skip_payload(&mut self, left: u64, out: OnItem<'_>) {
+        if left > 0 {
+            self.state = State::Skipping(left);
+            return;
+        }
+        self.state = State::Header;
+        if let Some(header) = self.data_frame.take() {
+            out(Item::Frame(header, &[]));
+        }
     }
 
     pub(crate) fn finish(&mut self, out: OnItem<'_>) {
         self.finish_search(out);
-        if matches!(self.state, State::Payload(_)) {
+        if matches!(self.state, State::Payload(header) if header.affects_decoding()) {
             out(Item::Lost(Loss::Unfinished));
         }
     }
@@ -151,11 +211,23 @@ impl Framer {
     /// Ends a search with the octets at hand, since those that follow them will never come.
     fn finish_search(&mut self, out: OnItem<'_>) {
         while let State::Searching(search) = &mut self.state
-            && let Some(frames) = search.push(&[], Edge::Final)
+            && let Some(found) = search.push(&[], Edge::Final)
         {
-            self.begin(Item::Found, out);
+            let frames = self.resume(found, out);
             self.push(&frames, out);
         }
+        if let Some(octets) = self.short_gap.take() {
+            out(Item::Lost(Loss::Gap(octets)));
+        }
+    }
+
+    /// Goes on from the boundary that a search found.
+    fn resume(&mut self, found: Found, out: OnItem<'_>) -> Vec<u8> {
+        if let Some(octets) = self.short_gap.take().filter(|_| !found.is_expected) {
+            out(Item::Lost(Loss::Gap(octets)));
+        }
+        self.begin(Item::Found, out);
+        found.frames
     }
 
     /// Gives back any octets that must be read again, in the state that they led to.
@@ -167,19 +239,25 @@ impl Framer {
                     return self.await_switch(data, has_switched, out);
                 }
                 State::Searching(search) => {
-                    let frames = search.push(data, self.edge)?;
-                    self.begin(Item::Found, out);
-                    return Some(frames);
+                    let found = search.push(data, self.edge)?;
+                    return Some(self.resume(found, out));
                 }
                 &mut State::Skipping(left) => {
                     let length = left.min(data.len() as u64);
                     data = &data[length as usize..];
-                    self.state = skipping(left - length);
+                    self.skip_payload(left - length, out);
                 }
                 State::Header => {
                     self.fill(&mut data, HEADER_LENGTH);
                     let header = Header::parse(&self.buffer)?;
-                    if self.frames_to_check > 0 && !header.is_plausible() {
+                    // Raw input may hold the server's first frames before the client's preface.
+                    if PREFACE.starts_with(&self.buffer) {
+                        self.buffer.clear();
+                        self.begin(Item::Start(Start::Preface), out);
+                        self.skip_payload((PREFACE.len() - HEADER_LENGTH) as u64, out);
+                        continue;
+                    }
+                    if self.frames_to_check > 0 && !header.is_plausible() && !header.is_neutral() {
                         out(Item::Lost(Loss::NotAFrame));
                         self.state = State::Searching(Search::default());
                         return Some([&mem::take(&mut self.buffer), data].concat());
@@ -202,14 +280,20 @@ impl Framer {
     }
 
     fn enter_frame(&mut self, header: Header, out: OnItem<'_>) {
-        self.frames_to_check = self.frames_to_check.saturating_sub(1);
+        if self.frames_to_check > 0 && header.is_plausible() {
+            self.frames_to_check -= 1;
+        }
         self.buffer.clear();
-        self.state = skipping(header.length as u64);
-        if header.affects_decoding() && header.length > self.max_payload {
+        let is_too_large = header.affects_decoding() && header.length > self.max_payload;
+        if is_too_large {
             out(Item::Lost(Loss::TooLarge));
-        } else if header.affects_decoding() {
+        }
+        if !is_too_large && (header.affects_decoding() || header.ends_calls()) {
             self.state = State::Payload(header);
             self.pass_if_whole(header, out);
+        } else {
+            self.data_frame = (header.kind == frame::DATA).then_some(header);
+            self.skip_payload(header.length as u64, out);
         }
     }
 
@@ -280,13 +364,5 @@ impl Framer {
         self.buffer = seen[seen.len().saturating_sub(PREFACE.len())..].to_vec();
         self.state = State::OtherProtocol { has_switched };
         None
-    }
-}
-
-fn skipping(octets: u64) -> State {
-    if octets == 0 {
-        State::Header
-    } else {
-        State::Skipping(octets)
     }
 }

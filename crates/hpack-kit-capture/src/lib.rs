@@ -25,6 +25,8 @@
 //!   field that refers to a table entry that was never seen is reported as unknown, not guessed.
 //! - Bad data is an [`Event::Fault`], and reading goes on. Traffic that is not cleartext HTTP/2 is
 //!   counted in [`Events::omissions`].
+//! - [`Options::with_calls`] gathers the blocks of each stream into a [`Call`], with its times and
+//!   how it ended.
 //! - Each [`Limit`] bounds memory, whatever the input. The crate prints nothing.
 //!
 //! Names and values are the octets that were sent, so escape them before showing them.
@@ -33,13 +35,17 @@
 
 // Each layer feeds the next: `container`, `packet`, `flows` with `tcp`, `framing` with `search`,
 // and `connection` with `blocks`. `reader` drives them, and they queue their events in `report`.
+mod block;
 mod blocks;
+mod call;
+mod calls;
 mod connection;
 mod container;
 mod event;
 mod flows;
 mod frame;
 mod framing;
+mod interleaving;
 mod omissions;
 mod options;
 mod packet;
@@ -47,11 +53,15 @@ mod problem;
 mod reader;
 mod report;
 mod search;
+mod signal;
 mod stamp;
+mod stream_set;
 mod tcp;
 
+pub use block::{Block, SeenField, Side};
+pub use call::{Call, Ending, ErrorCode, GoAway, GrpcStatus, Reset};
 pub use container::sniff;
-pub use event::{Block, Event, SeenField, Side};
+pub use event::Event;
 pub use options::{Limit, Options};
 pub use problem::{Cause, Problem};
 pub use reader::Events;

@@ -17,6 +17,9 @@ pub enum Limit {
     Reorder,
     /// The connections followed at once: 16,384. The least active one is then dropped.
     Connections,
+    /// The calls that have not been given out, as estimated: 64 MiB. The oldest is then given out
+    /// unfinished.
+    Calls,
     /// What all connections hold together, as estimated: 96 MiB. One is then dropped.
     Memory,
 }
@@ -32,6 +35,7 @@ pub enum Limit {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) limits: Limits,
+    pub(crate) has_calls: bool,
 }
 
 impl Options {
@@ -39,6 +43,17 @@ impl Options {
     #[must_use]
     pub fn with_limit(mut self, limit: Limit, value: u32) -> Self {
         self.limits.0[limit as usize] = Some(value);
+        self
+    }
+
+    /// Gives an [`Event::Call`](crate::Event::Call) for each stream, in order of ending. Blocks
+    /// then come inside their [`Call`](crate::Call), except one that arrives after it was given out.
+    ///
+    /// A call that is likely to be followed by a reset waits for that for half a second of the
+    /// capture's time, or until all that the source has supplied is used up.
+    #[must_use]
+    pub fn with_calls(mut self, has_calls: bool) -> Self {
+        self.has_calls = has_calls;
         self
     }
 
@@ -65,6 +80,7 @@ impl Limits {
             // This is more than Linux lets a receive window grow to by default.
             Limit::Reorder => 8 << 20,
             Limit::Connections => 16 << 10,
+            Limit::Calls => 64 << 20,
             Limit::Memory => 96 << 20,
         })
     }

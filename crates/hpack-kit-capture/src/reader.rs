@@ -39,7 +39,7 @@ impl<R: Read> Events<R> {
             container: is_capture.then(|| Container::new(options.limits)),
             flows: Flows::new(options.limits),
             raw: (!is_capture).then(|| Connection::new(0, None, options.limits)),
-            report: Report::default(),
+            report: Report::new(options),
             packets: 0,
             failure: None,
         })
@@ -108,6 +108,7 @@ impl<R: Read> Iterator for Events<R> {
             if !self.advance() {
                 return self.failure.take().map(Err);
             }
+            self.report.is_paused = self.source.buffer().is_empty();
         }
     }
 }

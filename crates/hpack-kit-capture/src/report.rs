@@ -3,31 +3,63 @@
 
 use std::collections::VecDeque;
 
-use crate::event::{Block, Event, Side};
+use crate::block::{Block, Side};
+use crate::calls::Calls;
+use crate::event::Event;
 use crate::framing::Protocol;
 use crate::omissions::Omissions;
+use crate::options::{Limit, Options};
+use crate::signal::Signal;
 use crate::stamp::Stamp;
 
 /// How many events may queue behind a block whose sender is unknown.
 const MAX_WAITING: usize = 16;
+/// The same when signals queue too. There are a few of them to each block.
+const MAX_WAITING_WITH_SIGNALS: usize = 4 * MAX_WAITING;
 
 #[derive(Default)]
 pub(crate) struct Report {
     pub(crate) omissions: Omissions,
     /// The current packet: the one that completed the octets which are being passed up.
     pub(crate) packet: Stamp,
-    /// With a block, the end that sent it, for as long as its side may yet be learnt.
-    queue: VecDeque<(Event, Option<usize>)>,
+    /// Whether the next step has to read from the source, which may then block.
+    pub(crate) is_paused: bool,
+    /// With each entry, the end that sent it, for as long as its side may yet be learnt.
+    queue: VecDeque<(Entry, Option<usize>)>,
+    calls: Option<Calls>,
+}
+
+enum Entry {
+    Event(Event),
+    Signal(Signal),
 }
 
 impl Report {
-    pub(crate) fn push(&mut self, event: Event) {
-        self.queue.push_back((event, None));
+    pub(crate) fn new(options: &Options) -> Self {
+        let max_held = options.limit(Limit::Calls) as usize;
+        Self {
+            calls: options.has_calls.then(|| Calls::new(max_held)),
+            ..Self::default()
+        }
     }
 
-    pub(crate) fn block(&mut self, block: Block, end: usize) {
-        let undecided = (block.from == Side::Unknown).then_some(end);
-        self.queue.push_back((Event::Block(block), undecided));
+    pub(crate) fn wants_calls(&self) -> bool {
+        self.calls.is_some()
+    }
+
+    pub(crate) fn push(&mut self, event: Event) {
+        self.queue.push_back((Entry::Event(event), None));
+    }
+
+    pub(crate) fn block(&mut self, block: Block, end: Option<usize>) {
+        let undecided = end.filter(|_| block.from == Side::Unknown);
+        self.queue
+            .push_back((Entry::Event(Event::Block(block)), undecided));
+    }
+
+    pub(crate) fn signal(&mut self, signal: Signal, end: Option<usize>) {
+        let undecided = end.filter(|_| signal.from == Side::Unknown && signal.kind.needs_sender());
+        self.queue.push_back((Entry::Signal(signal), undecided));
     }
 
     pub(crate) fn name_client(&mut self, connection: u64, client: usize) {
@@ -44,21 +76,45 @@ impl Report {
     }
 
     fn decide(&mut self, connection: u64, side_of: impl Fn(usize) -> Side) {
-        for (event, undecided) in &mut self.queue {
-            if let Event::Block(block) = event
-                && block.connection == connection
+        for (entry, undecided) in &mut self.queue {
+            let (number, from) = match entry {
+                Entry::Event(Event::Block(block)) => (block.connection, &mut block.from),
+                Entry::Signal(signal) => (signal.connection, &mut signal.from),
+                Entry::Event(_) => continue,
+            };
+            if number == connection
                 && let Some(end) = undecided.take()
             {
-                block.from = side_of(end);
+                *from = side_of(end);
             }
         }
     }
 
     /// Takes the next event, unless it is still waiting.
     pub(crate) fn pop(&mut self) -> Option<Event> {
-        let is_waiting = self.queue.front()?.1.is_some() && self.queue.len() <= MAX_WAITING;
-        (!is_waiting)
-            .then(|| self.queue.pop_front())?
-            .map(|(event, _)| event)
+        let now = self.packet.time;
+        let Some(calls) = &mut self.calls else {
+            return match pop_decided(&mut self.queue, MAX_WAITING)? {
+                Entry::Event(event) => Some(event),
+                Entry::Signal(_) => None,
+            };
+        };
+        loop {
+            if let Some(event) = calls.pop_ready() {
+                return Some(event);
+            }
+            match pop_decided(&mut self.queue, MAX_WAITING_WITH_SIGNALS) {
+                Some(Entry::Event(event)) => calls.add_event(event, now),
+                Some(Entry::Signal(signal)) => calls.add_signal(signal),
+                None => return calls.pop_ended(now, self.is_paused),
+            }
+        }
     }
+}
+
+fn pop_decided(queue: &mut VecDeque<(Entry, Option<usize>)>, max_waiting: usize) -> Option<Entry> {
+    let is_waiting = queue.front()?.1.is_some() && queue.len() <= max_waiting;
+    (!is_waiting)
+        .then(|| queue.pop_front())?
+        .map(|(entry, _)| entry)
 }

@@ -6,7 +6,7 @@
 
 use hpack_kit::{PartialField, TolerantDecoder};
 
-use crate::frame::{CONTINUATION, END_HEADERS, HEADER_LENGTH, Header};
+use crate::frame::{CONTINUATION, END_HEADERS, HEADER_LENGTH, Header, USUAL_LENGTH};
 
 /// A candidate that is still undecided after this many octets is dropped.
 const WINDOW: usize = 256 * 1024;
@@ -14,8 +14,8 @@ const MAX_CANDIDATES: usize = 64;
 const CONVINCING_FRAMES: usize = 4;
 /// Neighbouring frames mostly have streams that differ by less.
 const NEAR_STREAMS: u32 = 256;
-/// The default limit on a frame's payload, which most senders keep to.
-const USUAL_LENGTH: usize = 16 * 1024;
+/// A candidate is dropped if more neutral frames than this follow it, which bounds the work.
+const MAX_NEUTRAL_FRAMES: usize = 64;
 /// Each octet received pays for decoding this many on trial, which keeps the search linear.
 const DECODING_BUDGET: usize = 8;
 
@@ -39,12 +39,21 @@ pub(crate) struct Search {
     /// Where the latest segment starts.
     segment_start: Option<usize>,
     budget_left: usize,
+    /// Where a boundary is expected, until the scan gets there.
+    expected: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
 struct Candidate {
     start: usize,
     starts_segment: bool,
+    is_expected: bool,
+}
+
+pub(crate) struct Found {
+    /// The octets from the boundary on.
+    pub(crate) frames: Vec<u8>,
+    pub(crate) is_expected: bool,
 }
 
 enum Verdict {
@@ -54,12 +63,20 @@ enum Verdict {
 }
 
 impl Search {
+    /// A search that needs less evidence for a boundary after `offset` octets.
+    pub(crate) fn expecting(offset: usize) -> Self {
+        Self {
+            expected: Some(offset),
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn held(&self) -> usize {
         self.buffer.capacity()
     }
 
     /// Gives the octets from a frame boundary on, once one is found.
-    pub(crate) fn push(&mut self, data: &[u8], edge: Edge) -> Option<Vec<u8>> {
+    pub(crate) fn push(&mut self, data: &[u8], edge: Edge) -> Option<Found> {
         if edge == Edge::Segment {
             self.segment_start = Some(self.buffer.len());
         }
@@ -73,7 +90,10 @@ impl Search {
         while let Some(candidate) = earlier.next().or_else(|| self.scan()) {
             match self.judge(candidate, edge) {
                 Verdict::Accepted if !is_waiting => {
-                    return Some(self.buffer.split_off(candidate.start));
+                    return Some(Found {
+                        frames: self.buffer.split_off(candidate.start),
+                        is_expected: candidate.is_expected,
+                    });
                 }
                 Verdict::Rejected => {}
                 Verdict::Accepted | Verdict::Undecided => {
@@ -93,11 +113,16 @@ impl Search {
             self.scanned += 1;
             let starts_segment = self.segment_start == Some(start);
             // Binary data passes for other frames too easily, and passing over them loses nothing.
-            let is_eligible = starts_segment || opens_block(header);
-            if is_eligible && header.is_plausible() && header.length < WINDOW {
+            // CONTINUATION there would mean that the gap hid the start of a block.
+            let is_expected = self.expected.take_if(|offset| *offset == start).is_some()
+                && header.kind != CONTINUATION;
+            let is_eligible = is_expected || starts_segment || opens_block(header);
+            let fits = header.is_plausible() || (is_expected && header.is_neutral());
+            if is_eligible && fits && header.length < WINDOW {
                 return Some(Candidate {
                     start,
                     starts_segment,
+                    is_expected,
                 });
             }
         }
@@ -114,19 +139,28 @@ impl Search {
     fn is_likely(&self, candidate: Candidate, edge: Edge) -> bool {
         let header = Header::parse(&self.buffer[candidate.start..]);
         edge != Edge::Final
-            && (candidate.starts_segment || edge == Edge::Arbitrary)
+            && (candidate.starts_segment || candidate.is_expected || edge == Edge::Arbitrary)
             && header.is_some_and(|header| header.length <= USUAL_LENGTH)
     }
 
     fn judge(&mut self, candidate: Candidate, edge: Edge) -> Verdict {
         let mut rest = &self.buffer[candidate.start..];
         let mut frames = Vec::<(Header, &[u8])>::new();
+        let mut neutral_frames = 0;
         while frames.len() < CONVINCING_FRAMES
             && let Some(header) = Header::parse(rest)
         {
             let follows = |&(last, _): &(Header, _)| may_follow(last, header);
-            if !header.is_plausible() || !frames.last().is_none_or(follows) {
+            let is_neutral = header.is_neutral() && neutral_frames < MAX_NEUTRAL_FRAMES;
+            if !(header.is_plausible() || is_neutral) || !frames.last().is_none_or(follows) {
                 return Verdict::Rejected;
+            }
+            if is_neutral {
+                let Some(next) = rest.get(HEADER_LENGTH + header.length..) else {
+                    return Verdict::Undecided;
+                };
+                (rest, neutral_frames) = (next, neutral_frames + 1);
+                continue;
             }
             let Some((payload, next)) = rest[HEADER_LENGTH..].split_at_checked(header.length)
             else {
@@ -135,7 +169,7 @@ impl Search {
             frames.push((header, payload));
             rest = next;
         }
-        if !leads_to_its_block(&frames) {
+        if !candidate.is_expected && !leads_to_its_block(&frames) {
             return Verdict::Rejected;
         }
         if !is_convincing(&frames, rest, candidate, edge) {
@@ -168,6 +202,7 @@ impl Search {
         self.buffer = self.buffer.split_off(unneeded);
         self.scanned -= unneeded;
         self.segment_start = None;
+        self.expected = self.expected.map(|offset| offset - unneeded);
         for candidate in &mut self.candidates {
             candidate.start -= unneeded;
         }
@@ -197,6 +232,10 @@ fn is_convincing(
     edge: Edge,
 ) -> bool {
     let ends_segment = edge != Edge::Arbitrary && rest.is_empty();
+    let is_run = frames.len() == CONVINCING_FRAMES || (ends_segment && !frames.is_empty());
+    if candidate.is_expected && is_run {
+        return true;
+    }
     let blocks = frames.iter().filter(|frame| opens_block(frame.0)).count();
     if blocks == 0 {
         return ends_segment && frames.len() > 1;

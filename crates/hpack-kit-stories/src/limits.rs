@@ -34,6 +34,7 @@ limits! {
     Reorder "reorder" "TCP segments that wait for a missing one",
     Connections "connections" "the number of connections followed at once",
     Capture "capture" "what is held for all connections of a capture",
+    Calls "calls" "what `inspect --calls` holds of calls that are open",
     Block "block" "an encoded header block",
     Inflated "inflated" "a HeaderDiff block after Deflate is undone",
     Names "names" "the number of names that HeaderDiff adds",
@@ -42,12 +43,13 @@ limits! {
 }
 
 /// The limits that a capture's reader enforces, and its names for them.
-const OF_CAPTURES: [(Limit, capture::Limit); 6] = [
+const OF_CAPTURES: [(Limit, capture::Limit); 7] = [
     (Limit::Table, capture::Limit::Table),
     (Limit::Packet, capture::Limit::Packet),
     (Limit::Reorder, capture::Limit::Reorder),
     (Limit::Connections, capture::Limit::Connections),
     (Limit::Capture, capture::Limit::Memory),
+    (Limit::Calls, capture::Limit::Calls),
     (Limit::Block, capture::Limit::Block),
 ];
 

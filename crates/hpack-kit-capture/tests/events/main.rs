@@ -1,6 +1,8 @@
 //! Captures made in code, read through the public API.
 
+mod calls;
 mod http2;
+mod losses;
 mod midway;
 mod packets;
 mod times;
