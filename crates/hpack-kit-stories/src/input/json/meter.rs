@@ -2,10 +2,10 @@
 //!
 //! serde_json buffers a string of any length, and has no depth limit in the values that it skips.
 //! So its input passes through a [`Meter`], which is also an argument of every function that reads
-//! a value. The stream hands over one octet at a time, so the meter is always where the parser is.
+//! a value. The stream never hands over more than one token, so the meter is at the parser's token.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Bytes, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use crate::Error;
 use crate::limits::{Limit, Limits};
@@ -42,13 +42,11 @@ impl Meter {
 
     /// Passes JSON through, up to where it breaks a limit.
     pub(super) fn stream(&self, source: impl Read) -> impl Read {
-        Metered {
-            source: BufReader::new(source).bytes(),
+        BufReader::new(Metered {
+            source: BufReader::new(source),
             meter: self,
-            depth: 0,
-            string_length: None,
-            is_escaped: false,
-        }
+            position: Position::default(),
+        })
     }
 
     pub(super) fn with_strings<T>(&self, strings: Strings, parse: impl FnOnce() -> T) -> T {
@@ -67,16 +65,20 @@ impl Meter {
 }
 
 struct Metered<'a, R> {
-    source: Bytes<BufReader<R>>,
+    source: BufReader<R>,
     meter: &'a Meter,
+    position: Position,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Position {
     depth: usize,
     /// The length so far of the string that is open, as it is written.
     string_length: Option<usize>,
     is_escaped: bool,
 }
 
-impl<R> Metered<'_, R> {
-    #[inline]
+impl Position {
     fn count(&mut self, octet: u8) {
         match (&mut self.string_length, octet) {
             (Some(_), b'"') if !self.is_escaped => self.string_length = None,
@@ -91,10 +93,9 @@ impl<R> Metered<'_, R> {
         }
     }
 
-    #[inline]
-    fn check(&self) -> Result<(), Error> {
-        let limits = &self.meter.limits;
-        match (self.string_length, self.meter.strings.get()) {
+    fn check(&self, meter: &Meter) -> Result<(), Error> {
+        let limits = &meter.limits;
+        match (self.string_length, meter.strings.get()) {
             (None, _) => limits.check(Limit::Depth, self.depth, "JSON is nested deeper than"),
             (Some(length), Strings::Kept) => {
                 limits.check(Limit::String, length, "a JSON string is longer than")
@@ -108,18 +109,26 @@ impl<R> Metered<'_, R> {
 }
 
 impl<R: Read> Read for Metered<'_, R> {
-    #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.check().map_err(io::Error::other)?;
-        let Some((slot, octet)) = buffer
-            .first_mut()
-            .and_then(|slot| Some((slot, self.source.next()?)))
-        else {
-            return Ok(0);
-        };
-        *slot = octet?;
-        self.meter.last_octet.set(*slot);
-        self.count(*slot);
-        Ok(1)
+        let mut position = self.position;
+        position.check(self.meter).map_err(io::Error::other)?;
+        let too_long = (self.meter.limits.get(Limit::String) as usize).saturating_add(1);
+        let text = self.source.fill_buf()?;
+        let text = &text[..text.len().min(buffer.len())];
+        // Whitespace and the inside of a string go in one piece, up to where a check is due.
+        let last = text.iter().position(|&octet| {
+            position.count(octet);
+            match position.string_length {
+                Some(length) => length == 0 || length == too_long || length == MAX_KEYWORD,
+                None => !octet.is_ascii_whitespace(),
+            }
+        });
+        let piece = &text[..last.map_or(text.len(), |last| last + 1)];
+        let length = piece.len();
+        buffer[..length].copy_from_slice(piece);
+        self.meter.last_octet.set(*piece.last().unwrap_or(&0));
+        self.source.consume(length);
+        self.position = position;
+        Ok(length)
     }
 }
