@@ -1,60 +1,32 @@
 //! The packets of a pcap or pcapng file, each as soon as its last octet has come.
 
-use std::io::{self, Chain, Cursor, Read};
+use std::io::{self, Read};
 use std::time::Duration;
 
 use pcap_parser::traits::PcapNGPacketBlock;
-use pcap_parser::{Block, InterfaceDescriptionBlock, Linktype};
+use pcap_parser::{Block, InterfaceDescriptionBlock};
 
 use crate::options::{Limit, Limits};
+use crate::packet::Packet;
 use crate::problem::{Cause, Problem};
 use crate::stamp::{Clock, Stamp};
 
 const PCAPNG: [u8; 4] = [0x0a, 0x0d, 0x0d, 0x0a];
-/// The first octets of a capture. Those of pcap stand for microseconds or nanoseconds, in either byte order.
-const MAGICS: [[u8; 4]; 5] = [
-    PCAPNG,
-    [0xa1, 0xb2, 0xc3, 0xd4],
-    [0xd4, 0xc3, 0xb2, 0xa1],
-    [0xa1, 0xb2, 0x3c, 0x4d],
-    [0x4d, 0x3c, 0xb2, 0xa1],
-];
+const PCAP_NANOSECONDS: usize = 0xa1b2_3c4d;
+/// Some Linux tools write this "modified" pcap, whose records have 8 more octets of header.
+const PCAP_MODIFIED: usize = 0xa1b2_cd34;
 const PCAP_HEADER: usize = 24;
 const PCAP_RECORD_HEADER: usize = 16;
 const SMALLEST_BLOCK: usize = 12;
 /// Interface description, simple packet and enhanced packet.
-const BLOCKS_READ: [usize; 3] = [1, 3, 6];
+const BLOCKS_READ: [usize; 3] = [1, 3, ENHANCED_PACKET];
+const ENHANCED_PACKET: usize = 6;
+const OBSOLETE_PACKET: usize = 2;
 /// Journal entries and custom blocks hold no packet, but Wireshark gives them a number.
 const BLOCKS_NUMBERED: [usize; 3] = [9, 0xbad, 0x4000_0bad];
 const MAX_INTERFACES: usize = 1 << 16;
 
-type OnPacket<'a> = &'a mut dyn FnMut(Linktype, &[u8], Stamp);
-pub(crate) type Sniffed<R> = Chain<Cursor<Vec<u8>>, R>;
-
-/// Tells whether an input is a packet capture, and gives the whole input back. It waits for no
-/// octet that it does not need, so the input may be a terminal.
-///
-/// ```
-/// let (is_capture, input) = hpack_kit_capture::sniff(&b"accept: */*"[..])?;
-/// assert!(!is_capture);
-/// assert_eq!(std::io::read_to_string(input)?, "accept: */*");
-/// # Ok::<(), std::io::Error>(())
-/// ```
-pub fn sniff(source: impl Read) -> io::Result<(bool, impl Read)> {
-    read_magic(source)
-}
-
-pub(crate) fn read_magic<R: Read>(mut source: R) -> io::Result<(bool, Sniffed<R>)> {
-    let mut start = Vec::new();
-    let is_capture = loop {
-        match MAGICS.iter().find(|magic| magic.starts_with(&start)) {
-            Some(magic) if magic.len() == start.len() => break true,
-            Some(_) if append(&mut source, &mut start, 1)? => {}
-            _ => break false,
-        }
-    };
-    Ok((is_capture, Cursor::new(start).chain(source)))
-}
+type OnPacket<'a> = &'a mut dyn FnMut(&Packet<'_>);
 
 /// Appends `length` octets, and tells whether there were that many.
 fn append(source: &mut dyn Read, buffer: &mut Vec<u8>, length: usize) -> io::Result<bool> {
@@ -68,12 +40,13 @@ pub(crate) struct Container {
     /// Where `record` starts in the file.
     offset: u64,
     is_big_endian: bool,
-    has_nanoseconds: bool,
-    last_number: u64,
+    /// The number of the last packet, which goes on from one file of a capture to the next.
+    pub(crate) last_number: u64,
     /// The link type of a pcap file, once its header is read.
-    pcap_link: Option<Linktype>,
+    pcap_link: Option<u32>,
+    pcap_magic: usize,
     /// The link type, snap length and clock of each interface of a pcapng section.
-    interfaces: Vec<(Linktype, u32, Clock)>,
+    interfaces: Vec<(u32, u32, Clock)>,
 }
 
 impl Container {
@@ -101,18 +74,9 @@ impl Container {
             return Ok(false);
         }
         if let Some(link) = self.pcap_link {
-            self.extend_to(PCAP_RECORD_HEADER, source)?;
-            self.extend_to(self.word(8).saturating_add(PCAP_RECORD_HEADER), source)?;
-            let unit = if self.has_nanoseconds { 1 } else { 1000 };
-            let time = Duration::from_secs(self.word(0) as u64)
-                + Duration::from_nanos(self.word(4) as u64 * unit);
-            self.last_number += 1;
-            on_packet(
-                link,
-                &self.record[PCAP_RECORD_HEADER..],
-                self.stamp(Some(time)),
-            );
-            return Ok(true);
+            return self
+                .read_pcap_record(link, source, on_packet)
+                .map(|()| true);
         }
         self.extend_to(SMALLEST_BLOCK, source)?;
         if self.record.starts_with(&PCAPNG) {
@@ -120,16 +84,40 @@ impl Container {
             self.interfaces.clear();
         } else if self.offset == 0 {
             self.extend_to(PCAP_HEADER, source)?;
-            let (_, header) =
-                pcap_parser::parse_pcap_header(&self.record).map_err(|_| damaged())?;
-            self.is_big_endian = header.is_bigendian();
-            self.has_nanoseconds = header.is_nanosecond_precision();
+            self.is_big_endian = self.record[0] == 0xa1;
+            self.pcap_magic = self.word(0);
             // The upper bits describe a frame check sequence.
-            self.pcap_link = Some(Linktype(header.network.0 & 0xffff));
+            self.pcap_link = Some(self.word(20) as u32 & 0xffff);
             return Ok(true);
         }
         self.extend_to(self.word(4), source)?;
         self.take_pcapng_block(on_packet).map(|()| true)
+    }
+
+    fn read_pcap_record(
+        &mut self,
+        link: u32,
+        source: &mut dyn Read,
+        on_packet: OnPacket<'_>,
+    ) -> Result<(), Problem> {
+        let header = PCAP_RECORD_HEADER
+            + if self.pcap_magic == PCAP_MODIFIED {
+                8
+            } else {
+                0
+            };
+        self.extend_to(header, source)?;
+        self.extend_to(self.word(8).saturating_add(header), source)?;
+        let unit = if self.pcap_magic == PCAP_NANOSECONDS {
+            1
+        } else {
+            1000
+        };
+        let time = Duration::from_secs(self.word(0) as u64)
+            + Duration::from_nanos(self.word(4) as u64 * unit);
+        self.last_number += 1;
+        on_packet(&self.packet(link, &self.record[header..], self.word(12), Some(time)));
+        Ok(())
     }
 
     fn take_pcapng_block(&mut self, on_packet: OnPacket<'_>) -> Result<(), Problem> {
@@ -137,6 +125,9 @@ impl Container {
             return Err(damaged());
         }
         self.last_number += u64::from(BLOCKS_NUMBERED.contains(&self.word(0)));
+        if self.word(0) == OBSOLETE_PACKET {
+            self.upgrade_packet_block();
+        }
         if !BLOCKS_READ.contains(&self.word(0)) {
             return Ok(());
         }
@@ -146,17 +137,22 @@ impl Container {
             pcap_parser::parse_block_le(&self.record)
         };
         let (_, block) = parsed.map_err(|_| damaged())?;
-        let (interface, mut data, ticks) = match &block {
+        let (interface, mut data, length, ticks) = match &block {
             Block::InterfaceDescription(new) if self.interfaces.len() < MAX_INTERFACES => {
                 self.interfaces
-                    .push((new.linktype, new.snaplen, self.clock_of(new)));
+                    .push((new.linktype.0 as u32, new.snaplen, self.clock_of(new)));
                 return Ok(());
             }
             Block::EnhancedPacket(packet) => {
                 let ticks = u64::from(packet.ts_high) << 32 | u64::from(packet.ts_low);
-                (packet.if_id as usize, packet.packet_data(), Some(ticks))
+                (
+                    packet.if_id as usize,
+                    packet.packet_data(),
+                    packet.origlen,
+                    Some(ticks),
+                )
             }
-            Block::SimplePacket(packet) => (0, packet.packet_data(), None),
+            Block::SimplePacket(packet) => (0, packet.packet_data(), packet.origlen, None),
             _ => return Ok(()),
         };
         let &(link, snap_length, clock) = self.interfaces.get(interface).ok_or_else(damaged)?;
@@ -164,18 +160,41 @@ impl Container {
         if matches!(block, Block::SimplePacket(_)) && snap_length > 0 {
             data = data.get(..snap_length as usize).unwrap_or(data);
         }
+        let time = ticks.and_then(|ticks| clock.time(ticks));
         self.last_number += 1;
-        on_packet(
-            link,
-            data,
-            self.stamp(ticks.and_then(|ticks| clock.time(ticks))),
-        );
+        on_packet(&self.packet(link, data, length as usize, time));
         Ok(())
     }
 
-    fn stamp(&self, time: Option<Duration>) -> Stamp {
+    /// The obsolete packet block differs from the enhanced one only in its third word, where the
+    /// interface has 16 bits and a count of drops has the rest.
+    fn upgrade_packet_block(&mut self) {
+        if self.is_big_endian {
+            self.record[3] = ENHANCED_PACKET as u8;
+            self.record.copy_within(8..10, 10);
+            self.record[8..10].fill(0);
+        } else {
+            self.record[0] = ENHANCED_PACKET as u8;
+            self.record[10..12].fill(0);
+        }
+    }
+
+    /// `length` is that of the packet as it was sent.
+    fn packet<'a>(
+        &self,
+        link: u32,
+        data: &'a [u8],
+        length: usize,
+        time: Option<Duration>,
+    ) -> Packet<'a> {
         let number = Some(self.last_number);
-        Stamp { number, time }
+        Packet {
+            link,
+            data,
+            missing: length.saturating_sub(data.len()),
+            is_big_endian: self.is_big_endian,
+            stamp: Stamp { number, time },
+        }
     }
 
     fn clock_of(&self, interface: &InterfaceDescriptionBlock<'_>) -> Clock {

@@ -1,9 +1,11 @@
 //! Sorts segments into connections, and bounds how many are followed and what they hold.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::connection::Connection;
+use crate::directory::Directory;
 use crate::event::Event;
+use crate::frame::PREFACE;
 use crate::options::{Limit, Limits};
 use crate::packet::{Ends, Segment};
 use crate::problem::Cause;
@@ -14,7 +16,7 @@ use crate::tcp::Reassembler;
 #[derive(Default)]
 pub(crate) struct Flows {
     limits: Limits,
-    numbers: HashMap<Ends, u64>,
+    directory: Directory,
     flows: BTreeMap<u64, Box<Flow>>,
     /// The order in which connections are dropped at a limit.
     ranks: BTreeSet<Rank>,
@@ -41,15 +43,15 @@ impl Flows {
     }
 
     pub(crate) fn add(&mut self, segment: &Segment<'_>, report: &mut Report) {
-        let mut ends = [segment.source, segment.destination];
-        ends.sort();
-        let end = usize::from(ends[0] != segment.source);
-        if let Some(&number) = self.numbers.get(&ends)
-            && self.flows[&number].is_superseded_by(end, segment)
+        let (ends, end) = (segment.ends, segment.from);
+        let mut known = self.directory.find(segment);
+        if let Some(number) =
+            known.take_if(|number| self.flows[number].is_superseded_by(end, segment))
         {
             self.close(number, report);
         }
-        let number = *self.numbers.entry(ends).or_insert(self.opened);
+        let number = known.unwrap_or(self.opened);
+        self.directory.record(number, segment);
         self.opened = self.opened.max(number + 1);
         let flow = self.flows.entry(number);
         let flow = flow.or_insert_with(|| Box::new(Flow::new(number, ends, self.limits)));
@@ -100,7 +102,7 @@ impl Flows {
 
     fn close(&mut self, number: u64, report: &mut Report) {
         if let Some(mut flow) = self.flows.remove(&number) {
-            self.numbers.remove(&flow.ends);
+            self.directory.remove(number);
             self.ranks.remove(&flow.rank);
             self.held -= flow.held;
             let current = report.packet;
@@ -117,7 +119,6 @@ impl Flows {
 }
 
 struct Flow {
-    ends: Ends,
     streams: [Reassembler; 2],
     has_finished: [bool; 2],
     /// Each end's FIN or reset (`true`), until the segments before it have been passed on.
@@ -130,7 +131,6 @@ struct Flow {
 impl Flow {
     fn new(number: u64, ends: Ends, limits: Limits) -> Self {
         Self {
-            ends,
             streams: Default::default(),
             has_finished: [false; 2],
             closes: [None; 2],
@@ -147,42 +147,56 @@ impl Flow {
 
     /// Whether the segment belongs to a later connection between the same ports.
     fn is_superseded_by(&self, end: usize, segment: &Segment<'_>) -> bool {
-        let (tcp, stream) = (&segment.tcp, &self.streams[end]);
-        let sequence = tcp.sequence_number();
-        if tcp.syn() {
+        let stream = &self.streams[end];
+        let Some(sequence) = segment.sequence else {
+            return stream.origin().is_some() && segment.payload.starts_with(PREFACE);
+        };
+        if segment.syn {
             let is_other = |origin| origin != sequence.wrapping_add(1);
-            return stream.origin().is_some_and(is_other) || !(self.rank.is_open || tcp.ack());
+            return stream.origin().is_some_and(is_other)
+                || !(self.rank.is_open || segment.acknowledgment.is_some());
         }
         let fits =
             stream.could_hold(sequence) && (self.rank.is_open || stream.has_reached(sequence));
-        !(fits || tcp.rst() || tcp.payload().is_empty())
+        !(fits || segment.rst || segment.payload.is_empty())
     }
 
     fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
-        let (tcp, peer, connection) = (&segment.tcp, 1 - end, &mut self.connection);
+        let (peer, connection) = (1 - end, &mut self.connection);
         let current = report.packet;
-        if tcp.rst() || tcp.fin() {
-            self.closes[end] = Some((tcp.rst(), current));
+        if segment.rst || segment.fin {
+            self.closes[end] = Some((segment.rst, current));
         }
-        if tcp.rst() {
+        if segment.rst {
             self.has_finished = [true; 2];
             return;
         }
-        let sequence = tcp.sequence_number().wrapping_add(tcp.syn().into());
-        if tcp.syn() {
+        let sequence = match segment.sequence {
+            Some(sequence) => sequence.wrapping_add(segment.syn.into()),
+            None => self.streams[end].end_sequence(),
+        };
+        if segment.syn {
             self.streams[end].start_at(sequence);
-            connection.see_syn(end, if tcp.ack() { peer } else { end }, report);
+            connection.see_syn(
+                end,
+                if segment.acknowledgment.is_some() {
+                    peer
+                } else {
+                    end
+                },
+                report,
+            );
         }
-        if tcp.ack() {
-            self.streams[peer].acknowledge(tcp.acknowledgment_number(), &mut |chunk, stamp| {
+        if let Some(acknowledgment) = segment.acknowledgment {
+            self.streams[peer].acknowledge(acknowledgment, &mut |chunk, stamp| {
                 report.packet = stamp;
                 connection.receive(peer, chunk, report);
             });
         }
-        if tcp.fin() || tcp.payload().len() + segment.missing > 0 {
+        if segment.fin || segment.length() > 0 {
             self.streams[end].add(
                 sequence,
-                tcp.payload(),
+                segment.payload,
                 segment.missing,
                 current,
                 &mut |chunk, stamp| {
@@ -191,7 +205,7 @@ impl Flow {
                 },
             );
         }
-        self.has_finished[end] |= tcp.fin();
+        self.has_finished[end] |= segment.fin;
         self.shrink_to(max_waiting, report);
         report.packet = current;
     }

@@ -33,14 +33,16 @@
 
 #![forbid(unsafe_code)]
 
-// Each layer feeds the next: `container`, `packet`, `flows` with `tcp`, `framing` with `search`,
-// and `connection` with `blocks`. `reader` drives them, and they queue their events in `report`.
+// Each layer feeds the next: `source`, `container`, `packet`, `flows` with `directory` and `tcp`,
+// `framing` with `search`, and `connection` with `blocks`. `reader` drives them, and they queue
+// their events in `report`.
 mod block;
 mod blocks;
 mod call;
 mod calls;
 mod connection;
 mod container;
+mod directory;
 mod event;
 mod flows;
 mod frame;
@@ -54,14 +56,15 @@ mod reader;
 mod report;
 mod search;
 mod signal;
+mod source;
 mod stamp;
 mod stream_set;
 mod tcp;
 
 pub use block::{Block, SeenField, Side};
 pub use call::{Call, Ending, ErrorCode, GoAway, GrpcStatus, Reset};
-pub use container::sniff;
 pub use event::Event;
 pub use options::{Limit, Options};
 pub use problem::{Cause, Problem};
-pub use reader::Events;
+pub use reader::{Events, start_time};
+pub use source::sniff;

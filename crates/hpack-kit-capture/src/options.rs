@@ -1,6 +1,6 @@
 //! What the caller can set.
 
-/// A bound on memory. Each counts octets, except `Connections`.
+/// A bound on memory or work. Each counts octets, except `Connections` and `Tunnels`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
@@ -13,6 +13,11 @@ pub enum Limit {
     Table,
     /// A record of a pcap or pcapng file: 16 MiB. A larger one ends the reading.
     Packet,
+    /// The tunnels around one packet: 8. A packet inside more is counted and skipped.
+    Tunnels,
+    /// The IP fragments that wait for the rest of their datagrams: 8 MiB. The oldest datagram is
+    /// then dropped.
+    Fragments,
     /// The segments of one direction that wait for a missing one: 8 MiB. The hole is then a gap.
     Reorder,
     /// The connections followed at once: 16,384. The least active one is then dropped.
@@ -76,7 +81,8 @@ impl Limits {
         self.changed(limit).unwrap_or(match limit {
             Limit::List => hpack_kit::DEFAULT_MAX_LIST_SIZE,
             Limit::Block | Limit::Packet => 16 << 20,
-            Limit::Table => 8 << 20,
+            Limit::Table | Limit::Fragments => 8 << 20,
+            Limit::Tunnels => 8,
             // This is more than Linux lets a receive window grow to by default.
             Limit::Reorder => 8 << 20,
             Limit::Connections => 16 << 10,

@@ -1,16 +1,19 @@
 //! Drives the layers, one record or one read at a time.
 
+use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::time::Duration;
 
 use crate::connection::Connection;
-use crate::container::{self, Container, Sniffed};
+use crate::container::Container;
 use crate::event::Event;
 use crate::flows::Flows;
 use crate::framing::Protocol;
-use crate::options::Options;
-use crate::packet;
+use crate::options::{Limits, Options};
+use crate::packet::Dissector;
 use crate::problem::{Cause, Problem};
 use crate::report::Report;
+use crate::source::{self, Content, Source};
 use crate::tcp::Chunk;
 
 /// The events of one input, in order. See the [example](crate).
@@ -18,31 +21,69 @@ use crate::tcp::Chunk;
 /// It reads from its source only when it has no event left, so it can follow a live pipe. An `Err`
 /// is the last item, and comes after the events of all that could be read.
 pub struct Events<R> {
-    source: BufReader<Sniffed<R>>,
-    /// The file's state, for as long as a pcap or pcapng file has more records.
-    container: Option<Container>,
+    limits: Limits,
+    /// What is being read, until it ends.
+    input: Option<(BufReader<Source<R>>, Reading)>,
+    /// The name of that input, if it is a file of a rotated capture.
+    name: Option<String>,
+    later_files: VecDeque<(String, R)>,
+    dissector: Dissector,
     flows: Flows,
-    /// The one connection of an input that is no packet capture, until that input ends.
-    raw: Option<Connection>,
     report: Report,
     packets: u64,
+    /// The number of the last packet in the files that have ended.
+    last_number: u64,
     failure: Option<Problem>,
 }
 
+enum Reading {
+    Capture(Container),
+    /// An input that is no packet capture is one connection.
+    Raw(Box<Connection>, Content),
+}
+
 impl<R: Read> Events<R> {
-    /// Reads up to four octets, to tell whether `source` is pcap or pcapng. Anything else is taken
-    /// as the octets of one direction of one connection.
+    /// Reads the first few octets, to tell whether `source` is pcap or pcapng, with or without
+    /// gzip. Some other capture formats and compressions are refused by name. Anything else is
+    /// taken as the octets of one direction of one connection.
     pub fn new(source: R, options: &Options) -> Result<Self, Problem> {
-        let (is_capture, source) = container::read_magic(source)?;
-        Ok(Self {
-            source: BufReader::with_capacity(16 * 1024, source),
-            container: is_capture.then(|| Container::new(options.limits)),
+        let (content, source) = source::open(source)?;
+        let reading = match content {
+            Content::Capture => Reading::Capture(Container::new(options.limits)),
+            _ => Reading::Raw(Box::new(Connection::new(0, None, options.limits)), content),
+        };
+        let mut events = Self::rotated([], options);
+        events.input = Some((source, reading));
+        Ok(events)
+    }
+
+    /// Reads several files in turn as one capture, such as those of `tcpdump -C`. Connections and
+    /// packet numbers go on from one to the next. [`start_time`] can put them in order.
+    ///
+    /// Each file comes with a name for messages. One that is damaged, or is no capture, gives an
+    /// [`Event::Fault`], and reading goes on with the next.
+    ///
+    /// ```
+    /// use hpack_kit_capture::{Event, Events, Options};
+    ///
+    /// let files = [("a.pcap".to_owned(), &b""[..]), ("b.txt".to_owned(), b"hello")];
+    /// let mut events = Events::rotated(files, &Options::default());
+    /// let Some(Ok(Event::Fault(fault))) = events.next() else { panic!() };
+    /// assert_eq!(fault.to_string(), "b.txt: this is not pcap or pcapng");
+    /// ```
+    pub fn rotated(files: impl IntoIterator<Item = (String, R)>, options: &Options) -> Self {
+        Self {
+            limits: options.limits,
+            input: None,
+            name: None,
+            later_files: files.into_iter().collect(),
+            dissector: Dissector::new(options.limits),
             flows: Flows::new(options.limits),
-            raw: (!is_capture).then(|| Connection::new(0, None, options.limits)),
             report: Report::new(options),
             packets: 0,
+            last_number: 0,
             failure: None,
-        })
+        }
     }
 
     /// The number of packets read so far.
@@ -53,48 +94,82 @@ impl<R: Read> Events<R> {
     /// What was passed over without an event, such as TLS or UDP, with a count of each kind. It is
     /// complete once the events have ended.
     pub fn omissions(&self) -> impl Iterator<Item = Problem> {
-        self.report.omissions.problems()
+        (self.report.omissions.problems()).chain(self.dissector.skipped.problems())
     }
 
     /// Does the next step of work, and tells whether there was one.
     fn advance(&mut self) -> bool {
         let report = &mut self.report;
-        if let Some(container) = &mut self.container {
-            let outcome = container.read_record(&mut self.source, &mut |link, data, stamp| {
-                self.packets += 1;
-                report.packet = stamp;
-                match packet::parse(link, data) {
-                    Ok(segment) => self.flows.add(&segment, report),
-                    Err(reason) => *report.omissions.packets.entry(reason).or_default() += 1,
+        match &mut self.input {
+            Some((source, Reading::Capture(container))) => {
+                let outcome = container.read_record(source, &mut |packet| {
+                    self.packets += 1;
+                    report.packet = packet.stamp;
+                    (self.dissector).dissect(packet, |segment| self.flows.add(segment, report));
+                });
+                if outcome != Ok(true) {
+                    self.last_number = container.last_number;
+                    self.end_input(outcome.err());
                 }
-            });
-            if outcome != Ok(true) {
-                (self.container, self.failure) = (None, outcome.err());
             }
-        } else if let Some(connection) = &mut self.raw {
-            match self.source.fill_buf() {
+            Some((source, Reading::Raw(connection, content))) => match source.fill_buf() {
                 Ok(data @ [_, ..]) => {
                     connection.receive(0, Chunk::Data(data), report);
-                    self.source.consume(self.source.buffer().len());
+                    source.consume(source.buffer().len());
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 end => {
-                    let wrong_protocol = not_http2(connection.close(report));
-                    self.failure = end.err().map(Problem::from).or(wrong_protocol);
-                    self.raw = None;
+                    let wrong_protocol = not_http2(connection.close(report), *content);
+                    let failure = end.err().map(Problem::from).or(wrong_protocol);
+                    self.end_input(failure);
+                }
+            },
+            None => {
+                let Some((name, file)) = self.later_files.pop_front() else {
+                    self.dissector.finish();
+                    return self.flows.close_earliest(report);
+                };
+                self.name = Some(name);
+                if let Err(problem) = self.begin_file(file) {
+                    self.end_input(Some(problem));
                 }
             }
-        } else {
-            return self.flows.close_earliest(report);
         }
         true
     }
+
+    fn begin_file(&mut self, file: R) -> Result<(), Problem> {
+        let (content, mut source) = source::open(file)?;
+        if content == Content::Capture {
+            let mut container = Container::new(self.limits);
+            container.last_number = self.last_number;
+            self.input = Some((source, Reading::Capture(container)));
+        } else if !source.fill_buf()?.is_empty() {
+            // An empty file is no fault, since the newest may not have been written to yet.
+            return Err(Cause::Unsupported.with("this is not pcap or pcapng"));
+        }
+        Ok(())
+    }
+
+    fn end_input(&mut self, failure: Option<Problem>) {
+        self.input = None;
+        match (failure, &self.name) {
+            (Some(problem), Some(name)) => self.report.push(Event::Fault(problem.at(name))),
+            (failure, _) => self.failure = failure,
+        }
+    }
 }
 
-fn not_http2(protocol: Protocol) -> Option<Problem> {
-    let message = "this is not pcap or pcapng, and has no HTTP/2 frames; it looks like";
-    (!matches!(protocol, Protocol::Http2 | Protocol::Silent))
-        .then(|| Cause::Unsupported.with(format!("{message} {}", protocol.name())))
+fn not_http2(protocol: Protocol, content: Content) -> Option<Problem> {
+    let message = match (protocol, content) {
+        (Protocol::Http2 | Protocol::Silent, _) => return None,
+        (_, Content::RawOrGzip) => "this is gzip, but no capture was found in it".into(),
+        _ => format!(
+            "this is not pcap or pcapng, and has no HTTP/2 frames; it looks like {}",
+            protocol.name()
+        ),
+    };
+    Some(Cause::Unsupported.with(message))
 }
 
 impl<R: Read> Iterator for Events<R> {
@@ -108,7 +183,31 @@ impl<R: Read> Iterator for Events<R> {
             if !self.advance() {
                 return self.failure.take().map(Err);
             }
-            self.report.is_paused = self.source.buffer().is_empty();
+            self.report.is_paused =
+                (self.input.as_ref()).is_some_and(|(source, _)| source.buffer().is_empty());
         }
     }
+}
+
+/// The time of a capture's first packet since the Unix epoch, if it has one. The names of rotated
+/// files often sort in another order than their times.
+///
+/// ```
+/// let header = [0xa1b2_c3d4, 0x0002_0004, 0, 0, 65_535, 1];
+/// let record = [1_700_000_000, 0, 0, 0];
+/// let words = header.into_iter().chain(record);
+/// let pcap: Vec<u8> = words.flat_map(u32::to_be_bytes).collect();
+/// let time = hpack_kit_capture::start_time(&pcap[..]);
+/// assert_eq!(time, Some(std::time::Duration::from_secs(1_700_000_000)));
+/// ```
+pub fn start_time(source: impl Read) -> Option<Duration> {
+    let Ok((Content::Capture, mut source)) = source::open(source) else {
+        return None;
+    };
+    let (mut container, mut first) = (Container::new(Limits::default()), None);
+    while first.is_none()
+        && container.read_record(&mut source, &mut |packet| first = Some(packet.stamp)) == Ok(true)
+    {
+    }
+    first?.time
 }

@@ -59,6 +59,11 @@ impl Reassembler {
         self.next + i64::from(sequence.wrapping_sub(expected) as i32)
     }
 
+    /// The sequence number that follows all that was seen.
+    pub(crate) fn end_sequence(&self) -> u32 {
+        self.origin.unwrap_or(0).wrapping_add(self.furthest as u32)
+    }
+
     pub(crate) fn could_hold(&self, sequence: u32) -> bool {
         (-LATENESS..self.next + LARGEST_WINDOW).contains(&self.position(sequence))
     }

@@ -31,6 +31,8 @@ limits! {
     String "string" "a JSON string that is kept",
     Depth "depth" "the nesting of JSON, in levels",
     Packet "packet" "a record of a capture",
+    Tunnels "tunnels" "the number of tunnels around a packet",
+    Fragments "fragments" "IP fragments that wait for the rest of their datagrams",
     Reorder "reorder" "TCP segments that wait for a missing one",
     Connections "connections" "the number of connections followed at once",
     Capture "capture" "what is held for all connections of a capture",
@@ -43,9 +45,11 @@ limits! {
 }
 
 /// The limits that a capture's reader enforces, and its names for them.
-const OF_CAPTURES: [(Limit, capture::Limit); 7] = [
+const OF_CAPTURES: [(Limit, capture::Limit); 9] = [
     (Limit::Table, capture::Limit::Table),
     (Limit::Packet, capture::Limit::Packet),
+    (Limit::Tunnels, capture::Limit::Tunnels),
+    (Limit::Fragments, capture::Limit::Fragments),
     (Limit::Reorder, capture::Limit::Reorder),
     (Limit::Connections, capture::Limit::Connections),
     (Limit::Capture, capture::Limit::Memory),

@@ -11,6 +11,7 @@ pub mod model;
 pub mod nghttp2;
 #[cfg(feature = "outside")]
 pub mod outside;
+pub mod tunnels;
 
 use hpack_kit::{AsField, Indexing, OwnedField};
 

@@ -1,11 +1,14 @@
 //! Captures made in code, read through the public API.
 
 mod calls;
+mod files;
+mod fragments;
 mod http2;
 mod losses;
 mod midway;
 mod packets;
 mod times;
+mod tunnels;
 
 use hpack_kit_capture::{Cause, Event, Events, Limit, Options, SeenField};
 use hpack_kit_testkit::captures::{CLIENT, Talk, headers, line};

@@ -12,10 +12,22 @@ use crate::Error;
 const CHUNK_LENGTH: usize = 32 << 10;
 
 /// The first octets of files that are given by mistake, and what to say about them.
-const NOT_TEXT: [(&[u8], &str); 4] = [
+const NOT_TEXT: [(&[u8], &str); 7] = [
     (b"\xff\xfe\0\0", "this is UTF-32; save it as UTF-8"),
     (b"\0\0\xfe\xff", "this is UTF-32; save it as UTF-8"),
     (b"\x1f\x8b", "this is a gzip file; unpack it first"),
+    (
+        b"\x28\xb5\x2f\xfd",
+        "this is a zstd file; unpack it with `zstd -dc FILE`",
+    ),
+    (
+        b"\x04\x22\x4d\x18",
+        "this is an lz4 file; unpack it with `lz4 -dc FILE`",
+    ),
+    (
+        b"\xfd7zX",
+        "this is an xz file; unpack it with `xz -dc FILE`",
+    ),
     (b"PK\x03\x04", "this is a zip file; unpack it first"),
 ];
 
