@@ -61,7 +61,7 @@ impl<R: Read> Events<R> {
     /// packet numbers go on from one to the next. [`start_time`] can put them in order.
     ///
     /// Each file comes with a name for messages. One that is damaged, or is no capture, gives an
-    /// [`Event::Fault`], and reading goes on with the next.
+    /// [`Event::Fault`], and reading goes on with the next. The last item is then an `Err`.
     ///
     /// ```
     /// use hpack_kit_capture::{Event, Events, Options};
@@ -153,10 +153,15 @@ impl<R: Read> Events<R> {
 
     fn end_input(&mut self, failure: Option<Problem>) {
         self.input = None;
-        match (failure, &self.name) {
-            (Some(problem), Some(name)) => self.report.push(Event::Fault(problem.at(name))),
-            (failure, _) => self.failure = failure,
-        }
+        let Some(problem) = failure else { return };
+        self.failure = Some(match &self.name {
+            Some(name) => {
+                let cause = problem.cause();
+                self.report.push(Event::Fault(problem.at(name)));
+                cause.with("not every file could be read to its end")
+            }
+            None => problem,
+        });
     }
 }
 

@@ -10,7 +10,7 @@ use hpack_kit_stories::story::{Case, Context, Place, Settings};
 
 use crate::console::Console;
 use crate::options::Overrides;
-use crate::source::Source;
+use crate::source::{Source, open_rotated};
 
 pub(crate) const FIXED_TABLE_SIZE: &str =
     "headerdiff cannot change its table size, so it keeps the one that the connection starts with";
@@ -124,15 +124,21 @@ struct Pipeline<'a, J: Job> {
 impl<J: Job> Pipeline<'_, J> {
     fn read(&mut self, expect: Expect) -> Result<(), Error> {
         let (source, console) = (self.cursor.source, self.cursor.console);
-        let (mut reader, limits) = (source.open(console)?, self.overrides.limits());
-        let outcome = input::read(&mut reader, expect, limits, &mut |event| match event {
+        let limits = self.overrides.limits();
+        let sink = &mut |event| match event {
             Event::Story(settings) => self.enter_story(settings),
             Event::Case(case) => self.feed(case).map_err(|error| error.at(&self.cursor)),
             Event::Note(note) => {
                 console.note(format_args!("{source}: {note}"));
                 Ok(())
             }
-        });
+        };
+        let outcome = match source {
+            Source::Rotated(paths) => {
+                input::read_rotated(open_rotated(paths, console), limits, sink)
+            }
+            _ => input::read(&mut source.open(console)?, expect, limits, sink),
+        };
         outcome.and(self.end_story())
     }
 

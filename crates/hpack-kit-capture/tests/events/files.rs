@@ -164,7 +164,9 @@ fn rotated_files_read_as_one_capture() {
         let packed = gzip(&pcapng(RAW_IP, second, u32::to_be_bytes));
         let files = [("cut", &cut[..]), ("empty", b""), ("packed", &packed)];
         let files = files.map(|(name, file)| (name.to_owned(), file));
-        let found = Events::rotated(files, &Options::default()).map(Result::unwrap);
+        let mut found = Vec::from_iter(Events::rotated(files, &Options::default()));
+        assert!(found.pop().unwrap().is_err());
+        let found = found.into_iter().map(Result::unwrap);
         let (faults, rest): (Vec<_>, Vec<_>) =
             found.partition(|event| matches!(event, Event::Fault(_)));
         assert_eq!(rest, whole);

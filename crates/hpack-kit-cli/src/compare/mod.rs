@@ -76,7 +76,7 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
         faults: Vec::new(),
     };
     job.comparison.split_cookies = args.tuning.split_cookies;
-    let sources = Source::all(&args.lists.files);
+    let sources = args.lists.sources();
     let expect = args.lists.expect();
     pipeline::run(&mut job, &sources, expect, &overrides, console)?;
     // After an error, the figures would be those of a part of the input.

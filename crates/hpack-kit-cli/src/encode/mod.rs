@@ -14,7 +14,6 @@ use hpack_kit_stories::story::{self, Case};
 use crate::console::Console;
 use crate::options::{HeaderLists, Overrides, Tuning};
 use crate::pipeline::{self, Cursor, Job};
-use crate::source::Source;
 use saving::Saving;
 
 pub(crate) const EXAMPLES: &str = r"Examples:
@@ -48,7 +47,7 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
         writer: Writer::new(json.unwrap_or(Form::HexLines)),
         saving: Saving::default(),
     };
-    let (sources, expect) = (Source::all(&args.lists.files), args.lists.expect());
+    let (sources, expect) = (args.lists.sources(), args.lists.expect());
     pipeline::run(&mut job, &sources, expect, &args.overrides, console)?;
     // After an error, the figures would be those of a part of the input.
     if job.saving.blocks > 0 && !console.has_failed() {

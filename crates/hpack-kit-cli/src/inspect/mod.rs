@@ -12,7 +12,7 @@ use hpack_kit_stories::limits::with_advice;
 
 use crate::console::Console;
 use crate::options::{LimitChanges, size};
-use crate::source::Source;
+use crate::source::{Source, open_rotated};
 use render::Totals;
 
 pub(crate) const EXAMPLES: &str = "\
@@ -23,9 +23,9 @@ Examples:
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// A pcap or pcapng file, or the raw octets of one direction [default: standard input, which `-` also names]
+    /// A pcap or pcapng file, with or without gzip, or the raw octets of one direction; several files are one rotated capture [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
-    file: Option<PathBuf>,
+    files: Vec<PathBuf>,
     /// Print a line of JSON for each header block
     #[arg(long)]
     json: bool,
@@ -37,7 +37,7 @@ pub(crate) struct Options {
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let source = &Source::all(args.file.as_slice())[0];
+    let source = &Source::rotated(&args.files);
     inspect(source, args, console).map_err(|error| error.at(source))
 }
 
@@ -49,7 +49,10 @@ fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Err
     }
     console.expect_input(source.length());
     let options = args.limits.limits().for_capture(args.max_list_size);
-    let mut events = Events::new(source.open(console)?, &options).map_err(Error::input)?;
+    let mut events = match source {
+        Source::Rotated(paths) => Events::rotated(open_rotated(paths, console), &options),
+        _ => Events::new(source.open(console)?, &options).map_err(Error::input)?,
+    };
     let mut totals = Totals::default();
     while let Some(event) = events.next() {
         match event {
@@ -68,7 +71,9 @@ fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Err
             Ok(_) => {}
         }
     }
-    events.omissions().for_each(|line| console.say(line));
+    events
+        .omissions()
+        .for_each(|line| console.say(with_advice(line)));
     totals.lines().for_each(|line| console.say(line));
     Ok(())
 }

@@ -11,6 +11,7 @@ use hpack_kit_stories::input::{Expect, Kind};
 use hpack_kit_stories::limits::{Limit, Limits};
 use hpack_kit_stories::story::{Context, Settings};
 
+use crate::source::Source;
 pub(crate) use tuning::Tuning;
 pub(crate) use values::{one_of, size};
 
@@ -45,13 +46,24 @@ fn described(format: Format) -> (Format, &'static str, &'static str) {
 pub(crate) struct HeaderLists {
     /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or packet captures [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
+    files: Vec<PathBuf>,
     /// The kind of input [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(HEADER_KINDS))]
     input: Option<Kind>,
+    /// Read the files as one rotated capture, whose connections go on from file to file
+    #[arg(long, conflicts_with = "input")]
+    rotated: bool,
 }
 
 impl HeaderLists {
+    pub(crate) fn sources(&self) -> Vec<Source> {
+        if self.rotated {
+            vec![Source::rotated(&self.files)]
+        } else {
+            Source::all(&self.files)
+        }
+    }
+
     pub(crate) fn expect(&self) -> Expect {
         self.input.map_or(Expect::Headers, Expect::Exactly)
     }

@@ -7,14 +7,14 @@ use serde_json::json;
 use crate::support::{BINARY, FORMATS, Run, ok, run, through_hex};
 
 /// Runs the command; on Linux, within 512 MiB of address space.
-fn capped(args: &[&str], stdin: &str) -> Run {
+pub(crate) fn capped(args: &[&str], stdin: &(impl AsRef<[u8]> + ?Sized)) -> Run {
     if !cfg!(target_os = "linux") {
         return run(args, stdin);
     }
     let output = assert_cmd::Command::new("sh")
         .args(["-c", r#"ulimit -v 524288 && exec "$0" "$@""#, BINARY])
         .args(args)
-        .write_stdin(stdin)
+        .write_stdin(stdin.as_ref())
         .output()
         .unwrap();
     Run {

@@ -11,10 +11,24 @@ use crate::limits::{Limit, Limits, list_size, with_advice};
 use crate::quoting::count;
 use crate::story::{Case, Context, Story, never_indexed_positions};
 
-/// Holds each connection's lists until it closes, since stories cannot interleave.
 pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
     let options = limits.for_capture(limits.changed(Limit::List));
-    let mut events = Events::new(source, &options).map_err(Error::input)?;
+    let events = Events::new(source, &options).map_err(Error::input)?;
+    read_events(events, limits, sink)
+}
+
+/// Reads named files as one capture, whose connections go on from each file to the next.
+pub fn read_rotated(
+    files: Vec<(String, impl Read)>,
+    limits: Limits,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    let options = limits.for_capture(limits.changed(Limit::List));
+    read_events(Events::rotated(files, &options), limits, sink)
+}
+
+/// Holds each connection's lists until it closes, since stories cannot interleave.
+fn read_events(mut events: Events<impl Read>, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
     let mut stories = Stories::default();
     for event in &mut events {
         match event.map_err(|problem| Error::Input(with_advice(problem)))? {

@@ -29,6 +29,7 @@ use json::Accept;
 use lines::Lines;
 use start_line::Start;
 
+pub use capture::read_rotated;
 pub use event::{Event, Sink};
 pub use hex_text::looks_like_hex;
 
