@@ -166,7 +166,7 @@ impl fmt::Display for Suite {
             ("Many connections, and new ones", &self.connections),
             ("Octets and heap", &self.sizes()),
             ("Huffman modes", &self.huffman),
-            ("The limit", &self.limit),
+            ("Beside a plain copy", &self.limit),
         ] {
             write!(f, "\n## {title}\n\n{table}")?;
         }
