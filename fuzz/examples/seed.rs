@@ -11,6 +11,7 @@ use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_stories::output::Form::{HeaderText, HexLines, Json};
 use hpack_kit_stories::story::Story;
+use hpack_kit_testkit::{data, tunnels::TUNNELS};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const BLOCKS_PER_SEED: usize = 4;
@@ -69,11 +70,33 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
         save("messages", &messages::seed(settings));
     }
     save("capture_file", &captures::direction());
+    seed_wrapped_captures()?;
     for capture in [captures::pcap, captures::pcapng] {
         save(
             "capture_file",
             &capture(&captures::packets(&[0, 90, 3, 40, 0, 200]).0),
         );
+    }
+    Ok(())
+}
+
+/// Each tunnel, whole and in fragments, and the start of each recorded link type and container.
+fn seed_wrapped_captures() -> Result<(), hpack_kit_stories::Error> {
+    const SCRIPT: [u8; 4] = [0, 90, 3, 40];
+    let packets = captures::packets(&SCRIPT).0;
+    for choice in (0..=TUNNELS.len() as u8).flat_map(|tunnel| [tunnel, tunnel + 96]) {
+        save(
+            "capture_file",
+            &captures::pcap(&captures::wrap(&packets[..3], choice)),
+        );
+        save(
+            "capture_segments",
+            &[&[choice, choice / 2, 2][..], &SCRIPT].concat(),
+        );
+    }
+    for file in files_under(&data::path("captures/wrapped"))? {
+        let capture = fs::read(&file).expect("the capture can be read");
+        save("capture_file", &capture[..capture.len().min(3000)]);
     }
     Ok(())
 }

@@ -1,9 +1,12 @@
 //! The checks of `hpack-kit-capture`.
 
 use std::collections::HashSet;
+use std::io::Write;
 
+use flate2::{Compression, write::GzEncoder};
 use hpack_kit::{Encoder, OwnedField};
 use hpack_kit_capture::{Event, Events, Options, Problem, Side};
+use hpack_kit_testkit::tunnels::{TUNNELS, fragments};
 
 use crate::readers::Trickle;
 
@@ -12,11 +15,12 @@ const REQUESTS: u32 = 24;
 const SYN_SEQUENCE: u32 = u32::MAX - 200;
 const RAW_IP: u32 = 101;
 const SYN: u8 = 2;
+const GZIP: &[u8] = b"\x1f\x8b";
 
 fn collect_events(source: &mut dyn std::io::Read) -> (Vec<Event>, Result<(), Problem>) {
     let mut events = Vec::new();
-    let mut all = Events::new(source, &Options::default()).unwrap();
-    let outcome = all.try_for_each(|event| event.map(|event| events.push(event)));
+    let outcome = Events::new(source, &Options::default())
+        .and_then(|mut all| all.try_for_each(|event| event.map(|event| events.push(event))));
     (events, outcome)
 }
 
@@ -43,15 +47,25 @@ pub fn file(input: &[u8]) {
     }
     let (trickled, _) = collect_events(&mut Trickle(input, 1 + input.len() % 7));
     // In raw input, the size of the reads may change where the search for frames succeeds.
-    assert!(!has_packets || events == trickled);
+    // In damaged gzip, it may change how much is inflated before the error.
+    if has_packets && !input.starts_with(GZIP) {
+        assert_eq!(events, trickled);
+        assert_eq!(events, collect_events(&mut &gzip(input)[..]).0);
+    }
 }
 
-/// The input says which segments of a known connection are lost, cut, repeated or reordered. Every
-/// field that is still found must be right.
+/// The input says how a known connection is wrapped and split over two files, and which of its
+/// segments are lost, cut, repeated or reordered. Every field that is still found must be right.
 pub fn segments(input: &[u8]) {
-    let (packets, is_complete) = packets(input);
-    let (events, outcome) = collect_events(&mut &pcap(&packets)[..]);
-    outcome.unwrap();
+    let Some((&[inner, outer, split], script)) = input.split_first_chunk() else {
+        return;
+    };
+    let (packets, is_complete) = packets(script);
+    let packets = wrap(&wrap(&packets, inner), outer);
+    let (first, second) = packets.split_at(usize::from(split).min(packets.len()));
+    let files = [pcap(first), gzip(&pcapng(second))];
+    let files = files.iter().map(|file| (String::new(), &file[..]));
+    let events = Events::rotated(files, &Options::default()).map(Result::unwrap);
     let mut streams = Vec::new();
     for event in events {
         assert!(!matches!(event, Event::Fault(_)), "{event:?}");
@@ -65,6 +79,31 @@ pub fn segments(input: &[u8]) {
     }
     assert!(streams.is_sorted_by(|earlier, later| earlier < later));
     assert!(!is_complete || streams.len() == REQUESTS as usize);
+}
+
+/// The low five bits choose a tunnel or none, and the rest a size of fragments or none.
+pub fn wrap(packets: &[Vec<u8>], choice: u8) -> Vec<Vec<u8>> {
+    let (tunnel, size) = (
+        TUNNELS.get(usize::from(choice % 32)),
+        usize::from(choice / 32) * 24,
+    );
+    let mut wrapped = Vec::new();
+    for (packet, identification) in packets.iter().zip((0..=u16::MAX).cycle()) {
+        match tunnel.map(|(_, _, tunnel)| tunnel(packet, 1)) {
+            Some(outer) if size > 0 => {
+                wrapped.extend(fragments(&outer, identification, size).into_iter().rev())
+            }
+            outer => wrapped.push(outer.unwrap_or_else(|| packet.clone())),
+        }
+    }
+    wrapped
+}
+
+/// The octets as a gzip file.
+pub fn gzip(content: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(content).unwrap();
+    encoder.finish().unwrap()
 }
 
 fn request(stream: u32) -> [OwnedField; 3] {
