@@ -5,7 +5,7 @@ use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
 use hpack_kit::{Encoder, OwnedField};
-use hpack_kit_capture::{Event, Events, Options, Problem, Side};
+use hpack_kit_capture::{Ending, Event, Events, Limit, Options, Problem, Side};
 use hpack_kit_testkit::tunnels::{TUNNELS, fragments};
 
 use crate::readers::Trickle;
@@ -45,6 +45,8 @@ pub fn file(input: &[u8]) {
             _ => {}
         }
     }
+    let is_block = |event: &&Event| matches!(event, Event::Block(_));
+    calls(input, events.iter().filter(is_block).count());
     let (trickled, _) = collect_events(&mut Trickle(input, 1 + input.len() % 7));
     // In raw input, the size of the reads may change where the search for frames succeeds.
     // In damaged gzip, it may change how much is inflated before the error.
@@ -52,6 +54,34 @@ pub fn file(input: &[u8]) {
         assert_eq!(events, trickled);
         assert_eq!(events, collect_events(&mut &gzip(input)[..]).0);
     }
+}
+
+/// Checks that each stream gives one call, and that each block is in a call or comes by itself.
+fn calls(input: &[u8], blocks: usize) {
+    // A small limit lets short inputs reach it.
+    let limit = if input.len() % 2 == 0 { 4096 } else { u32::MAX };
+    let options = Options::default()
+        .with_limit(Limit::Calls, limit)
+        .with_calls(true);
+    let (mut streams, mut closed, mut found) = (HashSet::new(), HashSet::new(), 0);
+    for event in Events::new(input, &options).into_iter().flatten().flatten() {
+        match event {
+            Event::Block(_) => found += 1,
+            Event::Call(call) => {
+                assert!(streams.insert((call.connection, call.stream)));
+                assert!(!closed.contains(&call.connection));
+                assert!(call.ending != Ending::Reset || !call.resets.is_empty());
+                assert!(call.ending != Ending::GoAway || call.go_away.is_some());
+                assert!(call.status().is_none_or(|status| status >= 200));
+                let has_grpc = call.grpc_status().is_some() || call.grpc_message().is_some();
+                assert!(!has_grpc || call.responses().next().is_some());
+                found += call.blocks.len();
+            }
+            Event::Closed { connection, .. } => assert!(closed.insert(connection)),
+            _ => {}
+        }
+    }
+    assert_eq!(found, blocks);
 }
 
 /// The input says how a known connection is wrapped and split over two files, and which of its
@@ -77,6 +107,7 @@ pub fn segments(input: &[u8]) {
         }
         streams.push(block.stream);
     }
+    calls(&pcap(&packets), streams.len());
     assert!(streams.is_sorted_by(|earlier, later| earlier < later));
     assert!(!is_complete || streams.len() == REQUESTS as usize);
 }
@@ -133,6 +164,13 @@ pub fn direction() -> Vec<u8> {
             frame(1, 4, stream, &block);
         }
         frame(0, 1, stream, &vec![b'x'; stream as usize]);
+        match stream % 16 {
+            5 => frame(3, 0, stream, &[0, 0, 0, 8]),
+            7 => frame(4, 1, 0, b""),
+            9 => frame(0x2a, 0, 0, b"extension"),
+            15 => frame(7, 0, 0, &[0; 8]),
+            _ => {}
+        }
     }
     octets
 }

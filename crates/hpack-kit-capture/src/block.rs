@@ -71,6 +71,15 @@ pub enum Side {
 }
 
 impl Side {
+    /// `client`, `server` or `unknown`, as it displays.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Client => "client",
+            Self::Server => "server",
+            Self::Unknown => "unknown",
+        }
+    }
+
     /// The side that alone sends fields with this name in HEADERS frames.
     pub(crate) fn that_sends(name: &[u8]) -> Option<Self> {
         match name {
@@ -91,11 +100,7 @@ impl Side {
 
 impl fmt::Display for Side {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Client => "client",
-            Self::Server => "server",
-            Self::Unknown => "unknown",
-        })
+        f.write_str(self.name())
     }
 }
 

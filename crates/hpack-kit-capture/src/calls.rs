@@ -19,6 +19,8 @@ use crate::stream_set::StreamSet;
 const LINGER: Duration = Duration::from_millis(500);
 /// What a call costs beyond its blocks, with its places in the maps.
 const CALL_OVERHEAD: usize = size_of::<Call>() + 256;
+/// A real call has a handful. The bound keeps the searches through them short.
+const MAX_BLOCKS: usize = 64;
 const CANCELLED: GrpcStatus = GrpcStatus(1);
 const DEADLINE_EXCEEDED: GrpcStatus = GrpcStatus(4);
 
@@ -55,6 +57,8 @@ struct Tracked {
     serial: u64,
     cost: usize,
     is_request_open: bool,
+    /// Whether it has ended and waits for late frames.
+    lingers: bool,
 }
 
 impl Tracked {
@@ -111,10 +115,13 @@ impl Calls {
             } => {
                 let key = (connection, stream);
                 if let Some(tracked) = self.track(key, from, addresses, stamp) {
-                    // With no known sender, only a response under way makes this the server's.
-                    let is_placed =
-                        from != Side::Unknown || tracked.call.responses().next().is_some();
-                    if ends_stream && is_placed {
+                    let from = match from {
+                        // The request is the likelier to end first, and a wrong guess only delays.
+                        Side::Unknown if tracked.is_request_open => Side::Client,
+                        Side::Unknown if tracked.call.responses().next().is_none() => Side::Client,
+                        known => known,
+                    };
+                    if ends_stream {
                         self.end_stream(key, from, stamp.time);
                     }
                 }
@@ -165,7 +172,7 @@ impl Calls {
         let first = &self.calls[self.ended.front()?];
         let times = first.call.end.zip(now);
         let is_recent = times.is_none_or(|(end, now)| now.abs_diff(end) < LINGER);
-        if is_paused || !is_recent || !first.expects_more() {
+        if is_paused || !is_recent || !first.lingers {
             self.release_first();
         }
         self.pop_ready()
@@ -179,11 +186,15 @@ impl Calls {
         let Some(tracked) = self.track(key, from, block.addresses, Stamp { number, time }) else {
             return self.ready.push_back(Event::Block(block));
         };
-        let cost = block.memory();
-        tracked.cost += cost;
         tracked.is_request_open |= from == Side::Client && tracked.call.blocks.is_empty();
-        tracked.call.blocks.push(block);
-        self.held += cost;
+        if tracked.call.blocks.len() < MAX_BLOCKS {
+            let cost = block.memory();
+            tracked.cost += cost;
+            tracked.call.blocks.push(block);
+            self.held += cost;
+        } else {
+            self.ready.push_back(Event::Block(block));
+        }
         if ends_stream {
             self.end_stream(key, from, time);
         }
@@ -222,6 +233,7 @@ impl Calls {
                 serial: self.next_serial,
                 cost: CALL_OVERHEAD,
                 is_request_open: false,
+                lingers: false,
             };
             self.open.insert(self.next_serial, key);
             self.next_serial += 1;
@@ -257,6 +269,7 @@ impl Calls {
             return;
         }
         (tracked.call.ending, tracked.call.end) = (ending, time);
+        tracked.lingers = tracked.expects_more();
         let go_aways = &self.connections[&key.0].go_aways;
         let go_away = match ending {
             Ending::Complete | Ending::Reset | Ending::Limit(_) => None,

@@ -434,7 +434,18 @@ impl Peers {
                 report,
             );
         }
-        let Some(fields) = fields else { return };
+        let Some(fields) = fields else {
+            // The call still learns from the frame, as it would from DATA.
+            let (stream, ends_stream) = (block.stream, block.ends_stream);
+            return self.pass_on(
+                end,
+                Kind::Data {
+                    stream,
+                    ends_stream,
+                },
+                report,
+            );
+        };
         block.fields = fields;
         if let Some(sender) = sender {
             if self.evidence < Evidence::Fields

@@ -52,7 +52,8 @@ impl Options {
     }
 
     /// Gives an [`Event::Call`](crate::Event::Call) for each stream, in order of ending. Blocks
-    /// then come inside their [`Call`](crate::Call), except one that arrives after it was given out.
+    /// then come inside their [`Call`](crate::Call), except those that come after it was given
+    /// out, or after its first 64.
     ///
     /// A call that is likely to be followed by a reset waits for that for half a second of the
     /// capture's time, or until all that the source has supplied is used up.

@@ -11,9 +11,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that shows nothing for this long gets a progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+const OUTPUT_BUFFER: usize = 64 * 1024;
 
 pub(crate) struct Console {
     stdout: RefCell<BufWriter<StdoutLock<'static>>>,
+    /// The failure of a flush that had no caller to tell. The next print reports it.
+    output_error: Cell<Option<io::Error>>,
     stdout_is_terminal: bool,
     stderr_is_terminal: bool,
     progress: RefCell<Progress>,
@@ -24,7 +27,8 @@ pub(crate) struct Console {
 impl Console {
     pub(crate) fn new() -> Self {
         Self {
-            stdout: RefCell::new(BufWriter::new(io::stdout().lock())),
+            stdout: RefCell::new(BufWriter::with_capacity(OUTPUT_BUFFER, io::stdout().lock())),
+            output_error: Cell::new(None),
             stdout_is_terminal: io::stdout().is_terminal(),
             stderr_is_terminal: io::stderr().is_terminal(),
             progress: RefCell::new(Progress {
@@ -43,13 +47,37 @@ impl Console {
         &self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
+        self.print_before_reading(write)?;
+        self.flush()
+    }
+
+    /// Buffers results until the next read of [tracked](Self::track) input or the next message. A
+    /// pipeline sees them just as soon, and a large file takes far fewer system calls.
+    pub(crate) fn print_before_reading(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        if let Some(error) = self.output_error.take() {
+            return Err(Error::Output(error));
+        }
         if self.stdout_is_terminal {
             self.hide_progress();
         }
-        let mut stdout = self.stdout.borrow_mut();
-        write(&mut *stdout)
-            .and_then(|()| stdout.flush())
-            .map_err(Error::Output)
+        write(&mut *self.stdout.borrow_mut()).map_err(Error::Output)
+    }
+
+    pub(crate) fn flush(&self) -> Result<(), Error> {
+        self.stdout.borrow_mut().flush().map_err(Error::Output)
+    }
+
+    fn flush_pending(&self) {
+        // A message may come in the middle of a print, which has the buffer then.
+        if let Ok(mut stdout) = self.stdout.try_borrow_mut()
+            && !stdout.buffer().is_empty()
+            && let Err(error) = stdout.flush()
+        {
+            self.output_error.set(Some(error));
+        }
     }
 
     /// Whether results may be coloured.
@@ -62,6 +90,7 @@ impl Console {
     /// Writes a line to standard error.
     pub(crate) fn say(&self, message: impl Display) {
         self.hide_progress();
+        self.flush_pending();
         let line = quoting::printable(&message.to_string()) + "\n";
         // There is nowhere left to report a failure of standard error.
         let _ = io::stderr().write_all(line.as_bytes());
@@ -144,6 +173,7 @@ struct Tracked<'a, R>(R, &'a Console);
 impl<R: Read> Read for Tracked<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Self(source, console) = self;
+        console.flush_pending();
         let length = source.read(buffer)?;
         if console.stderr_is_terminal {
             console.progress.borrow_mut().advance(length as u64);

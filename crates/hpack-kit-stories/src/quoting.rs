@@ -46,6 +46,24 @@ pub(crate) fn value(octets: &[u8]) -> Cow<'_, str> {
     })
 }
 
+/// A value among others that spaces separate: bare if it is one plain word, else quoted.
+pub fn word(octets: &[u8]) -> Cow<'_, str> {
+    bare_or_quoted(octets, |text| {
+        !matches!(text, "" | "-" | syntax::UNKNOWN)
+            && !text.chars().any(|c| is_hidden(c) || c.is_whitespace())
+    })
+}
+
+/// Free text within a line, always quoted so that its end is clear.
+pub fn phrase(octets: &[u8]) -> Cow<'_, str> {
+    match bare_or_quoted(octets, |text| {
+        !text.chars().any(|c| is_hidden(c) || c == '"')
+    }) {
+        Cow::Borrowed(text) => format!("\"{text}\"").into(),
+        escaped => escaped,
+    }
+}
+
 fn bare_or_quoted(octets: &[u8], can_be_bare: impl Fn(&str) -> bool) -> Cow<'_, str> {
     match str::from_utf8(octets) {
         Ok(text) if !is_quoted(octets) && can_be_bare(text) => text.into(),

@@ -94,6 +94,17 @@ pub struct Case {
     pub error: Option<String>,
     /// Its place in the input.
     pub place: Option<Place>,
+    /// What it took on the wire, if it is from a capture.
+    pub captured: Option<Captured>,
+}
+
+/// The size of captured blocks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Captured {
+    /// Their octets, without frame headers and padding.
+    pub octets: u64,
+    /// Their fields that are unknown, and so in no header list.
+    pub unknown_fields: u64,
 }
 
 impl Case {

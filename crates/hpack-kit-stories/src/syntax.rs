@@ -19,7 +19,7 @@ pub(crate) fn name_end(line: &[u8]) -> Option<usize> {
 }
 
 /// Stands for a name or value from before the point at which decoding joined a connection.
-pub(crate) const UNKNOWN: &str = "?";
+pub const UNKNOWN: &str = "?";
 
 /// Where `part` first stands in `text`.
 pub(crate) fn find(text: &[u8], part: &[u8]) -> Option<usize> {

@@ -209,6 +209,36 @@ fn streams_joined_midway_are_calls_without_a_request() {
 }
 
 #[test]
+fn a_response_over_the_list_limit_still_ends_its_call() {
+    let mut talk = Talk::open();
+    talk.send(CLIENT, &get(1));
+    talk.send(SERVER, &frame(1, 5, 1, &[0x88; 9]));
+    let (capture, options) = (talk.pcap(), Options::default().with_limit(Limit::List, 100));
+    let mut events = Events::new(&capture[..], &options.with_calls(true)).unwrap();
+    assert!(matches!(events.next(), Some(Ok(Event::Fault(_)))));
+    assert!(
+        matches!(events.next(), Some(Ok(Event::Call(call))) if call.ending == Ending::Complete)
+    );
+}
+
+#[test]
+fn in_raw_input_the_end_of_a_request_does_not_end_its_call() {
+    let start = [
+        headers(1, b"\x83"),
+        headers(1, b"\x88"),
+        frame(0, 1, 1, b"up"),
+    ]
+    .concat();
+    for (rest, ending) in [
+        (vec![], Ending::EndOfInput),
+        (frame(0, 1, 1, b"down"), Ending::Complete),
+    ] {
+        let calls = calls_with(&[&start[..], &rest].concat(), Options::default());
+        assert_eq!(endings(&calls), [(1, ending)]);
+    }
+}
+
+#[test]
 fn the_oldest_calls_are_given_out_at_the_limit() {
     let mut talk = Talk::open();
     (1..200)

@@ -4,12 +4,14 @@ use hpack_kit::{DEFAULT_TABLE_SIZE, OwnedField};
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::quoting::count;
+use hpack_kit_stories::story::Captured;
 
 use super::baselines;
 use super::history::{History, Sample};
 use super::names::NameCosts;
 
 pub(super) const HTTP1_LABEL: &str = "HTTP/1.1 text";
+pub(super) const CAPTURED_LABEL: &str = "As captured";
 pub(super) const SPDY_LABEL: &str = "SPDY/3 Deflate";
 
 /// One format at one table size.
@@ -38,6 +40,8 @@ pub(super) struct Comparison {
     pub(super) fields: u64,
     pub(super) http1_octets: u64,
     pub(super) spdy_octets: u64,
+    /// `None` unless every block is from a capture, since all rows must count the same blocks.
+    pub(super) captured: Option<Captured>,
     pub(super) history: History,
 }
 
@@ -74,7 +78,21 @@ impl Comparison {
     }
 
     /// Counts a block that every trial has had.
-    pub(super) fn end_block(&mut self, fields: &[OwnedField], spdy_octets: u64) {
+    pub(super) fn end_block(
+        &mut self,
+        fields: &[OwnedField],
+        spdy_octets: u64,
+        captured: Option<Captured>,
+    ) {
+        let before = if self.blocks == 0 {
+            Some(Captured::default())
+        } else {
+            self.captured
+        };
+        self.captured = before.zip(captured).map(|(before, block)| Captured {
+            octets: before.octets + block.octets,
+            unknown_fields: before.unknown_fields + block.unknown_fields,
+        });
         self.blocks += 1;
         self.fields += fields.len() as u64;
         self.http1_octets += baselines::http1_octets(fields);
@@ -85,10 +103,11 @@ impl Comparison {
     pub(super) fn sample(&self) -> Sample {
         let formats = self.first_round().iter();
         let formats = formats.map(|trial| *trial.octets.as_ref().unwrap_or(&0));
+        let captured = self.captured.unwrap_or_default().octets;
         Sample {
             blocks: self.blocks,
             totals: formats
-                .chain([self.spdy_octets, self.http1_octets])
+                .chain([self.spdy_octets, self.http1_octets, captured])
                 .collect(),
         }
     }

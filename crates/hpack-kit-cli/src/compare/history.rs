@@ -5,7 +5,8 @@ const MAX_SAMPLES: usize = 512;
 
 pub(super) struct Sample {
     pub(super) blocks: u64,
-    /// The octets so far of each format at the first table size, of SPDY, and of HTTP/1.1.
+    /// The octets so far of each format at the first table size, of SPDY, of HTTP/1.1, and as
+    /// captured.
     pub(super) totals: Vec<u64>,
 }
 

@@ -13,7 +13,7 @@ pub(super) fn write(out: &mut dyn Write, comparison: &Comparison) -> io::Result<
     let names = comparison.names.ranking();
     let names = names
         .map(|(name, cost)| json!({"name": name, "fields": cost.fields, "bytes": cost.octets}));
-    let object = json!({
+    let mut object = json!({
         "stories": comparison.stories,
         "blocks": comparison.blocks,
         "fields": comparison.fields,
@@ -28,6 +28,10 @@ pub(super) fn write(out: &mut dyn Write, comparison: &Comparison) -> io::Result<
         "names": Value::from_iter(names),
         "names_are_exact": !comparison.names.is_approximate,
     });
+    if let Some(captured) = comparison.captured {
+        object["captured"] =
+            json!({"bytes": captured.octets, "unknown_fields": captured.unknown_fields});
+    }
     write_json(out, &object)?;
     writeln!(out)
 }

@@ -167,7 +167,8 @@ impl Job for Compare<'_> {
         }
         // The baselines get whole cookies, as HTTP/1.1 and SPDY send them.
         let spdy_octets = ends.spdy.compress(&fields)?;
-        self.comparison.end_block(&fields, spdy_octets);
+        self.comparison
+            .end_block(&fields, spdy_octets, case.captured);
         Ok(())
     }
 }

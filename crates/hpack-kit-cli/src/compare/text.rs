@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use hpack_kit_stories::quoting::count;
 use indicatif::HumanCount;
 
-use super::comparison::{Comparison, HTTP1_LABEL, SPDY_LABEL, Trial, percent};
+use super::comparison::{CAPTURED_LABEL, Comparison, HTTP1_LABEL, SPDY_LABEL, Trial, percent};
 use super::names::Cost;
 
 const WIDTH: usize = 80;
@@ -20,6 +21,16 @@ pub(super) fn write(out: &mut dyn Write, comparison: &Comparison) -> io::Result<
     size_heading(out, "Baselines")?;
     size_row(out, comparison, HTTP1_LABEL, comparison.http1_octets)?;
     size_row(out, comparison, SPDY_LABEL, comparison.spdy_octets)?;
+    if let Some(captured) = comparison.captured {
+        size_row(out, comparison, CAPTURED_LABEL, captured.octets)?;
+        if captured.unknown_fields > 0 {
+            let fields = count(captured.unknown_fields, "unknown field");
+            writeln!(
+                out,
+                "    This includes {fields}, which the other rows leave out."
+            )?;
+        }
+    }
     for round in comparison.rounds() {
         write_round(out, comparison, round)?;
     }

@@ -1,6 +1,11 @@
 //! `hpack-kit inspect`.
 
-mod render;
+mod blocks;
+mod calls;
+mod filter;
+mod time;
+mod totals;
+mod view;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -13,11 +18,13 @@ use hpack_kit_stories::limits::with_advice;
 use crate::console::Console;
 use crate::options::{LimitChanges, size};
 use crate::source::{Source, open_rotated};
-use render::Totals;
+use filter::Filter;
+use view::View;
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit inspect grpc.pcapng
+  hpack-kit inspect --calls --field 'grpc-status!=0' grpc.pcapng
   tcpdump -i lo -U -w - port 50051 | hpack-kit inspect
   hpack-kit inspect --json decrypted-direction.bin";
 
@@ -26,7 +33,10 @@ pub(crate) struct Options {
     /// A pcap or pcapng file, with or without gzip, or the raw octets of one direction; several files are one rotated capture [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Print a line of JSON for each header block
+    /// Print a line for each stream: its times, request, status and how it ended
+    #[arg(long)]
+    calls: bool,
+    /// Print a line of JSON for each header block, or for each call
     #[arg(long)]
     json: bool,
     /// The largest header list to show [default: 256K]
@@ -34,6 +44,8 @@ pub(crate) struct Options {
     max_list_size: Option<u32>,
     #[command(flatten)]
     limits: LimitChanges,
+    #[command(flatten)]
+    filter: Filter,
 }
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
@@ -49,20 +61,19 @@ fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Err
     }
     console.expect_input(source.length());
     let options = args.limits.limits().for_capture(args.max_list_size);
+    let options = options.with_calls(args.calls);
     let mut events = match source {
         Source::Rotated(paths) => Events::rotated(open_rotated(paths, console), &options),
         _ => Events::new(source.open(console)?, &options).map_err(Error::input)?,
     };
-    let mut totals = Totals::default();
+    let mut view = View::new(console, &args.filter, args.json, args.calls);
     while let Some(event) = events.next() {
         match event {
-            Ok(Event::Block(block)) => {
-                totals.add(&block);
-                console.print(|out| render::write_block(out, block, args.json))?;
-            }
+            Ok(Event::Block(block)) => view.block(block)?,
+            Ok(Event::Call(call)) => view.call(&call)?,
             Ok(Event::Note(problem)) => console.note(with_advice(problem)),
-            Ok(Event::Closed { .. }) => totals.connections += 1,
-            Err(problem) if events.packets() == 0 && totals.blocks == 0 => {
+            Ok(Event::Closed { .. }) => view.totals.connections += 1,
+            Err(problem) if events.packets() == 0 && view.totals.blocks == 0 => {
                 return Err(Error::Input(with_advice(problem)));
             }
             Ok(Event::Fault(problem)) | Err(problem) => {
@@ -71,9 +82,10 @@ fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Err
             Ok(_) => {}
         }
     }
+    console.flush()?;
     events
         .omissions()
         .for_each(|line| console.say(with_advice(line)));
-    totals.lines().for_each(|line| console.say(line));
+    view.totals.lines().for_each(|line| console.say(line));
     Ok(())
 }

@@ -18,7 +18,14 @@ const SAMPLE: &str = concat!(
 
 #[track_caller]
 fn lines(capture: impl AsRef<[u8]>) -> Vec<Value> {
-    stories(&ok(&["inspect", "--json"], capture))
+    core_keys(&ok(&["inspect", "--json"], capture))
+}
+
+/// Lines of `inspect --json` with only the keys that the recorded answers have.
+pub(crate) fn core_keys(json_lines: &str) -> Vec<Value> {
+    let keys = ["connection", "from", "stream", "frame", "headers"];
+    let core = |line: Value| keys.iter().map(|&key| (key, line[key].clone())).collect();
+    stories(json_lines).into_iter().map(core).collect()
 }
 
 #[test]
@@ -54,7 +61,7 @@ fn text_is_escaped_and_the_saving_is_summed() {
     let mut talk = Talk::open();
     talk.send(CLIENT, &headers(1, b"\x82\x00\x01a\x04\x1b[2J"));
     let shown = run(&["inspect"], talk.pcap());
-    let heading = "# connection 0, client 192.0.2.2:40000 > 192.0.2.1:8080, stream 1, HEADERS\n";
+    let heading = "# connection 0, client 192.0.2.2:40000 > 192.0.2.1:8080, stream 1, HEADERS, 1970-01-01T00:00:00.000000Z, packet 6\n";
     assert!(
         shown.stdout.starts_with(heading) && !shown.stdout.contains('\x1b'),
         "{shown:?}"
@@ -82,7 +89,7 @@ fn blocks_are_printed_while_the_pipe_is_open() {
             .lines()
             .take(expected.len());
         let printed: Vec<_> = printed.map(Result::unwrap).collect();
-        assert_eq!(stories(&printed.join("\n")), expected);
+        assert_eq!(core_keys(&printed.join("\n")), expected);
         assert!(child.wait().unwrap().success());
     }
 }
@@ -145,7 +152,7 @@ fn promises_and_unknown_or_binary_fields_have_their_forms() {
     );
     assert!(
         ok(&["inspect"], talk.pcap())
-            .contains("PUSH_PROMISE of stream 2\n:method: GET\n?: ?\n?: x\n")
+            .contains("PUSH_PROMISE of stream 2, 1970-01-01T00:00:00.000000Z, packet 1\n:method: GET\n?: ?\n?: x\n")
     );
 }
 

@@ -1,5 +1,6 @@
 //! The command, run as a process.
 
+mod calls;
 mod capture_files;
 mod compare;
 mod cookies;

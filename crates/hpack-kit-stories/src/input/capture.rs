@@ -9,7 +9,7 @@ use super::event::{Event, Sink, deliver};
 use crate::Error;
 use crate::limits::{Limit, Limits, list_size, with_advice};
 use crate::quoting::count;
-use crate::story::{Case, Context, Story, never_indexed_positions};
+use crate::story::{Captured, Case, Context, Story, never_indexed_positions};
 
 pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
     let options = limits.for_capture(limits.changed(Limit::List));
@@ -68,8 +68,14 @@ impl Stories {
     fn add(&mut self, block: &Block) {
         let known = block.fields.iter().filter_map(SeenField::known);
         let known: Vec<_> = known.cloned().collect();
-        self.unknown_fields += (block.fields.len() - known.len()) as u64;
+        let unknown_fields = (block.fields.len() - known.len()) as u64;
+        self.unknown_fields += unknown_fields;
+        let octets = block.wire_octets as u64;
         let case = Case {
+            captured: Some(Captured {
+                octets,
+                unknown_fields,
+            }),
             never_indexed: Some(never_indexed_positions(&known)),
             headers: Some(known),
             ..Case::default()

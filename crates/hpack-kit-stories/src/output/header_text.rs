@@ -1,5 +1,6 @@
 //! Writes `name: value` lines that read back to the same octets.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -20,22 +21,23 @@ pub(super) fn write_case(out: &mut dyn Write, case: &Case) -> io::Result<()> {
 }
 
 pub(crate) fn field_line(field: &OwnedField) -> String {
-    line(Some(field.name()), Some(field.value()))
+    line(Some(field.name()), Some(field.value())).concat()
 }
 
 impl fmt::Display for OwnedPartialField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&line(self.0.name(), self.0.value()))
+        let parts = line(self.0.name(), self.0.value());
+        parts.iter().try_for_each(|part| f.write_str(part))
     }
 }
 
 /// What is unknown is a bare `?`. A real `?` is quoted wherever it could be taken for one.
-fn line(name: Option<&[u8]>, value: Option<&[u8]>) -> String {
+fn line<'a>(name: Option<&'a [u8]>, value: Option<&'a [u8]>) -> [Cow<'a, str>; 3] {
     let value = match value.map(quoting::value) {
         None => syntax::UNKNOWN.into(),
         Some(value) if value == syntax::UNKNOWN && name.is_none() => format!("$'{value}'").into(),
         Some(value) => value,
     };
     let name = name.map_or(syntax::UNKNOWN.into(), quoting::name);
-    format!("{name}: {value}")
+    [name, ": ".into(), value]
 }

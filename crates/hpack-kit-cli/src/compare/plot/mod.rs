@@ -47,22 +47,27 @@ fn draw(svg: &mut String, comparison: &Comparison, input_name: &str) -> Drawn {
 }
 
 fn draw_legend(area: &Area<'_>, series: &[Series]) -> Drawn {
-    const SAMPLE_WIDTH: i32 = 48;
+    /// The room for a sample of the line and for the gap before the next entry, if all fit so.
+    const SPACING: i32 = 78;
     // No font is at hand to measure text with, so this allows for wide letters.
-    let width = |series: &Series| SAMPLE_WIDTH + 30 + 12 * series.label.len() as i32;
+    let label_width = |series: &Series| 12 * series.label.len() as i32;
     let shown = || series.iter().filter(|series| !series.points.is_empty());
+    let room = WIDTH as i32 - shown().map(label_width).sum::<i32>();
+    let spacing = SPACING.min(room / shown().count() as i32);
+    let sample_width = spacing * 5 / 8;
+    let width = |series: &Series| spacing + label_width(series);
     let mut x = (WIDTH as i32 - shown().map(width).sum::<i32>()) / 2;
     let y = LEGEND_HEIGHT as i32 / 2;
     for series in shown() {
         area.draw(&PathElement::new(
-            [(x, y), (x + SAMPLE_WIDTH, y)],
+            [(x, y), (x + sample_width, y)],
             series.stroke(),
         ))?;
-        area.draw(&series.marker((x + SAMPLE_WIDTH / 2, y)))?;
+        area.draw(&series.marker((x + sample_width / 2, y)))?;
         area.draw_text(
             series.label,
             &text(FONT_SIZE, HPos::Left),
-            (x + SAMPLE_WIDTH + 8, y),
+            (x + sample_width + 8, y),
         )?;
         x += width(series);
     }

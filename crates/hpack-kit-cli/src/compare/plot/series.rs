@@ -5,7 +5,7 @@ use std::iter;
 
 use plotters::prelude::*;
 
-use crate::compare::comparison::{Comparison, HTTP1_LABEL, SPDY_LABEL};
+use crate::compare::comparison::{CAPTURED_LABEL, Comparison, HTTP1_LABEL, SPDY_LABEL};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, then two greys for the
 /// baselines. For print without colour, each has a regular polygon: its corners, and its turn.
@@ -18,6 +18,7 @@ const LOOKS: [(RGBColor, u8, f64); 7] = [
     (RGBColor(40, 40, 40), 3, 0.25),
     (RGBColor(160, 160, 160), 3, 0.75),
 ];
+const CAPTURED_LOOK: (RGBColor, u8, f64) = (RGBColor(120, 70, 20), 5, 0.0);
 
 pub(super) struct Series {
     pub(super) label: &'static str,
@@ -29,7 +30,7 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// The formats, then SPDY, then HTTP/1.1.
+    /// The formats, then the capture if there is one, then SPDY, then HTTP/1.1.
     pub(super) fn all(comparison: &Comparison) -> Vec<Self> {
         let formats = comparison.first_round().iter();
         let labels = formats
@@ -49,7 +50,12 @@ impl Series {
             corners,
             turn,
         };
-        labels.zip(LOOKS).enumerate().map(series).collect()
+        let mut all: Vec<_> = labels.zip(LOOKS).enumerate().map(series).collect();
+        if comparison.captured.is_some() {
+            let captured = series((all.len(), ((CAPTURED_LABEL, true), CAPTURED_LOOK)));
+            all.insert(comparison.first_round().len(), captured);
+        }
+        all
     }
 
     pub(super) fn stroke(&self) -> ShapeStyle {

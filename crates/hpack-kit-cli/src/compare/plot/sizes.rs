@@ -23,7 +23,10 @@ pub(super) fn bars(comparison: &Comparison, series: &[Series]) -> Vec<Bar> {
         color: series.color,
         octets,
     };
-    let totals = [comparison.http1_octets, comparison.spdy_octets];
+    let captured = comparison.captured.map(|captured| captured.octets);
+    let totals = [comparison.http1_octets, comparison.spdy_octets]
+        .into_iter()
+        .chain(captured);
     let mut bars = Vec::new();
     for (series, octets) in baselines.iter().rev().zip(totals) {
         bars.push(bar(series.label.to_owned(), series, Some(octets)));

@@ -56,6 +56,7 @@ object!(JsonTable, "a table (an object with `entries` and `size`)", {
 impl JsonCase {
     fn into_case(self, position: usize) -> Result<Case, Error> {
         Ok(Case {
+            captured: None,
             partial_headers: None,
             headers: self.headers,
             wire: self.wire.map(|wire| wire.0),

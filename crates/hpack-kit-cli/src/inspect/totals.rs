@@ -1,63 +1,18 @@
-//! Writes the header blocks of a capture, and their totals.
-
-use std::io::{self, Write};
+//! The summary of a capture.
 
 use hpack_kit_capture::Block;
-use hpack_kit_stories::output::write_json;
 use hpack_kit_stories::quoting::count;
-use hpack_kit_stories::story::OwnedPartialField;
-use hpack_kit_stories::syntax::{COMMENT, EMPTY_BLOCK};
-use serde::Serialize;
-
-#[derive(Serialize)]
-struct Line {
-    connection: u64,
-    from: String,
-    stream: u32,
-    frame: &'static str,
-    headers: Vec<OwnedPartialField>,
-}
-
-/// Writes a line of JSON, or header text under a comment that says where the block is from.
-pub(super) fn write_block(out: &mut dyn Write, block: Block, as_json: bool) -> io::Result<()> {
-    let line = Line {
-        connection: block.connection,
-        from: block.from.to_string(),
-        stream: block.stream,
-        frame: block.promised_stream.map_or("HEADERS", |_| "PUSH_PROMISE"),
-        headers: block.fields.into_iter().map(OwnedPartialField).collect(),
-    };
-    if as_json {
-        write_json(out, &line)?;
-        return writeln!(out);
-    }
-    let comment = char::from(COMMENT);
-    write!(
-        out,
-        "{comment} connection {}, {}",
-        line.connection, line.from
-    )?;
-    if let Some([source, destination]) = block.addresses {
-        write!(out, " {source} > {destination}")?;
-    }
-    write!(out, ", stream {}, {}", line.stream, line.frame)?;
-    if let Some(promised) = block.promised_stream {
-        write!(out, " of stream {promised}")?;
-    }
-    writeln!(out)?;
-    if line.headers.is_empty() {
-        writeln!(out, "{EMPTY_BLOCK}")?;
-    }
-    for field in &line.headers {
-        writeln!(out, "{field}")?;
-    }
-    writeln!(out)
-}
 
 #[derive(Default)]
 pub(super) struct Totals {
     pub(super) connections: u64,
     pub(super) blocks: u64,
+    /// `None` unless calls are asked for.
+    pub(super) calls: Option<u64>,
+    /// Blocks that came after the line of their call.
+    pub(super) late_blocks: u64,
+    /// The blocks or calls that passed the filters, if there are any filters.
+    pub(super) shown: Option<u64>,
     /// Blocks with unknown fields. The octets below leave them out.
     partial_blocks: u64,
     plain_octets: u64,
@@ -86,6 +41,21 @@ impl Totals {
         if let partial @ 1.. = self.partial_blocks {
             found += &format!(" ({partial} with unknown fields, left out of the saving)");
         }
+        if let Some(calls) = self.calls {
+            found += &format!(", {}", count(calls, "call"));
+        }
+        if let Some(shown) = self.shown {
+            let noun = if self.calls.is_some() {
+                "call"
+            } else {
+                "block"
+            };
+            found += &format!("; the filters let {} through", count(shown, noun));
+        }
+        let late = (self.late_blocks > 0).then(|| {
+            let blocks = count(self.late_blocks, "header block");
+            format!("{blocks} came too late for the line of a call; see them without --calls")
+        });
         let (plain, wire) = (self.plain_octets, self.wire_octets);
         let saving = (plain > 0).then(|| {
             format!(
@@ -97,6 +67,6 @@ impl Totals {
                 if wire > plain { "more" } else { "saved" }
             )
         });
-        [found].into_iter().chain(saving)
+        late.into_iter().chain([found]).chain(saving)
     }
 }
