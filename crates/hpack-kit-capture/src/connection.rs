@@ -48,6 +48,7 @@ impl Connection {
                     decoder: BlockDecoder::tolerant(limits),
                     block: None,
                     unacknowledged: Some(VecDeque::new()),
+                    has_unseen_settings: false,
                     has_frames: false,
                     has_reported_gap: false,
                 }),
@@ -105,16 +106,43 @@ impl Connection {
         }
     }
 
+    /// Whether an end has been found to send frames.
+    pub(crate) fn has_frames(&self, end: usize) -> bool {
+        self.peers.senders[end].has_frames
+    }
+
+    /// Forgets what an end has sent, which was a preamble. Its next octet is its first.
+    pub(crate) fn restart(&mut self, end: usize, is_upgrade: bool) {
+        self.framers[end] = Framer::new(Edge::Segment, self.peers.max_block);
+        self.framers[end].has_start = true;
+        // An upgrade's first settings travel in HTTP/1.1, and are never acknowledged.
+        self.peers.senders[end].has_unseen_settings = is_upgrade;
+    }
+
+    /// Warns that the length of an end's next gap is only an upper bound.
+    pub(crate) fn doubt_next_gap(&mut self, end: usize, is_likely_exact: bool) {
+        self.framers[end].doubt_next_gap(is_likely_exact);
+    }
+
     pub(crate) fn close(&mut self, report: &mut Report) -> Protocol {
+        let protocol = self.finish(report);
+        self.report_closed(protocol, report);
+        protocol
+    }
+
+    pub(crate) fn report_closed(&self, protocol: Protocol, report: &mut Report) {
+        report.close(self.peers.number, protocol);
+    }
+
+    /// Reads what is left, and tells what the connection carried.
+    pub(crate) fn finish(&mut self, report: &mut Report) -> Protocol {
         for (end, framer) in self.framers.iter_mut().enumerate() {
             framer.finish(&mut |item| self.peers.take(end, item, report));
             if self.peers.senders[end].block.is_some() {
                 self.peers.lose(end, &Loss::Unfinished, report);
             }
         }
-        let protocol = self.framers[0].protocol.max(self.framers[1].protocol);
-        report.close(self.peers.number, protocol);
-        protocol
+        self.framers[0].protocol.max(self.framers[1].protocol)
     }
 }
 
@@ -149,6 +177,7 @@ struct Sender {
     /// The least and the last table size of each SETTINGS frame that this end has yet to
     /// acknowledge. It is `None` once some may have been missed.
     unacknowledged: Option<VecDeque<Option<[u32; 2]>>>,
+    has_unseen_settings: bool,
     has_frames: bool,
     /// Set from a gap to the next block, so that a run of gaps is one note.
     has_reported_gap: bool,
@@ -312,8 +341,7 @@ impl Peers {
         let sender = &mut self.senders[end];
         sender.has_frames = true;
         sender.decoder = BlockDecoder::strict(self.limits);
-        // An upgrade's first settings travel in HTTP/1.1, and are never acknowledged.
-        if matches!(start, Start::Upgrade) || sender.unacknowledged.is_none() {
+        if sender.has_unseen_settings || sender.unacknowledged.is_none() {
             sender.decoder.allow_table_size(u32::MAX);
         }
         if matches!(start, Start::Preface) {

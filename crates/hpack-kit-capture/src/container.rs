@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::time::Duration;
 
 use pcap_parser::traits::PcapNGPacketBlock;
-use pcap_parser::{Block, InterfaceDescriptionBlock};
+use pcap_parser::{Block, InterfaceDescriptionBlock, SecretsType};
 
 use crate::options::{Limit, Limits};
 use crate::packet::Packet;
@@ -18,8 +18,8 @@ const PCAP_MODIFIED: usize = 0xa1b2_cd34;
 const PCAP_HEADER: usize = 24;
 const PCAP_RECORD_HEADER: usize = 16;
 const SMALLEST_BLOCK: usize = 12;
-/// Interface description, simple packet and enhanced packet.
-const BLOCKS_READ: [usize; 3] = [1, 3, ENHANCED_PACKET];
+/// Interface description, simple packet, enhanced packet and decryption secrets.
+const BLOCKS_READ: [usize; 4] = [1, 3, ENHANCED_PACKET, 10];
 const ENHANCED_PACKET: usize = 6;
 const OBSOLETE_PACKET: usize = 2;
 /// Journal entries and custom blocks hold no packet, but Wireshark gives them a number.
@@ -47,6 +47,8 @@ pub(crate) struct Container {
     pcap_magic: usize,
     /// The link type, snap length and clock of each interface of a pcapng section.
     interfaces: Vec<(u32, u32, Clock)>,
+    /// The TLS secrets in the last record.
+    key_log: Option<Vec<u8>>,
 }
 
 impl Container {
@@ -55,6 +57,10 @@ impl Container {
             max_record: limits.get(Limit::Packet) as usize,
             ..Self::default()
         }
+    }
+
+    pub(crate) fn take_key_log(&mut self) -> Option<Vec<u8>> {
+        self.key_log.take()
     }
 
     /// Reads the next record, and tells whether there was one. Not every record holds a packet.
@@ -141,6 +147,10 @@ impl Container {
             Block::InterfaceDescription(new) if self.interfaces.len() < MAX_INTERFACES => {
                 self.interfaces
                     .push((new.linktype.0 as u32, new.snaplen, self.clock_of(new)));
+                return Ok(());
+            }
+            Block::DecryptionSecrets(block) if block.secrets_type == SecretsType::TlsKeyLog => {
+                self.key_log = (block.data.get(..block.secrets_len as usize)).map(<[u8]>::to_vec);
                 return Ok(());
             }
             Block::EnhancedPacket(packet) => {

@@ -6,12 +6,17 @@ use crate::connection::Connection;
 use crate::directory::Directory;
 use crate::event::Event;
 use crate::frame::PREFACE;
+use crate::key_log::Secrets;
 use crate::options::{Limit, Limits};
 use crate::packet::{Ends, Segment};
 use crate::problem::Cause;
 use crate::report::Report;
 use crate::stamp::Stamp;
 use crate::tcp::Reassembler;
+use crate::transport::Transport;
+
+/// New secrets are offered to this many waiting connections per record, on average.
+const RETRIES_PER_RECORD: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Flows {
@@ -20,6 +25,11 @@ pub(crate) struct Flows {
     flows: BTreeMap<u64, Box<Flow>>,
     /// The order in which connections are dropped at a limit.
     ranks: BTreeSet<Rank>,
+    secrets: Secrets,
+    /// The connections whose TLS records wait for a secret.
+    waiting: BTreeSet<u64>,
+    /// The revision of the secrets that they were last offered, and the records since then.
+    last_retry: (u64, usize),
     opened: u64,
     clock: u64,
     held: usize,
@@ -35,9 +45,10 @@ struct Rank {
 }
 
 impl Flows {
-    pub(crate) fn new(limits: Limits) -> Self {
+    pub(crate) fn new(limits: Limits, secrets: Secrets) -> Self {
         Self {
             limits,
+            secrets,
             ..Self::default()
         }
     }
@@ -54,17 +65,54 @@ impl Flows {
         self.directory.record(number, segment);
         self.opened = self.opened.max(number + 1);
         let flow = self.flows.entry(number);
-        let flow = flow.or_insert_with(|| Box::new(Flow::new(number, ends, self.limits)));
+        flow.or_insert_with(|| Box::new(Flow::new(number, ends, self.limits, &self.secrets)));
+        let max_waiting = self.limits.get(Limit::Reorder) as usize;
+        self.update(number, report, |flow, report| {
+            flow.add(end, segment, max_waiting, report);
+        });
+        self.make_room(report);
+    }
+
+    /// Lets the connections that wait for a secret go on, if any secret has come.
+    pub(crate) fn offer_secrets(&mut self, report: &mut Report) {
+        let (revision, records) = &mut self.last_retry;
+        *records = records.saturating_add(1);
+        if self.waiting.is_empty() || self.waiting.len() / RETRIES_PER_RECORD > *records {
+            return;
+        }
+        let latest = self.secrets.refresh();
+        if latest != *revision {
+            self.last_retry = (latest, 0);
+            for number in self.waiting.clone() {
+                self.update(number, report, |flow, report| flow.transport.retry(report));
+            }
+            self.make_room(report);
+        }
+    }
+
+    /// Changes a connection, and then its rank and the count of what it holds.
+    fn update(
+        &mut self,
+        number: u64,
+        report: &mut Report,
+        change: impl Fn(&mut Flow, &mut Report),
+    ) {
+        let Some(flow) = self.flows.get_mut(&number) else {
+            return;
+        };
         self.ranks.remove(&flow.rank);
         self.held -= flow.held;
-        let max_waiting = self.limits.get(Limit::Reorder) as usize;
-        flow.add(end, segment, max_waiting, report);
+        change(flow, report);
         flow.pass_on_closes(report);
         self.clock += 1;
         flow.update_rank(self.clock);
         self.ranks.insert(flow.rank);
         self.held += flow.held;
-        self.make_room(report);
+        if flow.transport.is_waiting() {
+            self.waiting.insert(number);
+        } else {
+            self.waiting.remove(&number);
+        }
     }
 
     /// Tells whether there was a connection left to close.
@@ -74,13 +122,21 @@ impl Flows {
     }
 
     fn make_room(&mut self, report: &mut Report) {
+        // A secret that has not come by now is unlikely to, so waiting for it is given up first.
+        while self.held > self.limits.get(Limit::Memory) as usize
+            && let Some(number) = self.waiting.pop_first()
+        {
+            self.update(number, report, |flow, report| {
+                flow.transport.stop_waiting(report)
+            });
+        }
         while let Some(limit) = self.limit_passed()
             && let Some(&rank) = self.ranks.first()
         {
             if rank.is_open && rank.is_http2 {
                 let message =
                     "dropped at a limit, so the rest of it will count as a new connection";
-                self.flows[&rank.number].connection.see_limit(limit, report);
+                self.flows[&rank.number].transport.see_limit(limit, report);
                 let problem = Cause::Limit(limit).with(message);
                 report.push(Event::Note(
                     problem.at(format!("connection {}", rank.number)),
@@ -106,13 +162,15 @@ impl Flows {
             self.ranks.remove(&flow.rank);
             self.held -= flow.held;
             let current = report.packet;
+            self.waiting.remove(&number);
             flow.shrink_to(0, report);
+            flow.transport.stop_waiting(report);
             flow.pass_on_closes(report);
             // What closing brings to light came with the connection's own last data.
             report.packet = flow.streams[0]
                 .completed_by()
                 .max(flow.streams[1].completed_by());
-            flow.connection.close(report);
+            flow.transport.close(report);
             report.packet = current;
         }
     }
@@ -123,18 +181,20 @@ struct Flow {
     has_finished: [bool; 2],
     /// Each end's FIN or reset (`true`), until the segments before it have been passed on.
     closes: [Option<(bool, Stamp)>; 2],
-    connection: Connection,
+    transport: Transport,
     rank: Rank,
     held: usize,
 }
 
 impl Flow {
-    fn new(number: u64, ends: Ends, limits: Limits) -> Self {
+    fn new(number: u64, ends: Ends, limits: Limits, secrets: &Secrets) -> Self {
+        let connection = Connection::new(number, Some(ends), limits);
+        let max_waiting = limits.get(Limit::KeyWait) as usize;
         Self {
             streams: Default::default(),
             has_finished: [false; 2],
             closes: [None; 2],
-            connection: Connection::new(number, Some(ends), limits),
+            transport: Transport::new(connection, secrets.clone(), max_waiting),
             rank: Rank {
                 is_open: true,
                 is_http2: false,
@@ -162,7 +222,7 @@ impl Flow {
     }
 
     fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
-        let (peer, connection) = (1 - end, &mut self.connection);
+        let (peer, transport) = (1 - end, &mut self.transport);
         let current = report.packet;
         if segment.rst || segment.fin {
             self.closes[end] = Some((segment.rst, current));
@@ -177,7 +237,7 @@ impl Flow {
         };
         if segment.syn {
             self.streams[end].start_at(sequence);
-            connection.see_syn(
+            transport.see_syn(
                 end,
                 if segment.acknowledgment.is_some() {
                     peer
@@ -190,7 +250,7 @@ impl Flow {
         if let Some(acknowledgment) = segment.acknowledgment {
             self.streams[peer].acknowledge(acknowledgment, &mut |chunk, stamp| {
                 report.packet = stamp;
-                connection.receive(peer, chunk, report);
+                transport.receive(peer, chunk, report);
             });
         }
         if segment.fin || segment.length() > 0 {
@@ -201,7 +261,7 @@ impl Flow {
                 current,
                 &mut |chunk, stamp| {
                     report.packet = stamp;
-                    connection.receive(end, chunk, report);
+                    transport.receive(end, chunk, report);
                 },
             );
         }
@@ -214,13 +274,13 @@ impl Flow {
         for (end, stream) in self.streams.iter_mut().enumerate() {
             stream.shrink_to(octets, &mut |chunk, stamp| {
                 report.packet = stamp;
-                self.connection.receive(end, chunk, report)
+                self.transport.receive(end, chunk, report)
             });
         }
     }
 
     fn pass_on_closes(&mut self, report: &mut Report) {
-        if self.streams.iter().any(|stream| stream.held() > 0) {
+        if self.streams.iter().any(|stream| stream.held() > 0) || self.transport.is_waiting() {
             return;
         }
         let current = report.packet;
@@ -228,7 +288,7 @@ impl Flow {
         for end in if first <= second { [0, 1] } else { [1, 0] } {
             if let Some((is_reset, stamp)) = self.closes[end].take() {
                 report.packet = stamp;
-                self.connection.see_close(end, is_reset, report);
+                self.transport.see_close(end, is_reset, report);
             }
         }
         report.packet = current;
@@ -236,9 +296,9 @@ impl Flow {
 
     fn update_rank(&mut self, clock: u64) {
         self.rank.is_open = self.has_finished != [true; 2];
-        self.rank.is_http2 = self.connection.is_http2();
+        self.rank.is_http2 = self.transport.is_http2();
         self.rank.last_used = clock;
         let waiting: usize = self.streams.iter().map(Reassembler::held).sum();
-        self.held = waiting + self.connection.held();
+        self.held = waiting + self.transport.held();
     }
 }

@@ -5,8 +5,6 @@ use std::mem;
 use crate::frame::{self, HEADER_LENGTH, Header, PREFACE};
 use crate::search::{Edge, Found, Search};
 
-const SWITCHING: &[u8] = b"HTTP/1.1 101";
-const END_OF_HEAD: &[u8] = b"\r\n\r\n";
 /// After a search, this many frames must be plausible before any kind is accepted.
 const CHECKED_FRAMES: u8 = 8;
 /// The most octets between two frame boundaries that cannot hold an insertion into the table. That
@@ -69,8 +67,6 @@ pub(crate) enum Item<'a> {
 pub(crate) enum Start {
     Preface,
     Settings,
-    /// The server's side of an h2c upgrade.
-    Upgrade,
 }
 
 pub(crate) enum Loss {
@@ -85,10 +81,8 @@ type OnItem<'a> = &'a mut dyn FnMut(Item<'_>);
 enum State {
     /// Too little has come to tell what this is.
     Opening,
-    /// Another protocol, which may yet give way to HTTP/2.
-    OtherProtocol {
-        has_switched: bool,
-    },
+    /// Another protocol, which is not read.
+    OtherProtocol,
     Searching(Search),
     Header,
     Payload(Header),
@@ -136,6 +130,15 @@ impl Framer {
         let mut again = self.consume(data, out);
         while let Some(data) = again {
             again = self.consume(&data, out);
+        }
+    }
+
+    /// Under TLS, the length of a gap is an upper bound. If it is likely to be exact, the frames
+    /// after the gap are checked. Otherwise they are searched for.
+    pub(crate) fn doubt_next_gap(&mut self, is_likely_exact: bool) {
+        self.frames_to_check = CHECKED_FRAMES;
+        if !is_likely_exact && !matches!(self.state, State::Searching(_)) {
+            (self.state, self.data_frame) = (State::Searching(Search::default()), None);
         }
     }
 
@@ -235,9 +238,7 @@ impl Framer {
         while !data.is_empty() {
             match &mut self.state {
                 State::Opening => return self.open(data, out),
-                &mut State::OtherProtocol { has_switched } => {
-                    return self.await_switch(data, has_switched, out);
-                }
+                State::OtherProtocol => return None,
                 State::Searching(search) => {
                     let found = search.push(data, self.edge)?;
                     return Some(self.resume(found, out));
@@ -326,43 +327,10 @@ impl Framer {
         } else if header.is_first_settings() {
             self.begin(Item::Found, out);
         } else if self.has_start && !header.is_plausible() {
-            self.state = State::OtherProtocol {
-                has_switched: false,
-            };
+            self.state = State::OtherProtocol;
         } else {
             self.state = State::Searching(Search::default());
         }
         Some(mem::take(&mut self.buffer))
-    }
-
-    /// Looks for the client's preface, or for SETTINGS after the server's `101` response.
-    fn await_switch(
-        &mut self,
-        data: &[u8],
-        mut has_switched: bool,
-        out: OnItem<'_>,
-    ) -> Option<Vec<u8>> {
-        if self.protocol == Protocol::Tls {
-            return None;
-        }
-        let seen = [&mem::take(&mut self.buffer), data].concat();
-        for start in 0..seen.len() {
-            let rest = &seen[start..];
-            has_switched |= rest.starts_with(SWITCHING);
-            let is_reply = |frames: &&[u8]| {
-                has_switched && Header::parse(frames).is_some_and(Header::is_first_settings)
-            };
-            let reply = rest.strip_prefix(END_OF_HEAD).filter(is_reply);
-            let (how, frames) = match (rest.strip_prefix(PREFACE), reply) {
-                (Some(frames), _) => (Start::Preface, frames),
-                (_, Some(frames)) => (Start::Upgrade, frames),
-                _ => continue,
-            };
-            self.begin(Item::Start(how), out);
-            return Some(frames.to_vec());
-        }
-        self.buffer = seen[seen.len().saturating_sub(PREFACE.len())..].to_vec();
-        self.state = State::OtherProtocol { has_switched };
-        None
     }
 }

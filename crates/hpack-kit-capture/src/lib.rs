@@ -23,8 +23,9 @@
 //!
 //! - The input may start anywhere, and TCP segments may be missing, repeated or out of order. A
 //!   field that refers to a table entry that was never seen is reported as unknown, not guessed.
-//! - Bad data is an [`Event::Fault`], and reading goes on. Traffic that is not cleartext HTTP/2 is
-//!   counted in [`Events::omissions`].
+//! - Bad data is an [`Event::Fault`], and reading goes on. Traffic that is not HTTP/2 is counted in
+//!   [`Events::omissions`].
+//! - TLS is decrypted with the secrets of a [`KeyLog`], or with those in a pcapng file.
 //! - [`Options::with_calls`] gathers the blocks of each stream into a [`Call`], with its times and
 //!   how it ended.
 //! - Each [`Limit`] bounds memory, whatever the input. The crate prints nothing.
@@ -34,8 +35,8 @@
 #![forbid(unsafe_code)]
 
 // Each layer feeds the next: `source`, `container`, `packet`, `flows` with `directory` and `tcp`,
-// `framing` with `search`, and `connection` with `blocks`. `reader` drives them, and they queue
-// their events in `report`.
+// `transport` with `preamble` and `tls`, `framing` with `search`, and `connection` with `blocks`.
+// `reader` drives them, and they queue their events in `report`.
 mod block;
 mod blocks;
 mod call;
@@ -48,9 +49,11 @@ mod flows;
 mod frame;
 mod framing;
 mod interleaving;
+mod key_log;
 mod omissions;
 mod options;
 mod packet;
+mod preamble;
 mod problem;
 mod reader;
 mod report;
@@ -60,10 +63,13 @@ mod source;
 mod stamp;
 mod stream_set;
 mod tcp;
+mod tls;
+mod transport;
 
 pub use block::{Block, SeenField, Side};
 pub use call::{Call, Ending, ErrorCode, GoAway, GrpcStatus, Reset};
 pub use event::Event;
+pub use key_log::KeyLog;
 pub use options::{Limit, Options};
 pub use problem::{Cause, Problem};
 pub use reader::{Events, start_time};

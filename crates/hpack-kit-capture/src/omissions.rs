@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use crate::framing::Protocol;
 use crate::problem::{Cause, Problem, count};
+use crate::tls::Tally;
 
 #[derive(Default)]
 pub(crate) struct Omissions {
     pub(crate) connections: BTreeMap<Protocol, u64>,
+    pub(crate) tls: Tally,
     pub(crate) missing_octets: u64,
 }
 
@@ -21,6 +23,6 @@ impl Omissions {
             let octets = count(self.missing_octets, "octet");
             Cause::Missing.with(format!("gaps in the capture hide {octets} of HTTP/2"))
         });
-        connections.chain(gaps)
+        connections.chain(self.tls.problems()).chain(gaps)
     }
 }

@@ -1,6 +1,8 @@
 //! What the caller can set.
 
-/// A bound on memory or work. Each counts octets, except `Connections` and `Tunnels`.
+use crate::key_log::KeyLog;
+
+/// A bound on memory or work. Each counts octets, except `Connections`, `Secrets` and `Tunnels`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
@@ -25,6 +27,10 @@ pub enum Limit {
     /// The calls that have not been given out, as estimated: 64 MiB. The oldest is then given out
     /// unfinished.
     Calls,
+    /// The TLS records of one connection that wait for a secret: 1 MiB. They are then skipped.
+    KeyWait,
+    /// The TLS secrets that are held: 1,048,576. The oldest is then dropped.
+    Secrets,
     /// What all connections hold together, as estimated: 96 MiB. One is then dropped.
     Memory,
 }
@@ -41,6 +47,7 @@ pub enum Limit {
 pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) has_calls: bool,
+    pub(crate) key_log: Option<KeyLog>,
 }
 
 impl Options {
@@ -60,6 +67,13 @@ impl Options {
     #[must_use]
     pub fn with_calls(mut self, has_calls: bool) -> Self {
         self.has_calls = has_calls;
+        self
+    }
+
+    /// Decrypts TLS with these secrets, beside any that a pcapng file holds. See [`KeyLog`].
+    #[must_use]
+    pub fn with_key_log(mut self, key_log: KeyLog) -> Self {
+        self.key_log = Some(key_log);
         self
     }
 
@@ -88,6 +102,7 @@ impl Limits {
             Limit::Reorder => 8 << 20,
             Limit::Connections => 16 << 10,
             Limit::Calls => 64 << 20,
+            Limit::KeyWait | Limit::Secrets => 1 << 20,
             Limit::Memory => 96 << 20,
         })
     }

@@ -24,6 +24,8 @@ pub enum Cause {
     Unsupported,
     /// The input needs more than this limit allows.
     Limit(Limit),
+    /// A key log would let more be shown. The message says how to get one.
+    KeyLog,
     /// The source could not be read.
     Io(io::ErrorKind),
 }

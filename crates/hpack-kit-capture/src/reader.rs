@@ -9,12 +9,14 @@ use crate::container::Container;
 use crate::event::Event;
 use crate::flows::Flows;
 use crate::framing::Protocol;
-use crate::options::{Limits, Options};
+use crate::key_log::Secrets;
+use crate::options::{Limit, Limits, Options};
 use crate::packet::Dissector;
 use crate::problem::{Cause, Problem};
 use crate::report::Report;
 use crate::source::{self, Content, Source};
 use crate::tcp::Chunk;
+use crate::tls::key_log_problems;
 
 /// The events of one input, in order. See the [example](crate).
 ///
@@ -29,6 +31,7 @@ pub struct Events<R> {
     later_files: VecDeque<(String, R)>,
     dissector: Dissector,
     flows: Flows,
+    secrets: Secrets,
     report: Report,
     packets: u64,
     /// The number of the last packet in the files that have ended.
@@ -72,13 +75,15 @@ impl<R: Read> Events<R> {
     /// assert_eq!(fault.to_string(), "b.txt: this is not pcap or pcapng");
     /// ```
     pub fn rotated(files: impl IntoIterator<Item = (String, R)>, options: &Options) -> Self {
+        let secrets = Secrets::new(options.key_log.clone(), options.limit(Limit::Secrets));
         Self {
             limits: options.limits,
             input: None,
             name: None,
             later_files: files.into_iter().collect(),
             dissector: Dissector::new(options.limits),
-            flows: Flows::new(options.limits),
+            flows: Flows::new(options.limits, secrets.clone()),
+            secrets,
             report: Report::new(options),
             packets: 0,
             last_number: 0,
@@ -94,7 +99,9 @@ impl<R: Read> Events<R> {
     /// What was passed over without an event, such as TLS or UDP, with a count of each kind. It is
     /// complete once the events have ended.
     pub fn omissions(&self) -> impl Iterator<Item = Problem> {
-        (self.report.omissions.problems()).chain(self.dissector.skipped.problems())
+        (self.report.omissions.problems())
+            .chain(key_log_problems(self.secrets.condition()))
+            .chain(self.dissector.skipped.problems())
     }
 
     /// Does the next step of work, and tells whether there was one.
@@ -107,6 +114,10 @@ impl<R: Read> Events<R> {
                     report.packet = packet.stamp;
                     (self.dissector).dissect(packet, |segment| self.flows.add(segment, report));
                 });
+                if let Some(text) = container.take_key_log() {
+                    self.secrets.add(&text);
+                }
+                self.flows.offer_secrets(report);
                 if outcome != Ok(true) {
                     self.last_number = container.last_number;
                     self.end_input(outcome.err());

@@ -11,6 +11,8 @@ pub mod model;
 pub mod nghttp2;
 #[cfg(feature = "outside")]
 pub mod outside;
+#[cfg(feature = "tls")]
+pub mod tls;
 pub mod tunnels;
 
 use hpack_kit::{AsField, Indexing, OwnedField};

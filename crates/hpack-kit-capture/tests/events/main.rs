@@ -7,7 +7,9 @@ mod http2;
 mod losses;
 mod midway;
 mod packets;
+mod preambles;
 mod times;
+mod tls;
 mod tunnels;
 
 use hpack_kit_capture::{Cause, Event, Events, Limit, Options, SeenField};
@@ -38,7 +40,11 @@ fn events(input: &[u8]) -> Vec<Event> {
 }
 
 fn read(input: impl AsRef<[u8]>) -> Shown {
-    let mut events = Events::new(input.as_ref(), &Options::default()).unwrap();
+    read_with(input.as_ref(), &Options::default())
+}
+
+fn read_with(input: impl std::io::Read, options: &Options) -> Shown {
+    let mut events = Events::new(input, options).unwrap();
     let mut shown = Shown::default();
     for event in &mut events {
         match event {
