@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hpack_kit_capture::KeyLog;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Receiver, Setup};
 use hpack_kit_stories::input::{self, Event, Expect};
@@ -19,6 +20,11 @@ pub(crate) const FIXED_TABLE_SIZE: &str =
 pub(crate) trait Job {
     /// What it keeps from one block of a story to the next.
     type State;
+
+    /// Opens the secrets for any captures among the sources.
+    fn key_log(&self) -> Result<Option<KeyLog>, Error> {
+        Ok(None)
+    }
 
     fn begin_story(&mut self, setup: Setup, console: &Console) -> Result<Self::State, Error>;
     fn case(&mut self, state: &mut Self::State, case: Case, at: &Cursor) -> Result<(), Error>;
@@ -81,6 +87,7 @@ pub(crate) fn run(
     overrides: &Overrides,
     console: &Console,
 ) -> Result<(), Error> {
+    let key_log = job.key_log()?;
     console.expect_input(sources.iter().map(Source::length).sum());
     for source in sources {
         let mut pipeline = Pipeline {
@@ -100,7 +107,7 @@ pub(crate) fn run(
             list_octets: 0,
             overrides,
         };
-        match pipeline.read(expect) {
+        match pipeline.read(expect, key_log.clone()) {
             Ok(()) if !pipeline.has_blocks => job.empty_source(source, console)?,
             Err(error @ Error::Input(_)) => job.bad_source(error.at(source), console)?,
             outcome => outcome?,
@@ -122,7 +129,7 @@ struct Pipeline<'a, J: Job> {
 }
 
 impl<J: Job> Pipeline<'_, J> {
-    fn read(&mut self, expect: Expect) -> Result<(), Error> {
+    fn read(&mut self, expect: Expect, key_log: Option<KeyLog>) -> Result<(), Error> {
         let (source, console) = (self.cursor.source, self.cursor.console);
         let limits = self.overrides.limits();
         let sink = &mut |event| match event {
@@ -135,9 +142,9 @@ impl<J: Job> Pipeline<'_, J> {
         };
         let outcome = match source {
             Source::Rotated(paths) => {
-                input::read_rotated(open_rotated(paths, console), limits, sink)
+                input::read_rotated(open_rotated(paths, console), limits, key_log, sink)
             }
-            _ => input::read(&mut source.open(console)?, expect, limits, sink),
+            _ => input::read(&mut source.open(console)?, expect, limits, key_log, sink),
         };
         outcome.and(self.end_story())
     }

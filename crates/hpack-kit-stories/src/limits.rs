@@ -34,6 +34,8 @@ limits! {
     Tunnels "tunnels" "the number of tunnels around a packet",
     Fragments "fragments" "IP fragments that wait for the rest of their datagrams",
     Reorder "reorder" "TCP segments that wait for a missing one",
+    KeyWait "key-wait" "the TLS records of one connection that wait for a secret",
+    Secrets "secrets" "the number of TLS secrets held",
     Connections "connections" "the number of connections followed at once",
     Capture "capture" "what is held for all connections of a capture",
     Calls "calls" "what `inspect --calls` holds of calls that are open",
@@ -45,12 +47,14 @@ limits! {
 }
 
 /// The limits that a capture's reader enforces, and its names for them.
-const OF_CAPTURES: [(Limit, capture::Limit); 9] = [
+const OF_CAPTURES: [(Limit, capture::Limit); 11] = [
     (Limit::Table, capture::Limit::Table),
     (Limit::Packet, capture::Limit::Packet),
     (Limit::Tunnels, capture::Limit::Tunnels),
     (Limit::Fragments, capture::Limit::Fragments),
     (Limit::Reorder, capture::Limit::Reorder),
+    (Limit::KeyWait, capture::Limit::KeyWait),
+    (Limit::Secrets, capture::Limit::Secrets),
     (Limit::Connections, capture::Limit::Connections),
     (Limit::Capture, capture::Limit::Memory),
     (Limit::Calls, capture::Limit::Calls),
@@ -64,10 +68,12 @@ impl Limit {
     }
 }
 
-/// The message for a problem in a capture, with the option that lifts a limit that caused it.
+/// The message for a problem in a capture, with the option that would help.
 pub fn with_advice(problem: capture::Problem) -> String {
-    let capture::Cause::Limit(passed) = problem.cause() else {
-        return problem.to_string();
+    let passed = match problem.cause() {
+        capture::Cause::Limit(passed) => passed,
+        capture::Cause::KeyLog => return format!("{problem}; --key-log FILE reads that file"),
+        _ => return problem.to_string(),
     };
     match OF_CAPTURES.iter().find(|pair| pair.1 == passed) {
         Some((limit, _)) => format!("{problem}; {}", limit.advice()),
@@ -120,12 +126,19 @@ impl Limits {
     }
 
     /// The same limits, for reading a capture.
-    pub fn for_capture(&self, max_list_size: Option<u32>) -> capture::Options {
+    pub fn for_capture(
+        &self,
+        max_list_size: Option<u32>,
+        key_log: Option<capture::KeyLog>,
+    ) -> capture::Options {
         let list = max_list_size.unwrap_or(DEFAULT_MAX_LIST_SIZE.min(self.get(Limit::List)));
         let changes = OF_CAPTURES
             .iter()
             .filter_map(|&(ours, theirs)| Some((theirs, self.changed(ours)?)));
         let options = capture::Options::default().with_limit(capture::Limit::List, list);
+        let options = key_log
+            .into_iter()
+            .fold(options, capture::Options::with_key_log);
         changes.fold(options, |options, (limit, value)| {
             options.with_limit(limit, value)
         })

@@ -13,6 +13,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
+use hpack_kit_capture::KeyLog;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Setup};
 use hpack_kit_stories::limits::Limits;
@@ -119,6 +120,10 @@ struct Connection {
 
 impl Job for Compare<'_> {
     type State = Connection;
+
+    fn key_log(&self) -> Result<Option<KeyLog>, Error> {
+        self.args.lists.key_log.open()
+    }
 
     fn begin_story(&mut self, story: Setup, console: &Console) -> Result<Connection, Error> {
         self.comparison.begin_story(story.table_size);

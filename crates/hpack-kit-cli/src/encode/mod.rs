@@ -4,6 +4,7 @@ mod saving;
 
 use clap::Args;
 use hpack_kit::{DEFAULT_TABLE_SIZE, OwnedField};
+use hpack_kit_capture::KeyLog;
 use hpack_kit_drafts::LengthPrefix;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Encoder, Format, Receiver, Setup};
@@ -65,6 +66,10 @@ struct Encode<'a> {
 impl Job for Encode<'_> {
     /// With `--json`, each block is also decoded, to learn what the story must say to verify.
     type State = (Box<dyn Encoder>, Option<Receiver>);
+
+    fn key_log(&self) -> Result<Option<KeyLog>, Error> {
+        self.args.lists.key_log.open()
+    }
 
     fn begin_story(&mut self, setup: Setup, console: &Console) -> Result<Self::State, Error> {
         let (format, dialect) = (self.args.overrides.format, self.args.overrides.dialect);

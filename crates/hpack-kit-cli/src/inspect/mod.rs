@@ -11,12 +11,12 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
-use hpack_kit_capture::{Event, Events};
+use hpack_kit_capture::{Event, Events, KeyLog};
 use hpack_kit_stories::Error;
 use hpack_kit_stories::limits::with_advice;
 
 use crate::console::Console;
-use crate::options::{LimitChanges, size};
+use crate::options::{KeyLogFile, LimitChanges, size};
 use crate::source::{Source, open_rotated};
 use filter::Filter;
 use view::View;
@@ -25,6 +25,7 @@ pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit inspect grpc.pcapng
   hpack-kit inspect --calls --field 'grpc-status!=0' grpc.pcapng
+  hpack-kit inspect --key-log keys.txt browser.pcapng
   tcpdump -i lo -U -w - port 50051 | hpack-kit inspect
   hpack-kit inspect --json decrypted-direction.bin";
 
@@ -39,6 +40,8 @@ pub(crate) struct Options {
     /// Print a line of JSON for each header block, or for each call
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    key_log: KeyLogFile,
     /// The largest header list to show [default: 256K]
     #[arg(long, value_name = "OCTETS", value_parser = size)]
     max_list_size: Option<u32>,
@@ -50,17 +53,26 @@ pub(crate) struct Options {
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
     let source = &Source::rotated(&args.files);
-    inspect(source, args, console).map_err(|error| error.at(source))
+    let key_log = args.key_log.open()?;
+    inspect(source, args, key_log, console).map_err(|error| error.at(source))
 }
 
-fn inspect(source: &Source, args: &Options, console: &Console) -> Result<(), Error> {
+fn inspect(
+    source: &Source,
+    args: &Options,
+    key_log: Option<KeyLog>,
+    console: &Console,
+) -> Result<(), Error> {
     if matches!(source, Source::StandardInput) && io::stdin().is_terminal() {
         return Err(Error::input(
             "a capture cannot be typed; name a file, or pipe one in",
         ));
     }
     console.expect_input(source.length());
-    let options = args.limits.limits().for_capture(args.max_list_size);
+    let options = args
+        .limits
+        .limits()
+        .for_capture(args.max_list_size, key_log);
     let options = options.with_calls(args.calls);
     let mut events = match source {
         Source::Rotated(paths) => Events::rotated(open_rotated(paths, console), &options),

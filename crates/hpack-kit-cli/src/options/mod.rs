@@ -1,5 +1,6 @@
 //! The options that several subcommands share.
 
+mod key_log;
 mod tuning;
 mod values;
 
@@ -12,6 +13,7 @@ use hpack_kit_stories::limits::{Limit, Limits};
 use hpack_kit_stories::story::{Context, Settings};
 
 use crate::source::Source;
+pub(crate) use key_log::KeyLogFile;
 pub(crate) use tuning::Tuning;
 pub(crate) use values::{one_of, size};
 
@@ -50,6 +52,8 @@ pub(crate) struct HeaderLists {
     /// The kind of input [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(HEADER_KINDS))]
     input: Option<Kind>,
+    #[command(flatten)]
+    pub(crate) key_log: KeyLogFile,
     /// Read the files as one rotated capture, whose connections go on from file to file
     #[arg(long, conflicts_with = "input")]
     rotated: bool,

@@ -11,6 +11,7 @@ mod explain;
 mod formats;
 mod har;
 mod inspect;
+mod key_log;
 mod limits;
 mod pasted_headers;
 mod pasted_hex;

@@ -11,8 +11,13 @@ use crate::limits::{Limit, Limits, list_size, with_advice};
 use crate::quoting::count;
 use crate::story::{Captured, Case, Context, Story, never_indexed_positions};
 
-pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Result<(), Error> {
-    let options = limits.for_capture(limits.changed(Limit::List));
+pub(super) fn read(
+    source: &mut dyn Read,
+    limits: Limits,
+    key_log: Option<capture::KeyLog>,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    let options = limits.for_capture(limits.changed(Limit::List), key_log);
     let events = Events::new(source, &options).map_err(Error::input)?;
     read_events(events, limits, sink)
 }
@@ -21,9 +26,10 @@ pub(super) fn read(source: &mut dyn Read, limits: Limits, sink: Sink<'_>) -> Res
 pub fn read_rotated(
     files: Vec<(String, impl Read)>,
     limits: Limits,
+    key_log: Option<capture::KeyLog>,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
-    let options = limits.for_capture(limits.changed(Limit::List));
+    let options = limits.for_capture(limits.changed(Limit::List), key_log);
     read_events(Events::rotated(files, &options), limits, sink)
 }
 

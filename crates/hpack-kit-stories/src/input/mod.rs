@@ -89,7 +89,7 @@ pub fn collect_stories(source: &mut dyn Read, expect: Expect) -> Result<Vec<Stor
         }
         Ok(())
     };
-    read(source, expect, Limits::default(), &mut collect)?;
+    read(source, expect, Limits::default(), None, &mut collect)?;
     Ok(stories)
 }
 
@@ -119,11 +119,12 @@ pub fn read(
     source: &mut dyn Read,
     expect: Expect,
     limits: Limits,
+    key_log: Option<hpack_kit_capture::KeyLog>,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
     let (is_capture, mut source) = hpack_kit_capture::sniff(source).map_err(Error::input)?;
     match expect {
-        Expect::Headers if is_capture => return capture::read(&mut source, limits, sink),
+        Expect::Headers if is_capture => return capture::read(&mut source, limits, key_log, sink),
         Expect::Wire if is_capture => return Err(Error::input(mistakes::USE_INSPECT)),
         _ => {}
     }
