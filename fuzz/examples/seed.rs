@@ -6,7 +6,7 @@ use std::path::Path;
 
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
 use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
-use hpack_kit_fuzz::{captures, drafts, lists, messages, readers};
+use hpack_kit_fuzz::{captures, drafts, lists, messages, readers, tls};
 use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_stories::output::Form::{HeaderText, HexLines, Json};
@@ -71,6 +71,7 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
     }
     save("capture_file", &captures::direction());
     seed_wrapped_captures()?;
+    seed_tls()?;
     for capture in [captures::pcap, captures::pcapng] {
         save(
             "capture_file",
@@ -97,6 +98,33 @@ fn seed_wrapped_captures() -> Result<(), hpack_kit_stories::Error> {
     for file in files_under(&data::path("captures/wrapped"))? {
         let capture = fs::read(&file).expect("the capture can be read");
         save("capture_file", &capture[..capture.len().min(3000)]);
+    }
+    Ok(())
+}
+
+/// Scripts, and each recording with its secrets embedded, so that mutations reach decrypted data.
+fn seed_tls() -> Result<(), hpack_kit_stories::Error> {
+    const DECRYPTION_SECRETS: u32 = 10;
+    const TLS_KEY_LOG: u32 = 0x544c_534b;
+    tls::seeds()
+        .iter()
+        .for_each(|seed| save("capture_tls", seed));
+    for file in files_under(&data::path("captures/tls"))? {
+        if file
+            .extension()
+            .is_some_and(|extension| extension == "keys")
+        {
+            let mut keys = fs::read(&file).expect("the key log can be read");
+            keys.resize(keys.len().next_multiple_of(4), b'\n');
+            let length = keys.len() as u32;
+            let head = [DECRYPTION_SECRETS, length + 20, TLS_KEY_LOG, length].map(u32::to_le_bytes);
+            let capture = fs::read(file.with_extension("pcapng")).expect("the capture can be read");
+            // Records wait for their secrets, so these may come last.
+            save(
+                "capture_file",
+                &[&capture, head.as_flattened(), &keys, &head[1]].concat(),
+            );
+        }
     }
     Ok(())
 }

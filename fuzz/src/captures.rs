@@ -10,7 +10,7 @@ use hpack_kit_testkit::tunnels::{TUNNELS, fragments};
 
 use crate::readers::Trickle;
 
-const REQUESTS: u32 = 24;
+pub(crate) const REQUESTS: u32 = 24;
 /// Sequence numbers wrap early in the connection.
 const SYN_SEQUENCE: u32 = u32::MAX - 200;
 const RAW_IP: u32 = 101;
@@ -59,7 +59,7 @@ pub fn file(input: &[u8]) {
 /// Checks that each stream gives one call, and that each block is in a call or comes by itself.
 fn calls(input: &[u8], blocks: usize) {
     // A small limit lets short inputs reach it.
-    let limit = if input.len() % 2 == 0 { 4096 } else { u32::MAX };
+    let limit = if input.len().is_multiple_of(2) { 4096 } else { u32::MAX };
     let options = Options::default()
         .with_limit(Limit::Calls, limit)
         .with_calls(true);
@@ -137,7 +137,7 @@ pub fn gzip(content: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-fn request(stream: u32) -> [OwnedField; 3] {
+pub(crate) fn request(stream: u32) -> [OwnedField; 3] {
     [
         OwnedField::new(":method", "POST"),
         OwnedField::new("x-tenant", (stream % 5).to_string()),

@@ -8,3 +8,4 @@ pub mod readers;
 pub mod rfc7541;
 pub mod round_trip;
 pub mod script;
+pub mod tls;

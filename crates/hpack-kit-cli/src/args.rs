@@ -49,7 +49,7 @@ pub(crate) enum Command {
     /// Turn header blocks back into `name: value` lines
     #[command(after_help = decode::EXAMPLES)]
     Decode(blocks::Options),
-    /// Show the header blocks in a capture of cleartext HTTP/2 or gRPC
+    /// Show the header blocks in a capture of HTTP/2 or gRPC
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(inspect::Options),
     /// Show what each octet of a block means, and what it does to the table
