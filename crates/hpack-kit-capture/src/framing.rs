@@ -265,6 +265,15 @@ impl Framer {
                     }
                     self.enter_frame(header, out);
                 }
+                // A payload that has come whole needs no copy.
+                &mut State::Payload(header)
+                    if self.buffer.is_empty() && data.len() >= header.length =>
+                {
+                    let payload;
+                    (payload, data) = data.split_at(header.length);
+                    out(Item::Frame(header, payload));
+                    self.state = State::Header;
+                }
                 &mut State::Payload(header) => {
                     self.fill(&mut data, header.length);
                     self.pass_if_whole(header, out);

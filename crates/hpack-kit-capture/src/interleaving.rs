@@ -20,8 +20,8 @@ pub(crate) struct Interleaving {
     /// Whether a block was taken to be from the only side seen, though it may not have been.
     has_assumed: bool,
     last_request: u32,
-    /// Nothing is known of the requests below this stream.
-    first_known: u32,
+    /// Every request from this stream up to `last_request` has been recorded.
+    first_known: Option<u32>,
     /// The requests that may still get trailers, and whether their response has begun.
     open_requests: BTreeMap<u32, bool>,
 }
@@ -70,8 +70,13 @@ impl Interleaving {
 
     pub(crate) fn see_preface(&mut self) {
         (self.has_preface, self.has_client) = (true, true);
-        (self.last_request, self.first_known) = (0, 0);
+        (self.last_request, self.first_known) = (0, Some(0));
         self.open_requests.clear();
+    }
+
+    /// Takes note that a block of either side may have been missed.
+    pub(crate) fn see_loss(&mut self) {
+        (self.has_preface, self.first_known) = (false, None);
     }
 
     /// Tells, once, that both directions have shown up after blocks were placed by assumption.
@@ -111,7 +116,9 @@ impl Interleaving {
         match self.open_requests.get(&block.stream) {
             Some(false) if glance.starts_as_trailers => Some(Side::Client),
             _ if !block.ends_stream => Some(Side::Server),
-            None if block.stream >= self.first_known => Some(Side::Server),
+            None if self.first_known.is_some_and(|first| block.stream >= first) => {
+                Some(Side::Server)
+            }
             _ => None,
         }
     }
@@ -120,9 +127,7 @@ impl Interleaving {
     pub(crate) fn record(&mut self, block: &Block) {
         let stream = block.stream;
         if block.from == Side::Client && stream > self.last_request {
-            if self.last_request == 0 && !self.has_preface {
-                self.first_known = stream;
-            }
+            self.first_known.get_or_insert(stream);
             self.last_request = stream;
             // A gRPC client sends no trailers.
             let content_type = block.value_of(b"content-type").unwrap_or_default();
@@ -137,7 +142,7 @@ impl Interleaving {
         if self.open_requests.len() > MAX_OPEN_REQUESTS
             && let Some((oldest, _)) = self.open_requests.pop_first()
         {
-            self.first_known = oldest + 1;
+            self.first_known = self.first_known.map(|first| first.max(oldest + 1));
         }
     }
 

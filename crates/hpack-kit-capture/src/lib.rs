@@ -35,8 +35,8 @@
 #![forbid(unsafe_code)]
 
 // Each layer feeds the next: `source`, `container`, `packet`, `flows` with `directory` and `tcp`,
-// `transport` with `preamble` and `tls`, `framing` with `search`, and `connection` with `blocks`.
-// `reader` drives them, and they queue their events in `report`.
+// `transport` with `preamble` and `tls`, `framing` with `search`, and `peers` with `blocks`.
+// `reader` drives them, and they queue their events in `report`, which `calls` may gather.
 mod block;
 mod blocks;
 mod call;
@@ -53,11 +53,14 @@ mod key_log;
 mod omissions;
 mod options;
 mod packet;
+mod peers;
 mod preamble;
 mod problem;
 mod reader;
 mod report;
+mod roles;
 mod search;
+mod sender;
 mod signal;
 mod source;
 mod stamp;

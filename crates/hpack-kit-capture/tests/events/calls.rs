@@ -171,6 +171,22 @@ fn the_end_of_the_connection_or_the_input_ends_its_calls() {
 }
 
 #[test]
+fn a_close_counts_though_the_frames_before_it_are_found_later() {
+    let mut talk = Talk::midway();
+    // The search waits to see whether the request is only part of this frame's payload.
+    talk.send(
+        CLIENT,
+        &[&frame(0, 0, 1, &[0; 99])[..9], &get(1), &get(3)].concat(),
+    );
+    close(&mut talk, SERVER, RST);
+    let calls = calls(&talk);
+    assert!(
+        matches!(calls[0].ending, Ending::ConnectionReset(_)),
+        "{calls:?}"
+    );
+}
+
+#[test]
 fn a_response_may_follow_either_fin() {
     let mut talk = Talk::open();
     talk.send(CLIENT, &get(1));

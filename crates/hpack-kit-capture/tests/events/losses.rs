@@ -160,6 +160,29 @@ fn raw_input_has_a_table_for_each_direction() {
 }
 
 #[test]
+fn trailers_after_an_unreadable_request_are_not_taken_for_a_response() {
+    let start = [
+        PREFACE,
+        &settings(),
+        &headers(1, b"\x82"),
+        &headers(1, b"\x88"),
+    ]
+    .concat();
+    let rest = [
+        headers(5, &[b"\x82", A].concat()),
+        frame(1, 5, 3, B),
+        headers(7, b"\x82\xbe"),
+    ]
+    .concat();
+    for unreadable in [headers(3, &[0x83; 9000]), frame(1, 0x0c, 3, b"\x09\x83")] {
+        let shown = read([&start[..], &unreadable, &rest].concat());
+        assert_eq!(shown.faults.len(), 1);
+        assert_ne!(shown.lines[3]["from"], "server");
+        assert_ne!(shown.lines[4]["headers"][1], json!({"a": "1"}));
+    }
+}
+
+#[test]
 fn raw_input_says_when_a_block_could_be_from_either_side() {
     let both = [
         headers(1, &[b"\x83", A].concat()),
