@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::frame::{self, HEADER_LENGTH, Header, PREFACE};
-use crate::search::{Edge, Found, Search};
+use crate::search::{Edge, Expected, Found, Search};
 
 /// After a search, this many frames must be plausible before any kind is accepted.
 const CHECKED_FRAMES: u8 = 8;
@@ -102,6 +102,7 @@ pub(crate) struct Framer {
     data_frame: Option<Header>,
     /// The length of a short gap, until the search shows what followed it.
     short_gap: Option<u64>,
+    last_stream: u32,
 }
 
 impl Framer {
@@ -116,6 +117,7 @@ impl Framer {
             max_payload,
             data_frame: None,
             short_gap: None,
+            last_stream: 0,
         }
     }
 
@@ -182,8 +184,11 @@ impl Framer {
             return out(Item::Lost(Loss::Gap(octets)));
         }
         // The gap may be only the header of a longer frame, so what follows it must be checked.
-        let header_left = HEADER_LENGTH.saturating_sub(unread as usize);
-        self.state = State::Searching(Search::expecting(header_left));
+        self.state = State::Searching(Search::expecting(Expected {
+            offset: HEADER_LENGTH.saturating_sub(unread as usize),
+            last_stream: self.last_stream,
+            may_be_late: unread == MAX_SHORT_GAP,
+        }));
         self.short_gap = Some(octets);
         let may_hide_size_update = unread == MAX_SHORT_GAP;
         out(Item::ShortGap {
@@ -294,6 +299,9 @@ impl Framer {
             self.frames_to_check -= 1;
         }
         self.buffer.clear();
+        if header.stream() != 0 {
+            self.last_stream = header.stream();
+        }
         let is_too_large = header.affects_decoding() && header.length > self.max_payload;
         if is_too_large {
             out(Item::Lost(Loss::TooLarge));

@@ -40,7 +40,31 @@ pub(crate) struct Search {
     segment_start: Option<usize>,
     budget_left: usize,
     /// Where a boundary is expected, until the scan gets there.
-    expected: Option<usize>,
+    expected: Option<Expected>,
+}
+
+/// A likely boundary after a short gap. The table is kept if it is accepted, so a false frame there
+/// that ends on a true boundary by chance would hide blocks and make later fields wrong.
+#[derive(Clone, Copy)]
+pub(crate) struct Expected {
+    pub(crate) offset: usize,
+    /// The stream of the latest frame that had one.
+    pub(crate) last_stream: u32,
+    /// Whether the true boundary could instead be one octet earlier, inside the gap.
+    pub(crate) may_be_late: bool,
+}
+
+impl Expected {
+    /// `octets` start with `header`.
+    fn admits(self, header: Header, octets: &[u8]) -> bool {
+        // The octet in the gap would be the top one of a length, which is nearly always zero.
+        let earlier = Header::parse(&[&[0], &octets[..HEADER_LENGTH]].concat());
+        let is_ambiguous = self.may_be_late && earlier.is_some_and(Header::is_plausible);
+        let stream = header.stream();
+        let is_near = stream == 0 || stream.abs_diff(self.last_stream) < NEAR_STREAMS;
+        // CONTINUATION would mean that the gap hid the start of a block.
+        is_near && !is_ambiguous && header.kind != CONTINUATION
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -63,10 +87,10 @@ enum Verdict {
 }
 
 impl Search {
-    /// A search that needs less evidence for a boundary after `offset` octets.
-    pub(crate) fn expecting(offset: usize) -> Self {
+    /// A search that needs less evidence for a boundary where one is expected.
+    pub(crate) fn expecting(expected: Expected) -> Self {
         Self {
-            expected: Some(offset),
+            expected: Some(expected),
             ..Self::default()
         }
     }
@@ -112,10 +136,10 @@ impl Search {
             let header = Header::parse(&self.buffer[start..])?;
             self.scanned += 1;
             let starts_segment = self.segment_start == Some(start);
+            let expected = self.expected.take_if(|expected| expected.offset == start);
+            let is_expected =
+                expected.is_some_and(|expected| expected.admits(header, &self.buffer[start..]));
             // Binary data passes for other frames too easily, and passing over them loses nothing.
-            // CONTINUATION there would mean that the gap hid the start of a block.
-            let is_expected = self.expected.take_if(|offset| *offset == start).is_some()
-                && header.kind != CONTINUATION;
             let is_eligible = is_expected || starts_segment || opens_block(header);
             let fits = header.is_plausible() || (is_expected && header.is_neutral());
             if is_eligible && fits && header.length < WINDOW {
@@ -169,7 +193,7 @@ impl Search {
             frames.push((header, payload));
             rest = next;
         }
-        if !candidate.is_expected && !leads_to_its_block(&frames) {
+        if !leads_to_its_block(&frames) {
             return Verdict::Rejected;
         }
         if !is_convincing(&frames, rest, candidate, edge) {
@@ -202,7 +226,9 @@ impl Search {
         self.buffer = self.buffer.split_off(unneeded);
         self.scanned -= unneeded;
         self.segment_start = None;
-        self.expected = self.expected.map(|offset| offset - unneeded);
+        if let Some(expected) = &mut self.expected {
+            expected.offset -= unneeded;
+        }
         for candidate in &mut self.candidates {
             candidate.start -= unneeded;
         }

@@ -80,6 +80,18 @@ fn no_gap_in_or_around_an_insertion_gives_a_wrong_field() {
 }
 
 #[test]
+fn a_header_that_lost_its_first_octet_gives_no_wrong_field() {
+    // Read one octet late, each looks like a DATA frame that ends where the filler does.
+    let ping = frame(6, 0, 0, &[5; 8]);
+    for (first, false_length) in [(frame(0, 0, 5, b"xy"), 0x200), (ping, 0x806)] {
+        let start = [ack(), first, headers(5, B)].concat();
+        let filler = frame(0, 0, 5, &vec![7; 10 + false_length - start.len()]);
+        let field = after_gap(&[start, filler].concat(), 0..10);
+        assert!(field == json!({"b": "2"}) || field == json!({"unknown_index": 62}));
+    }
+}
+
+#[test]
 fn a_hidden_size_update_or_acknowledgement_causes_no_fault() {
     // The table shrinks to nothing, and ten unseen octets let it grow again.
     let mut talk = Talk::open();
