@@ -232,6 +232,29 @@ fn seed_readers(mut story: Story) {
         "readers",
         format!("\x01{}", readers::write(HexLines, &stories)).as_bytes(),
     );
+    for wire in stories[0]
+        .cases
+        .iter()
+        .filter_map(|case| case.wire.as_ref())
+    {
+        let escaped = wire.escape_ascii().to_string();
+        let frame = [
+            &(wire.len() as u32).to_be_bytes()[1..],
+            &[1, 5, 0, 0, 0, 1],
+            wire,
+        ]
+        .concat();
+        for form in [
+            format!("block: {wire:?}"),
+            format!("Uint8Array({}) {wire:#?}", wire.len()),
+            format!("{frame:02x?}"),
+            format!("write(3, \"{escaped}\", 1) = 1"),
+            format!("{escaped:?}"),
+            "0x555555558010 <b>:\t0x82\t0x86\n0x555555558012 <b+2>:\t0x84".to_owned(),
+        ] {
+            save("readers", format!("\x01{form}").as_bytes());
+        }
+    }
     for form in [text.replace(": ", "\t"), har(&stories[0]), text, json] {
         let utf16 = form.encode_utf16().flat_map(u16::to_le_bytes);
         save("readers", &[0].into_iter().chain(utf16).collect::<Vec<_>>());

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use hpack_kit::OwnedField;
-use hpack_kit_stories::input::{Expect, Kind, collect_stories};
+use hpack_kit_stories::input::{Expect, Kind, Notation, Reading, collect_stories};
 use hpack_kit_stories::output::Form::{self, HeaderText, HexLines, Json};
 use hpack_kit_stories::output::Writer;
 use hpack_kit_stories::story::{Case, Story};
@@ -11,7 +11,7 @@ use hpack_kit_stories::story::{Case, Story};
 use crate::script::take_octet;
 
 /// An input's first octet picks one of these, and the length of each read.
-const EXPECTATIONS: [Expect; 11] = [
+const EXPECTATIONS: &[Expect] = &[
     Expect::Headers,
     Expect::Wire,
     Expect::Exactly(Kind::Text),
@@ -23,7 +23,20 @@ const EXPECTATIONS: [Expect; 11] = [
     Expect::Exactly(Kind::Curl),
     Expect::Exactly(Kind::Devtools),
     Expect::Exactly(Kind::Dump),
+    octets(Notation::Unknown, true, None),
+    octets(Notation::Unknown, false, Some(true)),
+    octets(Notation::Decimal, false, Some(false)),
+    octets(Notation::Base64, true, None),
+    octets(Notation::Binary, false, None),
 ];
+
+const fn octets(notation: Notation, joins_lines: bool, has_frames: Option<bool>) -> Expect {
+    Expect::Octets(Reading {
+        notation,
+        joins_lines,
+        has_frames,
+    })
+}
 
 /// A pipe that gives a few octets at a time.
 pub(crate) struct Trickle<'a>(pub(crate) &'a [u8], pub(crate) usize);
@@ -41,6 +54,7 @@ pub fn read(mut input: &[u8]) {
     let choice = usize::from(take_octet(&mut input));
     let expect = EXPECTATIONS[choice % EXPECTATIONS.len()];
     let read_len = 1 + choice / EXPECTATIONS.len();
+    print_and_read_back(input);
     let trickled = collect_stories(&mut Trickle(input, read_len), expect);
     match collect_stories(&mut input, expect) {
         Ok(stories) => {
@@ -52,6 +66,23 @@ pub fn read(mut input: &[u8]) {
             assert!(!message.is_empty() && !message.contains(char::is_control));
             assert_eq!(message, trickled.unwrap_err().to_string());
         }
+    }
+}
+
+/// Takes the input as a block, and checks that it reads back from the lists that programs print.
+fn print_and_read_back(input: &[u8]) {
+    // The first octet proves the radix.
+    let block = [&[0x8c], &input[..input.len().min(64)]].concat();
+    let signed: Vec<_> = block.iter().map(|&octet| octet as i8).collect();
+    for text in [
+        format!("{block:?}"),
+        format!("block: {block:x?}"),
+        format!("let block = {block:#04x?};"),
+        format!("{signed:?}"),
+        format!("b'{}'", block.escape_ascii()),
+    ] {
+        let stories = collect_stories(&mut text.as_bytes(), Expect::Wire).unwrap();
+        assert_eq!(parts(&stories, |case| case.wire.clone()), [[&block[..]]]);
     }
 }
 

@@ -68,6 +68,7 @@ mod stream_set;
 mod tcp;
 mod tls;
 mod transport;
+mod unframer;
 
 pub use block::{Block, SeenField, Side};
 pub use call::{Call, Ending, ErrorCode, GoAway, GrpcStatus, Reset};
@@ -77,3 +78,4 @@ pub use options::{Limit, Options};
 pub use problem::{Cause, Problem};
 pub use reader::{Events, start_time};
 pub use source::sniff;
+pub use unframer::{Framed, Unframer, framed};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Receiver, Refusal, Setup};
-use hpack_kit_stories::input::{self, Expect, Kind};
+use hpack_kit_stories::input::{self, Expect, Kind, Notation, Reading};
 use hpack_kit_stories::story::Case;
 
 use crate::console::Console;
@@ -13,20 +13,31 @@ use crate::options::{Overrides, one_of};
 use crate::pipeline::{self, Cursor, Job};
 use crate::source::Source;
 
-const KINDS: &[(Kind, &str, &str)] = &[
-    (Kind::Hex, "hex", ""),
-    (Kind::Dump, "dump", ""),
-    (Kind::Story, "story", ""),
+/// A story has no notation.
+const KINDS: &[(Option<Notation>, &str, &str)] = &[
+    (Some(Notation::Hex), "hex", ""),
+    (Some(Notation::Decimal), "decimal", ""),
+    (Some(Notation::Dump), "dump", ""),
+    (Some(Notation::Base64), "base64", ""),
+    (Some(Notation::Binary), "binary", ""),
+    (None, "story", ""),
 ];
 
 #[derive(Args)]
 pub(crate) struct Options {
-    /// Blocks in hex, or files of hex lines or stories [default: standard input, which `-` also names]
+    /// Blocks or frames in hex or as a program printed them, or files of those or of stories [default: standard input, which `-` also names]
     #[arg(value_name = "HEX|FILE")]
     inputs: Vec<PathBuf>,
     /// The kind of input [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(KINDS))]
-    input: Option<Kind>,
+    input: Option<std::option::Option<Notation>>,
+    /// Join wrapped lines into one block, up to a blank line
+    #[arg(long)]
+    join: bool,
+    /// Whether the octets are whole HTTP/2 frames [default: detected]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    frames: Option<bool>,
     /// Start in the middle of a connection: show unknown fields as `?`, and go on after a bad block
     #[arg(long)]
     pub(crate) midway: bool,
@@ -40,14 +51,22 @@ pub(crate) struct Options {
 impl Options {
     /// Gives `job` the blocks that the arguments name.
     pub(crate) fn run(&self, job: &mut impl Job, console: &Console) -> Result<(), Error> {
-        let expect = self.input.map_or(Expect::Wire, Expect::Exactly);
-        pipeline::run(
-            job,
-            &sources(&self.inputs),
-            expect,
-            &self.overrides,
-            console,
-        )
+        let notation = self.input.unwrap_or(Some(Notation::Unknown));
+        let expect = notation.map_or(Expect::Exactly(Kind::Story), |notation| {
+            Expect::Octets(Reading {
+                notation,
+                joins_lines: self.join,
+                has_frames: self.frames,
+            })
+        });
+        let is_octet = |input: &PathBuf| {
+            matches!(input.as_os_str().len(), 1..=4) && is_meant_as_octets(input, notation)
+        };
+        if !self.join && self.inputs.len() > 2 && self.inputs.iter().all(is_octet) {
+            console.note("each argument is a block; if these are one, quote them or give `--join`");
+        }
+        let sources = sources(&self.inputs, notation);
+        pipeline::run(job, &sources, expect, &self.overrides, console)
     }
 
     pub(crate) fn receiver(&self, setup: Setup) -> Result<Receiver, Error> {
@@ -60,11 +79,11 @@ impl Options {
 }
 
 /// Hex arguments in a row are the blocks of one story.
-fn sources(inputs: &[PathBuf]) -> Vec<Source> {
+fn sources(inputs: &[PathBuf], notation: Option<Notation>) -> Vec<Source> {
     let mut sources = Vec::new();
     for source in Source::all(inputs) {
         match source {
-            Source::File(path) if is_meant_as_hex(&path) => {
+            Source::File(path) if is_meant_as_octets(&path, notation) => {
                 let line = [path.as_os_str().as_encoded_bytes(), b"\n"].concat();
                 match sources.last_mut() {
                     Some(Source::Arguments(text)) => text.extend(line),
@@ -78,8 +97,13 @@ fn sources(inputs: &[PathBuf]) -> Vec<Source> {
 }
 
 /// Mistyped hex counts too, so that it is reported as such and not as a missing file.
-fn is_meant_as_hex(argument: &Path) -> bool {
-    input::looks_like_hex(argument.as_os_str().as_encoded_bytes()) && !argument.is_file()
+fn is_meant_as_octets(argument: &Path, notation: Option<Notation>) -> bool {
+    let text = argument.as_os_str().as_encoded_bytes();
+    match notation {
+        Some(Notation::Binary) => false,
+        Some(Notation::Base64) => !text.contains(&b'.') && !argument.exists(),
+        _ => input::looks_like_hex(text) && !argument.is_file(),
+    }
 }
 
 pub(crate) fn take_wire(case: &mut Case) -> Result<Vec<u8>, Error> {

@@ -15,6 +15,7 @@ mod key_log;
 mod limits;
 mod pasted_headers;
 mod pasted_hex;
+mod pasted_octets;
 mod process;
 mod round_trip;
 mod support;

@@ -49,15 +49,23 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// The first octet that is no space, after the one that `skip_to_content` showed.
-    pub(super) fn second_octet(&mut self) -> Result<Option<u8>, Error> {
-        for position in 1..MAX_INDENT {
+    /// The next octets that are no space: any brackets, two more, and as many as match `known`.
+    pub(super) fn opening(&mut self, known: &[u8]) -> Result<Vec<u8>, Error> {
+        let (mut start, mut others) = (Vec::new(), 0);
+        for position in 0..MAX_INDENT {
+            if start == known || others >= 2 && !known.starts_with(&start) {
+                break;
+            }
             match self.text.peek_at(position).map_err(Error::input)? {
                 Some(octet) if octet.is_ascii_whitespace() => {}
-                second => return Ok(second),
+                Some(octet) => {
+                    others += usize::from(!syntax::JSON_OPENERS.contains(&octet));
+                    start.push(octet);
+                }
+                None => break,
             }
         }
-        Ok(None)
+        Ok(start)
     }
 
     /// Shows a line that is yet to come, comment or not. It looks only so far ahead.

@@ -1,19 +1,23 @@
 //! The readers: any input as a stream of stories.
 
+mod argument;
+mod base64;
 mod blocks;
 mod capture;
 mod curl_line;
 mod devtools;
 mod digits;
 mod event;
+mod frames;
 mod header_text;
-mod hex_text;
 mod http;
 mod http2;
 mod json;
 mod lines;
 mod mistakes;
+mod octets;
 mod qif;
+mod reading;
 mod start_line;
 mod text;
 
@@ -24,14 +28,14 @@ use std::path::{Path, PathBuf};
 use crate::limits::Limits;
 use crate::story::Story;
 use crate::{Error, syntax};
-use hex_text::Form;
 use json::Accept;
 use lines::Lines;
 use start_line::Start;
 
+pub use argument::looks_like_hex;
 pub use capture::read_rotated;
 pub use event::{Event, Sink};
-pub use hex_text::looks_like_hex;
+pub use reading::{Notation, Reading};
 
 /// A form of input, each with its own reader.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,6 +67,8 @@ pub enum Expect {
     Headers,
     /// Encoded blocks, in any form.
     Wire,
+    /// Encoded blocks, read in this way.
+    Octets(Reading),
     /// This form, whatever the content looks like.
     Exactly(Kind),
 }
@@ -122,6 +128,13 @@ pub fn read(
     key_log: Option<hpack_kit_capture::KeyLog>,
     sink: Sink<'_>,
 ) -> Result<(), Error> {
+    let (expect, reading) = match expect {
+        Expect::Octets(reading) if reading.notation == Notation::Binary => {
+            return frames::read_binary(source, reading, limits, sink);
+        }
+        Expect::Octets(reading) if reading.notation == Notation::Unknown => (Expect::Wire, reading),
+        _ => (expect, Reading::default()),
+    };
     let (is_capture, mut source) = hpack_kit_capture::sniff(source).map_err(Error::input)?;
     match expect {
         Expect::Headers if is_capture => return capture::read(&mut source, limits, key_log, sink),
@@ -134,14 +147,15 @@ pub fn read(
     };
     let kind = match expect {
         Expect::Exactly(kind) => kind,
+        Expect::Octets(reading) => return octets::read(lines, reading, sink),
         Expect::Wire if opens_array(first, &mut lines)? => {
-            return hex_text::read(lines, Form::Unknown, sink);
+            return octets::read(lines, reading, sink);
         }
         // Stories and HARs differ only in their keys, which may come in any order.
         _ if syntax::JSON_OPENERS.contains(&first) => {
             return json::read(lines, Accept::Either, sink);
         }
-        Expect::Wire => return hex_text::read(lines, Form::Unknown, sink),
+        Expect::Wire => return octets::read(lines, reading, sink),
         Expect::Headers => kind_of_headers(&mut lines)?,
     };
     match kind {
@@ -150,8 +164,8 @@ pub fn read(
         Kind::Http => http::messages::read(lines, sink),
         Kind::Curl => http::curl::read(lines, sink),
         Kind::Devtools => devtools::read(lines, sink),
-        Kind::Hex => hex_text::read(lines, Form::Hex, sink),
-        Kind::Dump => hex_text::read(lines, Form::Dump, sink),
+        Kind::Hex => octets::read(lines, Notation::Hex.into(), sink),
+        Kind::Dump => octets::read(lines, Notation::Dump.into(), sink),
         Kind::Story => json::read(lines, Accept::Story, sink),
         Kind::Har => json::read(lines, Accept::Har, sink),
     }
@@ -162,9 +176,16 @@ fn opens_array(first: u8, lines: &mut Lines<'_>) -> Result<bool, Error> {
     if !syntax::JSON_OPENERS.contains(&first) {
         return Ok(false);
     }
-    let second = lines.second_octet()?;
-    let is_nested = first == b'{' && second == Some(b'{');
-    Ok(is_nested || matches!(second, Some(b'0'..=b'9' | b'/' | b'b' | b'\'')))
+    let start = lines.opening(octets::NODE_JSON)?;
+    let inner = start.iter().position(|octet| !b"{[".contains(octet));
+    Ok(match start.split_at(inner.unwrap_or(start.len())) {
+        (b"[", [b'"', b'0'..=b'9' | b'\\', ..]) => true,
+        (_, [b'"', ..]) => start == octets::NODE_JSON,
+        // Go writes `[]byte`.
+        (_, [b']' | b'}', rest @ ..]) => rest.first().is_some_and(u8::is_ascii_alphabetic),
+        (b"{", [letter, ..]) => !letter.is_ascii_alphabetic() || letter.is_ascii_hexdigit(),
+        (_, rest) => !rest.is_empty(),
+    })
 }
 
 fn kind_of_headers(lines: &mut Lines<'_>) -> Result<Kind, Error> {

@@ -1,8 +1,9 @@
-//! Dumps with offsets, as `xxd`, `hexdump -C`, `od` and Wireshark print them.
+//! Dumps with a column of offsets or addresses, which must agree with the octets of each row.
 
 use super::block::Block;
 use super::row;
 use crate::input::digits;
+use crate::syntax::find;
 use crate::{Error, quoting};
 
 /// Stands for rows that repeat the one before.
@@ -23,13 +24,19 @@ struct Row<'a> {
 
 impl<'a> Row<'a> {
     fn split(line: &'a [u8]) -> Option<Self> {
-        let word = line.split(u8::is_ascii_whitespace).next()?;
-        let digits = word.strip_suffix(b":");
-        let has_colon = digits.is_some();
-        let digits = digits.map_or(word, |digits| digits.strip_prefix(b"0x").unwrap_or(digits));
-        let (width, rest) = (digits.len(), &line[word.len()..]);
-        let is_offset = (4..=16).contains(&width) && digits.iter().all(u8::is_ascii_hexdigit);
-        is_offset.then_some(Self {
+        // Netty and `strace` draw a table around the row, and gdb names a symbol before the colon.
+        let line = line.strip_prefix(b"|").unwrap_or(line).trim_ascii_start();
+        let unprefixed = line.strip_prefix(b"0x");
+        let line = unprefixed.unwrap_or(line);
+        let width = line.iter().take_while(|c| c.is_ascii_hexdigit()).count();
+        let (digits, rest) = line.split_at(width);
+        let (has_colon, rest) = match rest {
+            [b' ', b'<', ..] => (true, &rest[find(rest, b">:")? + 2..]),
+            [b':' | b'|', rest @ ..] => (true, rest),
+            _ => (unprefixed.is_some() && width >= 8, rest),
+        };
+        let is_offset = (4..=16).contains(&width) && (has_colon || unprefixed.is_none());
+        (is_offset && rest.first().is_none_or(u8::is_ascii_whitespace)).then_some(Self {
             style: Style { width, has_colon },
             digits,
             rest,
@@ -44,14 +51,23 @@ impl<'a> Row<'a> {
 }
 
 /// Whether a line is the first row of a dump, and not plain hex in groups.
-pub(super) fn starts(line: &[u8]) -> bool {
+pub(in crate::input) fn starts(line: &[u8]) -> bool {
     let Some(row) = Row::split(line).filter(|row| !row.rest.is_empty()) else {
         return false;
     };
     let mut words = row::words(row.rest).map(|(_, word)| word.len());
     let has_single_octets = words.next() == Some(2);
     let is_set_apart = row.rest.starts_with(b"  ") || row.rest.starts_with(b"\t");
+    let after_address = line
+        .strip_prefix(b"0x")
+        .map(|rest| &rest[row.style.width..]);
     match row.digits {
+        _ if matches!(after_address, Some([b':', ..] | [b' ', b'<', ..])) => {
+            row.style.width > 4 || row.digits[0] == b'0' || row.rest.starts_with(b"\t")
+        }
+        // Without a colon, a long number with `0x` may be the first group of plain hex.
+        _ if after_address.is_some() => has_single_octets && is_set_apart,
+        _ if row.style.has_colon && row.style.width >= 8 && has_single_octets => true,
         [b'0', ..] if row.style.has_colon || row.style.width == 7 => true,
         _ if row.offset() == Some(0) => has_single_octets || row.style.width > 4,
         [b'0', b'0', b'0', b'0', ..] => {
@@ -124,7 +140,7 @@ impl Dump {
                 self.next
             ));
         }
-        let columns = block.locate(row::read(row.rest, self.has_text))?;
+        let columns = block.locate(row::read(row.rest, self.has_text, line.starts_with(b"0x")))?;
         if columns.group_length > 1 && !self.style.has_colon {
             return block.fail(
                 "this looks like plain `hexdump` or `od -x`, which swap the octets of each word; \

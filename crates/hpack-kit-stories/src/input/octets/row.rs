@@ -1,5 +1,6 @@
 //! Splits a dump's row into its octets and its text column, which may itself look like hex.
 
+use super::list;
 use crate::{Error, quoting};
 
 /// Above the 256 octets of `xxd`'s widest row, with their text.
@@ -22,13 +23,33 @@ pub(super) fn words(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     positioned.filter(|(_, word)| !word.is_empty())
 }
 
+/// The digits of a row of `digits | text`.
+pub(super) fn before_bar(line: &[u8]) -> Option<&[u8]> {
+    let is_other = |octet: &u8| !octet.is_ascii_hexdigit() && *octet != b' ';
+    match line.split_at(line.iter().position(is_other)?) {
+        (digits @ ([] | [.., b' ']), [b'|'] | [b'|', b' ', ..]) => Some(digits),
+        _ => None,
+    }
+}
+
 /// Reads what follows a row's offset. `expects_text` says whether the row before had text.
-pub(super) fn read(row: &[u8], expects_text: bool) -> Result<Columns, Error> {
+pub(super) fn read(row: &[u8], expects_text: bool, is_address: bool) -> Result<Columns, Error> {
+    let mut columns = Columns::default();
     if row.len() > MAX_LENGTH {
         return Err(Error::input("too long for a row of a dump"));
     }
+    // gdb prints a list, in which only `0x` marks hex. Its wider units are in the host's order.
+    if is_address && row.starts_with(b"\t") && !row.contains(&b' ')
+        || row.trim_ascii().starts_with(b"0x")
+    {
+        let octet = |(_, word): (_, &[u8])| {
+            let octet = list::decimal(word).filter(|_| word.len() <= 4);
+            octet.ok_or_else(|| not_octets(word))
+        };
+        columns.octets = words(row).map(octet).collect::<Result<_, _>>()?;
+        return Ok(columns);
+    }
     let is_all_hex = words(row).all(|(_, word)| hex::decode(word).is_ok());
-    let mut columns = Columns::default();
     let mut end = 0;
     for (start, word) in words(row) {
         let (gap, text) = (start - end, &row[start..]);
@@ -82,13 +103,15 @@ fn with_other_text(mut columns: Columns, text: &[u8]) -> Result<Columns, Error> 
 
 fn not_octets(word: &[u8]) -> Error {
     let found = quoting::excerpt(word);
-    Error::input(format!("expected a dump's octets in hex, found {found}"))
+    Error::input(format!(
+        "expected a dump's octets in hex, found {found}; use `xxd`, `od -tx1` or `x/Nxb`"
+    ))
 }
 
 /// Whether `text` is these octets as a text column has them. Tools differ on spaces.
 fn shows(text: &[u8], octets: &[u8]) -> bool {
     let unframed = match text {
-        [b'|', inner @ .., b'|'] | [b'>', inner @ .., b'<'] => inner,
+        [b'|', inner @ .., b'|'] | [b'>', inner @ .., b'<'] | [inner @ .., b'|'] => inner,
         _ => text,
     };
     let matches = |text: &[u8], space: char| {
