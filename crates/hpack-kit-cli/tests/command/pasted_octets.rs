@@ -121,7 +121,7 @@ fn printed(block: &[u8]) -> Vec<String> {
             each(block, ", ", |octet| format!("{octet:#x}"))
         ),
         format!("[{}]", each(block, ", ", signed)),
-        format!("byte[{length}] {{ {} }}", each(block, ", ", signed)),
+        format!("b ==> byte[{length}] {{ {} }}", each(block, ", ", signed)),
         format!(
             "new byte[] {{{}}}",
             each(block, ", ", |octet| format!("(byte) {octet:#04x}"))
@@ -136,6 +136,9 @@ fn printed(block: &[u8]) -> Vec<String> {
         format!(r#"{{"type":"Buffer","data":[{}]}}"#, decimal(",")),
         format!("$1 = {{{}}}", decimal(", ")),
         decimal(" "),
+        format!("{length} [{}]", decimal(" ")),
+        format!("({length}) {block:?}"),
+        format!("```text\nSome({block:?})\n```"),
         each(block, "-", |octet| format!("{octet:02X}")),
         format!("Header Block Fragment: {plain}"),
         format!("INBOUND DATA: streamId=3 length={length} bytes={plain}"),
@@ -254,6 +257,10 @@ fn a_list_that_is_cut_or_doubtful_gives_no_block() {
         ("Uint8Array(3) [130, 134]", "its length says 3"),
         ("[130, 8c]", "`8c` is hex or octal, but `130` is decimal"),
         ("[82 86]", "`--input decimal` or `--input hex`"),
+        ("1 2 [130]", "leave only the list"),
+        ("(130 bytes)", "expected an octet"),
+        ("[1234] 8286", "expected an octet"),
+        ("content-length: 82", "leave only the octets"),
         ("[130, 256]", "expected an octet"),
         ("[-129]", "expected an octet"),
         ("block: 8286 len: 20", "leave only the octets"),

@@ -5,7 +5,8 @@ use crate::input::{base64, digits, mistakes};
 use crate::syntax::find;
 
 /// How prompts and the rules of a table start.
-const DECORATIONS: [&str; 7] = [
+const DECORATIONS: &[&str] = &[
+    "```",
     "$ ",
     "+++ ",
     ">>> ",
@@ -70,9 +71,17 @@ pub(super) fn split(line: &[u8]) -> Result<(&[u8], &[u8]), Error> {
             end = at + 1;
         }
     }
-    let (label, value) = (&line[..end], line[end..].trim_ascii_start());
+    let (label, value) = line.split_at(end);
+    // jshell and Ruby print an arrow.
+    let value = value
+        .strip_prefix(b"> ")
+        .filter(|_| end > 0)
+        .unwrap_or(value)
+        .trim_ascii_start();
     let name = words(label).last().unwrap_or_default().to_ascii_lowercase();
-    let is_quantity = QUANTITIES.iter().any(|word| word.as_bytes() == name);
+    let is_quantity = QUANTITIES
+        .iter()
+        .any(|word| name.rsplit(|&c| c == b'-').next() == Some(word.as_bytes()));
     // Text before bare escapes is octets too, unless they follow its mark directly.
     let is_octets = line.get(head.len()) == Some(&b'\\') && !value.starts_with(b"\\");
     if is_octets || label.iter().any(u8::is_ascii_control) && !label.contains(&b'\t') {

@@ -10,7 +10,7 @@ use crate::{Error, quoting};
 
 /// Types, casts and calls that leave the octets as they are, in lower case.
 const WRAPPERS: &str = "array buffer buffer.from byte bytearray bytearrayof bytes bytes.fromhex \
-    hex int8array new uint8 uint8_t uint8array vec";
+    hex int8array new ok some uint8 uint8_t uint8array vec";
 
 const DECIMAL_GUESS: &str = "taking the numbers as decimal; if they are hex, give the list alone \
     with `--input hex`";
@@ -146,6 +146,9 @@ impl List {
     fn token<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
         match text {
             [b'b', b'"' | b'\'', ..] | [b'"' | b'\'', ..] => return self.string(text, block),
+            [b'{' | b'[' | b'<', ..] if self.depth == 0 && self.content.has_numbers => {
+                return block.fail("numbers come before the list; leave only the list");
+            }
             [b'{' | b'[' | b'(' | b'<', ..] => {
                 // Erlang's binaries are decimal, and Node's `<Buffer` is hex.
                 if text.starts_with(b"<<") {
@@ -181,21 +184,20 @@ impl List {
 
     fn word<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
         let (word, rest) = first_word(text);
-        if is_wrapper(word) {
+        if is_wrapper(word) && self.last != b'0' {
             self.has_wrapper = true;
             return Ok((b'w', rest));
         }
-        // A number alone in brackets is a length in `byte[3] {`, `Uint8Array(3) [` and `[3]byte`.
-        if let (Some((0, before)), [b')' | b']', after @ ..]) = (self.opened, rest)
-            && let after = after.trim_ascii_start()
-            && (before == b'w' && matches!(after, [b'[' | b'{', ..])
-                || is_wrapper(first_word(after).0))
+        if let Some(after) = self.after_length(rest).filter(|_| block.octets.is_empty())
             && let Some(length) = digits::number(word, 10)
         {
-            (self.length, self.depth, self.opened) = (Some(length), self.depth - 1, None);
+            self.depth -= usize::from(self.opened.take().is_some());
+            self.length = Some(length);
             return Ok((b'w', after));
         }
-        let suffixes = ["_u8", "u8", ".toByte"].map(str::as_bytes).into_iter();
+        let suffixes = ["_u8", "u8", "u", "U", ".toByte"]
+            .map(str::as_bytes)
+            .into_iter();
         let word = suffixes.fold(word, |word, end| word.strip_suffix(end).unwrap_or(word));
         let is_prefixed = matches!(word, [b'0', b'x' | b'X', ..]);
         let as_decimal = decimal(word);
@@ -204,7 +206,7 @@ impl List {
             1 => digits::number(word, 16).map(|digit| vec![digit as u8]),
             2 => hex::decode(word).ok(),
             // Longer groups are octets only where they fill the brackets.
-            4.. if block.octets.is_empty() && matches!(rest, [b']' | b'>' | b')', ..]) => {
+            4.. if block.octets.is_empty() && matches!(rest, [b']' | b'>' | b')']) => {
                 hex::decode(word).ok()
             }
             _ => None,
@@ -235,6 +237,19 @@ impl List {
         content.as_hex.extend(as_hex.unwrap_or_default());
         (content.has_numbers, content.is_source) = (true, content.is_source || is_prefixed);
         block.extend(&octets).map(|()| (b'0', rest))
+    }
+
+    /// What follows a number, if it is a length as in `byte[3] {`, `(3) [`, `[3]byte` and `3 [`.
+    fn after_length<'a>(&self, rest: &'a [u8]) -> Option<&'a [u8]> {
+        let after = rest.get(1..)?.trim_ascii_start();
+        let opens = matches!(after, [b'[' | b'{', ..]);
+        let is_length = match (self.opened, rest[0]) {
+            (Some((_, b'w')), b']') | (Some(_), b')') if opens => true,
+            (Some(_), b']') => is_wrapper(first_word(after).0),
+            (_, b' ' | b',') => self.depth == 0 && opens,
+            _ => false,
+        };
+        is_length.then_some(after)
     }
 
     fn string<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
