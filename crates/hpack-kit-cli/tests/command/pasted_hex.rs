@@ -136,11 +136,9 @@ fn wrapped_hex_gets_a_hint() {
 }
 
 #[test]
-fn frames_and_captures_point_to_inspect() {
+fn captures_and_frames_without_a_block_point_to_inspect() {
     for input in [
-        &b"000003010500000001828684"[..],
-        b"000003 01 05 00000001 828684",
-        b"505249202a20485454502f322e300d0a0d0a534d0d0a0d0a",
+        &b"505249202a20485454502f322e300d0a0d0a534d0d0a0d0a"[..],
         b"d4c3b2a102000400",
         b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n",
         b"\xd4\xc3\xb2\xa1\x02\0\x04\0",
@@ -155,8 +153,8 @@ fn frames_and_captures_point_to_inspect() {
 fn the_kind_can_be_forced() {
     // A frame that also decodes as a block.
     let frame = "00000701040000000182000161016282";
-    run(&["decode", frame], "").assert_bad_data("hpack-kit inspect");
-    ok(&["decode", "--input=hex", frame], "");
+    assert!(ok(&["decode", frame], "").starts_with(":method: GET\n"));
+    assert!(ok(&["decode", "--input=hex", frame], "").starts_with("$'': "));
     assert_eq!(ok(&["decode", "--input=hex"], "0000 00"), "$'': \n");
     assert_eq!(ok(&["decode", "--input=dump"], "1230 82"), ":method: GET\n");
 }

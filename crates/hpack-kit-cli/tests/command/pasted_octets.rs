@@ -316,9 +316,14 @@ fn frames_give_their_blocks() {
 }
 
 #[test]
-fn a_frame_that_is_also_a_block_needs_an_option() {
+fn a_frame_that_is_also_a_block_is_read_as_a_frame_with_a_note() {
     let both = frame(1, 5, 1, "828684");
-    run(&["decode", &both], "").assert_bad_data("`--frames`");
+    assert!(
+        run(&["decode", &both], "")
+            .stderr
+            .contains("`--frames=false`")
+    );
+    assert_eq!(wires(&[&both], ""), ["828684"]);
     assert_eq!(wires(&["--frames", &both], ""), ["828684"]);
     assert_eq!(wires(&["--frames=false", &both], ""), [both]);
 }

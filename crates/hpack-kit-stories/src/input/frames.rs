@@ -12,9 +12,8 @@ use crate::Error;
 use crate::limits::{Limit, Limits, with_advice};
 use crate::story::{Case, Place, Settings};
 
-const EITHER: &str = "this is a whole HTTP/2 frame, and also a valid block with an empty name; \
-    `--frames` reads the frame, as `hpack-kit inspect` does for a connection, \
-    and `--input hex` or `--frames=false` reads it as a block";
+const EITHER: &str = "reading this as an HTTP/2 frame; it is also a valid block with an empty name, \
+    which `--frames=false` reads";
 
 /// Reads all of `source` as one block, or as frames.
 pub(super) fn read_binary(
@@ -120,7 +119,7 @@ impl Frames {
             (_, Some(story)) if story.unframer.finish().is_err() => return Ok(true),
             (Framed::No, _) => return Ok(false),
             (_, Some(_)) => return Ok(true),
-            (Framed::OneBlock, _) if is_block() => return Err(Error::input(EITHER).at(at)),
+            (Framed::OneBlock, _) if is_block() => (true, EITHER),
             (Framed::Maybe, _) => (
                 false,
                 "this starts like an HTTP/2 frame; if it is one, give `--frames`",
