@@ -59,7 +59,11 @@ pub fn file(input: &[u8]) {
 /// Checks that each stream gives one call, and that each block is in a call or comes by itself.
 fn calls(input: &[u8], blocks: usize) {
     // A small limit lets short inputs reach it.
-    let limit = if input.len().is_multiple_of(2) { 4096 } else { u32::MAX };
+    let limit = if input.len().is_multiple_of(2) {
+        4096
+    } else {
+        u32::MAX
+    };
     let options = Options::default()
         .with_limit(Limit::Calls, limit)
         .with_calls(true);
