@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use crate::block::{Block, Side};
-use crate::call::{Call, Ending, GoAway, GrpcStatus, Reset};
+use crate::call::{Call, Ending, GoAway, Reset};
 use crate::event::Event;
 use crate::options::Limit;
 use crate::problem::Cause;
@@ -21,8 +21,6 @@ const LINGER: Duration = Duration::from_millis(500);
 const CALL_OVERHEAD: usize = size_of::<Call>() + 256;
 /// A real call has a handful. The bound keeps the searches through them short.
 const MAX_BLOCKS: usize = 64;
-const CANCELLED: GrpcStatus = GrpcStatus(1);
-const DEADLINE_EXCEEDED: GrpcStatus = GrpcStatus(4);
 
 /// A connection and a stream.
 type Key = (u64, u32);
@@ -57,19 +55,6 @@ struct Tracked {
     serial: u64,
     cost: usize,
     is_request_open: bool,
-    /// Whether it has ended and waits for late frames.
-    lingers: bool,
-}
-
-impl Tracked {
-    /// Whether a reset is likely to follow the ending, or trailers to cross a reset.
-    fn expects_more(&self) -> bool {
-        let is_cut_short = matches!(self.call.grpc_status(), Some(CANCELLED | DEADLINE_EXCEEDED));
-        match self.call.ending {
-            Ending::Complete => self.is_request_open || is_cut_short,
-            ending => ending == Ending::Reset,
-        }
-    }
 }
 
 /// The index in `go_aways` of the side that receives a stream.
@@ -92,7 +77,9 @@ impl Calls {
             Event::Closed { connection } => {
                 self.close(connection, now);
                 self.connections.remove(&connection);
-                while self.release_first() {}
+                // Calls that ended after this connection's last one may go on waiting.
+                let keys = (connection, 0)..=(connection, u32::MAX);
+                while self.calls.range(keys.clone()).next().is_some() && self.release_first() {}
                 self.ready.push_back(event);
             }
             _ => self.ready.push_back(event),
@@ -172,7 +159,7 @@ impl Calls {
         let first = &self.calls[self.ended.front()?];
         let times = first.call.end.zip(now);
         let is_recent = times.is_none_or(|(end, now)| now.abs_diff(end) < LINGER);
-        if is_paused || !is_recent || !first.lingers {
+        if is_paused || !is_recent {
             self.release_first();
         }
         self.pop_ready()
@@ -233,7 +220,6 @@ impl Calls {
                 serial: self.next_serial,
                 cost: CALL_OVERHEAD,
                 is_request_open: false,
-                lingers: false,
             };
             self.open.insert(self.next_serial, key);
             self.next_serial += 1;
@@ -269,7 +255,6 @@ impl Calls {
             return;
         }
         (tracked.call.ending, tracked.call.end) = (ending, time);
-        tracked.lingers = tracked.expects_more();
         let go_aways = &self.connections[&key.0].go_aways;
         let go_away = match ending {
             Ending::Complete | Ending::Reset | Ending::Limit(_) => None,

@@ -1,6 +1,6 @@
 //! The packets of a pcap or pcapng file, each as soon as its last octet has come.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, ErrorKind};
 use std::time::Duration;
 
 use pcap_parser::traits::PcapNGPacketBlock;
@@ -28,9 +28,23 @@ const MAX_INTERFACES: usize = 1 << 16;
 
 type OnPacket<'a> = &'a mut dyn FnMut(&Packet<'_>);
 
-/// Appends `length` octets, and tells whether there were that many.
-fn append(source: &mut dyn Read, buffer: &mut Vec<u8>, length: usize) -> io::Result<bool> {
-    Ok(source.take(length as u64).read_to_end(buffer)? == length)
+/// Appends `length` octets, and tells whether there were that many. They all pass through the
+/// source's buffer: a read of exactly the rest of a record would hide that a pipe has run dry.
+fn append(source: &mut dyn BufRead, buffer: &mut Vec<u8>, length: usize) -> io::Result<bool> {
+    let mut left = length;
+    while left > 0 {
+        let octets = match source.fill_buf() {
+            Ok([]) => return Ok(false),
+            Ok(octets) => octets,
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            Err(error) => return Err(error),
+        };
+        let taken = left.min(octets.len());
+        buffer.extend_from_slice(&octets[..taken]);
+        source.consume(taken);
+        left -= taken;
+    }
+    Ok(true)
 }
 
 #[derive(Default)]
@@ -66,7 +80,7 @@ impl Container {
     /// Reads the next record, and tells whether there was one. Not every record holds a packet.
     pub(crate) fn read_record(
         &mut self,
-        source: &mut dyn Read,
+        source: &mut dyn BufRead,
         on_packet: OnPacket<'_>,
     ) -> Result<bool, Problem> {
         self.offset += self.record.len() as u64;
@@ -75,7 +89,7 @@ impl Container {
         outcome.map_err(|problem| problem.at(format_args!("octet {}", self.offset)))
     }
 
-    fn read(&mut self, source: &mut dyn Read, on_packet: OnPacket<'_>) -> Result<bool, Problem> {
+    fn read(&mut self, source: &mut dyn BufRead, on_packet: OnPacket<'_>) -> Result<bool, Problem> {
         if !append(source, &mut self.record, 1)? {
             return Ok(false);
         }
@@ -103,7 +117,7 @@ impl Container {
     fn read_pcap_record(
         &mut self,
         link: u32,
-        source: &mut dyn Read,
+        source: &mut dyn BufRead,
         on_packet: OnPacket<'_>,
     ) -> Result<(), Problem> {
         let header = PCAP_RECORD_HEADER
@@ -220,7 +234,7 @@ impl Container {
         }
     }
 
-    fn extend_to(&mut self, length: usize, source: &mut dyn Read) -> Result<(), Problem> {
+    fn extend_to(&mut self, length: usize, source: &mut dyn BufRead) -> Result<(), Problem> {
         if length > self.max_record {
             let limit = match self.max_record {
                 max if max > 0 && max.is_multiple_of(1 << 20) => format!("{} MiB", max >> 20),

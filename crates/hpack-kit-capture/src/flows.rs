@@ -2,15 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::backlog::{Backlog, Change};
 use crate::connection::Connection;
 use crate::directory::Directory;
-use crate::event::Event;
 use crate::frame::PREFACE;
 use crate::key_log::Secrets;
 use crate::options::{Limit, Limits};
 use crate::packet::{Ends, Segment};
-use crate::problem::Cause;
-use crate::report::Report;
 use crate::stamp::Stamp;
 use crate::tcp::Reassembler;
 use crate::transport::Transport;
@@ -28,6 +26,8 @@ pub(crate) struct Flows {
     secrets: Secrets,
     /// The connections whose TLS records wait for a secret.
     waiting: BTreeSet<u64>,
+    /// Those that have yet to be offered the latest secrets.
+    to_retry: BTreeSet<u64>,
     /// The revision of the secrets that they were last offered, and the records since then.
     last_retry: (u64, usize),
     opened: u64,
@@ -53,28 +53,29 @@ impl Flows {
         }
     }
 
-    pub(crate) fn add(&mut self, segment: &Segment<'_>, report: &mut Report) {
+    pub(crate) fn add(&mut self, segment: &Segment<'_>, backlog: &mut Backlog) {
         let (ends, end) = (segment.ends, segment.from);
         let mut known = self.directory.find(segment);
         if let Some(number) =
             known.take_if(|number| self.flows[number].is_superseded_by(end, segment))
         {
-            self.close(number, report);
+            self.close(number, backlog);
         }
         let number = known.unwrap_or(self.opened);
         self.directory.record(number, segment);
         self.opened = self.opened.max(number + 1);
         let flow = self.flows.entry(number);
-        flow.or_insert_with(|| Box::new(Flow::new(number, ends, self.limits, &self.secrets)));
-        let max_waiting = self.limits.get(Limit::Reorder) as usize;
-        self.update(number, report, |flow, report| {
-            flow.add(end, segment, max_waiting, report);
+        flow.or_insert_with(|| {
+            Box::new(Flow::new(number, ends, self.limits, &self.secrets, backlog))
         });
-        self.make_room(report);
+        let max_waiting = self.limits.get(Limit::Reorder) as usize;
+        self.update(number, backlog, |flow, backlog| {
+            flow.add(end, segment, max_waiting, backlog);
+        });
     }
 
-    /// Lets the connections that wait for a secret go on, if any secret has come.
-    pub(crate) fn offer_secrets(&mut self, report: &mut Report) {
+    /// Marks the connections that wait for a secret to be tried again, if any secret has come.
+    pub(crate) fn look_for_secrets(&mut self) {
         let (revision, records) = &mut self.last_retry;
         *records = records.saturating_add(1);
         if self.waiting.is_empty() || self.waiting.len() / RETRIES_PER_RECORD > *records {
@@ -83,27 +84,40 @@ impl Flows {
         let latest = self.secrets.refresh();
         if latest != *revision {
             self.last_retry = (latest, 0);
-            for number in self.waiting.clone() {
-                self.update(number, report, |flow, report| flow.transport.retry(report));
-            }
-            self.make_room(report);
+            self.to_retry = self.waiting.clone();
         }
+    }
+
+    /// Does one piece of what the last record has left to do, and tells whether there was any. Each
+    /// piece concerns one connection, which bounds the backlog. The layers above hold `held_above`.
+    pub(crate) fn catch_up(&mut self, held_above: usize, backlog: &mut Backlog) -> bool {
+        self.make_room(self.held + held_above, backlog) || self.retry_next(backlog)
+    }
+
+    fn retry_next(&mut self, backlog: &mut Backlog) -> bool {
+        let Some(number) = self.to_retry.pop_first() else {
+            return false;
+        };
+        self.update(number, backlog, |flow, backlog| {
+            flow.transport.retry(backlog)
+        });
+        true
     }
 
     /// Changes a connection, and then its rank and the count of what it holds.
     fn update(
         &mut self,
         number: u64,
-        report: &mut Report,
-        change: impl Fn(&mut Flow, &mut Report),
+        backlog: &mut Backlog,
+        change: impl Fn(&mut Flow, &mut Backlog),
     ) {
         let Some(flow) = self.flows.get_mut(&number) else {
             return;
         };
         self.ranks.remove(&flow.rank);
         self.held -= flow.held;
-        change(flow, report);
-        flow.pass_on_closes(report);
+        change(flow, backlog);
+        flow.pass_on_closes(backlog);
         self.clock += 1;
         flow.update_rank(self.clock);
         self.ranks.insert(flow.rank);
@@ -116,62 +130,57 @@ impl Flows {
     }
 
     /// Tells whether there was a connection left to close.
-    pub(crate) fn close_earliest(&mut self, report: &mut Report) -> bool {
+    pub(crate) fn close_earliest(&mut self, backlog: &mut Backlog) -> bool {
         let earliest = self.flows.keys().next().copied();
-        earliest.map(|number| self.close(number, report)).is_some()
+        earliest.map(|number| self.close(number, backlog)).is_some()
     }
 
-    fn make_room(&mut self, report: &mut Report) {
+    /// Frees what one connection holds if a limit is passed, and tells whether it did.
+    fn make_room(&mut self, held: usize, backlog: &mut Backlog) -> bool {
+        let is_over = |limit, amount| amount > self.limits.get(limit) as usize;
         // A secret that has not come by now is unlikely to, so waiting for it is given up first.
-        while self.held > self.limits.get(Limit::Memory) as usize
+        if is_over(Limit::Memory, held)
             && let Some(number) = self.waiting.pop_first()
         {
-            self.update(number, report, |flow, report| {
-                flow.transport.stop_waiting(report)
+            self.update(number, backlog, |flow, backlog| {
+                flow.transport.stop_waiting(backlog)
             });
+            return true;
         }
-        while let Some(limit) = self.limit_passed()
+        let amounts = [
+            (Limit::Connections, self.flows.len()),
+            (Limit::Memory, held),
+        ];
+        if let Some((limit, _)) = amounts
+            .into_iter()
+            .find(|&(limit, amount)| is_over(limit, amount))
             && let Some(&rank) = self.ranks.first()
         {
             if rank.is_open && rank.is_http2 {
-                let message =
-                    "dropped at a limit, so the rest of it will count as a new connection";
-                self.flows[&rank.number].transport.see_limit(limit, report);
-                let problem = Cause::Limit(limit).with(message);
-                report.push(Event::Note(
-                    problem.at(format!("connection {}", rank.number)),
-                ));
+                backlog.push_change(rank.number, 0, Change::Dropped(limit));
             }
-            self.close(rank.number, report);
+            self.close(rank.number, backlog);
+            return true;
         }
+        false
     }
 
-    fn limit_passed(&self) -> Option<Limit> {
-        [
-            (Limit::Connections, self.flows.len()),
-            (Limit::Memory, self.held),
-        ]
-        .into_iter()
-        .find(|&(limit, amount)| amount > self.limits.get(limit) as usize)
-        .map(|(limit, _)| limit)
-    }
-
-    fn close(&mut self, number: u64, report: &mut Report) {
+    fn close(&mut self, number: u64, backlog: &mut Backlog) {
         if let Some(mut flow) = self.flows.remove(&number) {
             self.directory.remove(number);
             self.ranks.remove(&flow.rank);
             self.held -= flow.held;
-            let current = report.packet;
+            let current = backlog.packet;
             self.waiting.remove(&number);
-            flow.shrink_to(0, report);
-            flow.transport.stop_waiting(report);
-            flow.pass_on_closes(report);
+            flow.shrink_to(0, backlog);
+            flow.transport.stop_waiting(backlog);
+            flow.pass_on_closes(backlog);
             // What closing brings to light came with the connection's own last data.
-            report.packet = flow.streams[0]
+            backlog.packet = flow.streams[0]
                 .completed_by()
                 .max(flow.streams[1].completed_by());
-            flow.transport.close(report);
-            report.packet = current;
+            flow.transport.close(backlog);
+            backlog.packet = current;
         }
     }
 }
@@ -187,8 +196,14 @@ struct Flow {
 }
 
 impl Flow {
-    fn new(number: u64, ends: Ends, limits: Limits, secrets: &Secrets) -> Self {
-        let connection = Connection::new(number, Some(ends), limits);
+    fn new(
+        number: u64,
+        ends: Ends,
+        limits: Limits,
+        secrets: &Secrets,
+        backlog: &mut Backlog,
+    ) -> Self {
+        let connection = Connection::open(number, Some(ends), limits, backlog);
         let max_waiting = limits.get(Limit::KeyWait) as usize;
         Self {
             streams: Default::default(),
@@ -221,9 +236,15 @@ impl Flow {
         !(fits || segment.rst || segment.payload.is_empty())
     }
 
-    fn add(&mut self, end: usize, segment: &Segment<'_>, max_waiting: usize, report: &mut Report) {
+    fn add(
+        &mut self,
+        end: usize,
+        segment: &Segment<'_>,
+        max_waiting: usize,
+        backlog: &mut Backlog,
+    ) {
         let (peer, transport) = (1 - end, &mut self.transport);
-        let current = report.packet;
+        let current = backlog.packet;
         if segment.rst || segment.fin {
             self.closes[end] = Some((segment.rst, current));
         }
@@ -244,13 +265,13 @@ impl Flow {
                 } else {
                     end
                 },
-                report,
+                backlog,
             );
         }
         if let Some(acknowledgment) = segment.acknowledgment {
             self.streams[peer].acknowledge(acknowledgment, &mut |chunk, stamp| {
-                report.packet = stamp;
-                transport.receive(peer, chunk, report);
+                backlog.packet = stamp;
+                transport.receive(peer, chunk, backlog);
             });
         }
         if segment.fin || segment.length() > 0 {
@@ -260,38 +281,38 @@ impl Flow {
                 segment.missing,
                 current,
                 &mut |chunk, stamp| {
-                    report.packet = stamp;
-                    transport.receive(end, chunk, report);
+                    backlog.packet = stamp;
+                    transport.receive(end, chunk, backlog);
                 },
             );
         }
         self.has_finished[end] |= segment.fin;
-        self.shrink_to(max_waiting, report);
-        report.packet = current;
+        self.shrink_to(max_waiting, backlog);
+        backlog.packet = current;
     }
 
-    fn shrink_to(&mut self, octets: usize, report: &mut Report) {
+    fn shrink_to(&mut self, octets: usize, backlog: &mut Backlog) {
         for (end, stream) in self.streams.iter_mut().enumerate() {
             stream.shrink_to(octets, &mut |chunk, stamp| {
-                report.packet = stamp;
-                self.transport.receive(end, chunk, report)
+                backlog.packet = stamp;
+                self.transport.receive(end, chunk, backlog)
             });
         }
     }
 
-    fn pass_on_closes(&mut self, report: &mut Report) {
+    fn pass_on_closes(&mut self, backlog: &mut Backlog) {
         if self.streams.iter().any(|stream| stream.held() > 0) || self.transport.is_waiting() {
             return;
         }
-        let current = report.packet;
+        let current = backlog.packet;
         let [first, second] = self.closes.map(|close| close.map(|(_, stamp)| stamp));
         for end in if first <= second { [0, 1] } else { [1, 0] } {
             if let Some((is_reset, stamp)) = self.closes[end].take() {
-                report.packet = stamp;
-                self.transport.see_close(end, is_reset, report);
+                backlog.packet = stamp;
+                backlog.push_change(self.rank.number, end, Change::FinOrReset { is_reset });
             }
         }
-        report.packet = current;
+        backlog.packet = current;
     }
 
     fn update_rank(&mut self, clock: u64) {

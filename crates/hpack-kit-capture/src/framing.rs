@@ -46,11 +46,11 @@ impl Protocol {
     }
 }
 
-pub(crate) enum Item<'a> {
+pub(crate) enum Item<Payload> {
     /// Frames start here, and none came before.
     Start(Start),
     /// A whole frame that can affect decoding or end a call. DATA comes without its payload.
-    Frame(Header, &'a [u8]),
+    Frame(Header, Payload),
     /// A boundary was found by searching.
     Found,
     /// Frames that affect decoding may have been lost.
@@ -61,6 +61,24 @@ pub(crate) enum Item<'a> {
         octets: u64,
         may_hide_size_update: bool,
     },
+}
+
+impl<Payload> Item<Payload> {
+    pub(crate) fn map_payload<New>(self, change: impl FnOnce(Payload) -> New) -> Item<New> {
+        match self {
+            Self::Start(start) => Item::Start(start),
+            Self::Frame(header, payload) => Item::Frame(header, change(payload)),
+            Self::Found => Item::Found,
+            Self::Lost(loss) => Item::Lost(loss),
+            Self::ShortGap {
+                octets,
+                may_hide_size_update,
+            } => Item::ShortGap {
+                octets,
+                may_hide_size_update,
+            },
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +94,7 @@ pub(crate) enum Loss {
     Unfinished,
 }
 
-type OnItem<'a> = &'a mut dyn FnMut(Item<'_>);
+pub(crate) type OnItem<'a> = &'a mut dyn FnMut(Item<&[u8]>);
 
 enum State {
     /// Too little has come to tell what this is.
@@ -322,7 +340,7 @@ impl Framer {
         }
     }
 
-    fn begin(&mut self, item: Item<'_>, out: OnItem<'_>) {
+    fn begin(&mut self, item: Item<&[u8]>, out: OnItem<'_>) {
         let is_guess = matches!(item, Item::Found);
         self.frames_to_check = if is_guess { CHECKED_FRAMES } else { 0 };
         self.protocol = Protocol::Http2;

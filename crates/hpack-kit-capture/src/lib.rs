@@ -35,14 +35,17 @@
 #![forbid(unsafe_code)]
 
 // Each layer feeds the next: `source`, `container`, `packet`, `flows` with `directory` and `tcp`,
-// `transport` with `preamble` and `tls`, `framing` with `search`, and `peers` with `blocks`.
-// `reader` drives them, and they queue their events in `report`, which `calls` may gather.
+// `transport` with `preamble` and `tls`, and `connection` with `framing` and `search`. The frames
+// wait in `backlog` for `decoding` with `peers` and `blocks`, whose events wait in `report`, where
+// `calls` may gather them. `reader` drives them all.
+mod backlog;
 mod block;
 mod blocks;
 mod call;
 mod calls;
 mod connection;
 mod container;
+mod decoding;
 mod directory;
 mod event;
 mod flows;

@@ -62,8 +62,8 @@ impl Options {
     /// then come inside their [`Call`](crate::Call), except those that come after it was given
     /// out, or after its first 64.
     ///
-    /// A call that is likely to be followed by a reset waits for that for half a second of the
-    /// capture's time, or until all that the source has supplied is used up.
+    /// A reset may follow a call's ending, so an ended call waits for half a second of the
+    /// capture's time, or until a short read shows that the source has nothing more at hand.
     #[must_use]
     pub fn with_calls(mut self, has_calls: bool) -> Self {
         self.has_calls = has_calls;

@@ -20,7 +20,7 @@ pub(crate) struct Peers {
     pub(crate) roles: Roles,
     pub(crate) senders: [Sender; 2],
     limits: Limits,
-    pub(crate) max_block: usize,
+    max_block: usize,
     /// For raw input, all of which arrives as end 0. End 1 is then the second direction found.
     interleaving: Option<Box<Interleaving>>,
     has_noted_ambiguity: bool,
@@ -61,7 +61,7 @@ impl Peers {
         }
     }
 
-    pub(crate) fn take(&mut self, end: usize, item: Item<'_>, report: &mut Report) {
+    pub(crate) fn take(&mut self, end: usize, item: Item<&[u8]>, report: &mut Report) {
         match item {
             Item::Start(start) => self.start(end, start, report),
             Item::Found if self.senders[end].has_frames => {}

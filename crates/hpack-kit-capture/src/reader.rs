@@ -4,8 +4,10 @@ use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::time::Duration;
 
+use crate::backlog::Backlog;
 use crate::connection::Connection;
 use crate::container::Container;
+use crate::decoding::Decoding;
 use crate::event::Event;
 use crate::flows::Flows;
 use crate::framing::Protocol;
@@ -32,6 +34,8 @@ pub struct Events<R> {
     dissector: Dissector,
     flows: Flows,
     secrets: Secrets,
+    backlog: Backlog,
+    decoding: Decoding,
     report: Report,
     packets: u64,
     /// The number of the last packet in the files that have ended.
@@ -51,11 +55,14 @@ impl<R: Read> Events<R> {
     /// taken as the octets of one direction of one connection.
     pub fn new(source: R, options: &Options) -> Result<Self, Problem> {
         let (content, source) = source::open(source)?;
+        let mut events = Self::rotated([], options);
         let reading = match content {
             Content::Capture => Reading::Capture(Container::new(options.limits)),
-            _ => Reading::Raw(Box::new(Connection::new(0, None, options.limits)), content),
+            _ => {
+                let connection = Connection::open(0, None, options.limits, &mut events.backlog);
+                Reading::Raw(Box::new(connection), content)
+            }
         };
-        let mut events = Self::rotated([], options);
         events.input = Some((source, reading));
         Ok(events)
     }
@@ -84,6 +91,8 @@ impl<R: Read> Events<R> {
             dissector: Dissector::new(options.limits),
             flows: Flows::new(options.limits, secrets.clone()),
             secrets,
+            backlog: Backlog::default(),
+            decoding: Decoding::new(options.limits),
             report: Report::new(options),
             packets: 0,
             last_number: 0,
@@ -99,25 +108,34 @@ impl<R: Read> Events<R> {
     /// What was passed over without an event, such as TLS or UDP, with a count of each kind. It is
     /// complete once the events have ended.
     pub fn omissions(&self) -> impl Iterator<Item = Problem> {
-        (self.report.omissions.problems())
+        (self.backlog.omissions.problems())
             .chain(key_log_problems(self.secrets.condition()))
             .chain(self.dissector.skipped.problems())
     }
 
-    /// Does the next step of work, and tells whether there was one.
+    /// Whether the source has given all that it had, so that its next packet may be long in coming.
+    fn is_paused(&self) -> bool {
+        let is_drained = |source: &BufReader<Source<R>>| {
+            source.buffer().is_empty() && source.get_ref().was_short
+        };
+        self.later_files.is_empty()
+            && (self.input.as_ref()).is_some_and(|(source, _)| is_drained(source))
+    }
+
+    /// Reads on, or else closes a connection, and tells whether there was anything left to do.
     fn advance(&mut self) -> bool {
-        let report = &mut self.report;
+        let backlog = &mut self.backlog;
         match &mut self.input {
             Some((source, Reading::Capture(container))) => {
                 let outcome = container.read_record(source, &mut |packet| {
                     self.packets += 1;
-                    report.packet = packet.stamp;
-                    (self.dissector).dissect(packet, |segment| self.flows.add(segment, report));
+                    backlog.packet = packet.stamp;
+                    (self.dissector).dissect(packet, |segment| self.flows.add(segment, backlog));
                 });
                 if let Some(text) = container.take_key_log() {
                     self.secrets.add(&text);
                 }
-                self.flows.offer_secrets(report);
+                self.flows.look_for_secrets();
                 if outcome != Ok(true) {
                     self.last_number = container.last_number;
                     self.end_input(outcome.err());
@@ -125,12 +143,12 @@ impl<R: Read> Events<R> {
             }
             Some((source, Reading::Raw(connection, content))) => match source.fill_buf() {
                 Ok(data @ [_, ..]) => {
-                    connection.receive(0, Chunk::Data(data), report);
+                    connection.receive(0, Chunk::Data(data), backlog);
                     source.consume(source.buffer().len());
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 end => {
-                    let wrong_protocol = not_http2(connection.close(report), *content);
+                    let wrong_protocol = not_http2(connection.close(backlog), *content);
                     let failure = end.err().map(Problem::from).or(wrong_protocol);
                     self.end_input(failure);
                 }
@@ -138,7 +156,7 @@ impl<R: Read> Events<R> {
             None => {
                 let Some((name, file)) = self.later_files.pop_front() else {
                     self.dissector.finish();
-                    return self.flows.close_earliest(report);
+                    return self.flows.close_earliest(backlog);
                 };
                 self.name = Some(name);
                 if let Err(problem) = self.begin_file(file) {
@@ -193,14 +211,24 @@ impl<R: Read> Iterator for Events<R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(event) = self.report.pop() {
+            // Each stage runs only when those after it have nothing left, so none piles up work.
+            let now = self.backlog.packet.time;
+            if let Some(event) = self.report.pop(now) {
+                return Some(Ok(event));
+            }
+            if let Some((origin, task)) = self.backlog.pop() {
+                self.decoding.run(origin, task, &mut self.report);
+                continue;
+            }
+            if self.flows.catch_up(self.decoding.held, &mut self.backlog) {
+                continue;
+            }
+            if let Some(event) = self.report.pop_ended_call(now, self.is_paused()) {
                 return Some(Ok(event));
             }
             if !self.advance() {
                 return self.failure.take().map(Err);
             }
-            self.report.is_paused =
-                (self.input.as_ref()).is_some_and(|(source, _)| source.buffer().is_empty());
         }
     }
 }

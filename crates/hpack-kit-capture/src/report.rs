@@ -2,12 +2,11 @@
 //! block often tells.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use crate::block::{Block, Side};
 use crate::calls::Calls;
 use crate::event::Event;
-use crate::framing::Protocol;
-use crate::omissions::Omissions;
 use crate::options::{Limit, Options};
 use crate::signal::Signal;
 use crate::stamp::Stamp;
@@ -19,11 +18,8 @@ const MAX_WAITING_WITH_SIGNALS: usize = 4 * MAX_WAITING;
 
 #[derive(Default)]
 pub(crate) struct Report {
-    pub(crate) omissions: Omissions,
-    /// The current packet: the one that completed the octets which are being passed up.
+    /// The packet that completed what is being decoded.
     pub(crate) packet: Stamp,
-    /// Whether the next step has to read from the source, which may then block.
-    pub(crate) is_paused: bool,
     /// With each entry, the end that sent it, for as long as its side may yet be learnt.
     queue: VecDeque<(Entry, Option<usize>)>,
     calls: Option<Calls>,
@@ -66,13 +62,9 @@ impl Report {
         self.decide(connection, |end| Side::of(end, client));
     }
 
-    pub(crate) fn close(&mut self, connection: u64, protocol: Protocol) {
-        if protocol == Protocol::Http2 {
-            self.decide(connection, |_| Side::Unknown);
-            self.push(Event::Closed { connection });
-        } else {
-            *self.omissions.connections.entry(protocol).or_default() += 1;
-        }
+    pub(crate) fn close(&mut self, connection: u64) {
+        self.decide(connection, |_| Side::Unknown);
+        self.push(Event::Closed { connection });
     }
 
     fn decide(&mut self, connection: u64, side_of: impl Fn(usize) -> Side) {
@@ -90,9 +82,8 @@ impl Report {
         }
     }
 
-    /// Takes the next event, unless it is still waiting.
-    pub(crate) fn pop(&mut self) -> Option<Event> {
-        let now = self.packet.time;
+    /// Takes the next event, unless it is still waiting. `now` is the time of the latest packet.
+    pub(crate) fn pop(&mut self, now: Option<Duration>) -> Option<Event> {
         let Some(calls) = &mut self.calls else {
             return match pop_decided(&mut self.queue, MAX_WAITING)? {
                 Entry::Event(event) => Some(event),
@@ -103,12 +94,20 @@ impl Report {
             if let Some(event) = calls.pop_ready() {
                 return Some(event);
             }
-            match pop_decided(&mut self.queue, MAX_WAITING_WITH_SIGNALS) {
-                Some(Entry::Event(event)) => calls.add_event(event, now),
-                Some(Entry::Signal(signal)) => calls.add_signal(signal),
-                None => return calls.pop_ended(now, self.is_paused),
+            match pop_decided(&mut self.queue, MAX_WAITING_WITH_SIGNALS)? {
+                Entry::Event(event) => calls.add_event(event, now),
+                Entry::Signal(signal) => calls.add_signal(signal),
             }
         }
+    }
+
+    /// Takes the next call that has waited long enough for late frames.
+    pub(crate) fn pop_ended_call(
+        &mut self,
+        now: Option<Duration>,
+        is_paused: bool,
+    ) -> Option<Event> {
+        self.calls.as_mut()?.pop_ended(now, is_paused)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::problem::{Cause, Problem};
 
 /// How much of a gzip file is held while looking for the first octets of its content.
 const MAX_GZIP_LOOKAHEAD: u64 = 1 << 20;
-const BUFFER: usize = 16 * 1024;
+const BUFFER: usize = 64 * 1024;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
@@ -93,12 +93,16 @@ pub(crate) fn open<R: Read>(source: R) -> Result<(Content, BufReader<Source<R>>)
             )));
         }
     };
-    let source = match inner {
+    let octets = match inner {
         Some(_) => {
             let compressed = BufReader::with_capacity(BUFFER, source);
-            Source::Gzip(Box::new(MultiGzDecoder::new(compressed)))
+            Octets::Gzip(Box::new(MultiGzDecoder::new(compressed)))
         }
-        None => Source::Plain(source),
+        None => Octets::Plain(source),
+    };
+    let source = Source {
+        octets,
+        was_short: false,
     };
     Ok((content, BufReader::with_capacity(BUFFER, source)))
 }
@@ -106,12 +110,27 @@ pub(crate) fn open<R: Read>(source: R) -> Result<(Content, BufReader<Source<R>>)
 /// An input with the octets that were already taken from it put back.
 type Rewound<R> = Chain<Cursor<Vec<u8>>, R>;
 
-pub(crate) enum Source<R> {
+pub(crate) struct Source<R> {
+    octets: Octets<R>,
+    /// Whether the last read gave less than it was asked for. A file does that only at its end,
+    /// and a pipe whenever it runs dry.
+    pub(crate) was_short: bool,
+}
+
+impl<R: Read> Read for Source<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.octets.read(buffer)?;
+        self.was_short = length < buffer.len();
+        Ok(length)
+    }
+}
+
+enum Octets<R> {
     Plain(Rewound<R>),
     Gzip(Box<MultiGzDecoder<BufReader<Rewound<R>>>>),
 }
 
-impl<R: Read> Read for Source<R> {
+impl<R: Read> Read for Octets<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Plain(source) => source.read(buffer),

@@ -1,11 +1,10 @@
 //! Takes off what lies between TCP and HTTP/2: preambles and TLS, as often as they are nested.
 
+use crate::backlog::Backlog;
 use crate::connection::Connection;
 use crate::framing::Protocol;
 use crate::key_log::Secrets;
-use crate::options::Limit;
 use crate::preamble::{Opening, Preamble};
-use crate::report::Report;
 use crate::stamp::Stamp;
 use crate::tcp::Chunk;
 use crate::tls::{Plaintext, Reason, Tls};
@@ -73,42 +72,34 @@ impl Transport {
         self.shared.connection.held() + self.outer.and_inner().map(Layer::held).sum::<usize>()
     }
 
-    pub(crate) fn see_syn(&mut self, end: usize, client: usize, report: &mut Report) {
+    pub(crate) fn see_syn(&mut self, end: usize, client: usize, backlog: &mut Backlog) {
         if let Direction::Preamble(preamble) = &mut self.outer.directions[end] {
             preamble.is_whole = true;
         }
-        self.shared.connection.see_syn(end, client, report);
+        self.shared.connection.see_syn(end, client, backlog);
     }
 
-    pub(crate) fn see_close(&mut self, end: usize, is_reset: bool, report: &mut Report) {
-        self.shared.connection.see_close(end, is_reset, report);
-    }
-
-    pub(crate) fn see_limit(&self, limit: Limit, report: &mut Report) {
-        self.shared.connection.see_limit(limit, report);
-    }
-
-    pub(crate) fn receive(&mut self, end: usize, chunk: Chunk<'_>, report: &mut Report) {
-        self.outer.receive(end, chunk, &mut self.shared, report);
+    pub(crate) fn receive(&mut self, end: usize, chunk: Chunk<'_>, backlog: &mut Backlog) {
+        self.outer.receive(end, chunk, &mut self.shared, backlog);
     }
 
     /// Goes on with the records whose secret has come.
-    pub(crate) fn retry(&mut self, report: &mut Report) {
-        self.each_tls(report, |tls, out| tls.retry(out));
+    pub(crate) fn retry(&mut self, backlog: &mut Backlog) {
+        self.each_tls(backlog, |tls, out| tls.retry(out));
     }
 
     /// Frees the records that wait for a secret.
-    pub(crate) fn stop_waiting(&mut self, report: &mut Report) {
-        self.each_tls(report, |tls, out| tls.stop_waiting(out));
+    pub(crate) fn stop_waiting(&mut self, backlog: &mut Backlog) {
+        self.each_tls(backlog, |tls, out| tls.stop_waiting(out));
     }
 
-    pub(crate) fn close(&mut self, report: &mut Report) {
-        let (mut reasons, stamp) = (Vec::new(), report.packet);
-        self.each_tls(report, |tls, out| reasons.extend(tls.close(stamp, out)));
+    pub(crate) fn close(&mut self, backlog: &mut Backlog) {
+        let (mut reasons, stamp) = (Vec::new(), backlog.packet);
+        self.each_tls(backlog, |tls, out| reasons.extend(tls.close(stamp, out)));
         reasons.sort();
         reasons.dedup();
-        let protocol = self.shared.connection.finish(report);
-        let omissions = &mut report.omissions;
+        let protocol = self.shared.connection.close(backlog);
+        let omissions = &mut backlog.omissions;
         let reason = match (protocol, reasons.first(), self.outer.tls.is_some()) {
             (Protocol::Http2, ..) => {
                 omissions.tls.add_parts(&reasons);
@@ -123,20 +114,21 @@ impl Transport {
         };
         match reason {
             Some(reason) => omissions.tls.add_connection(reason),
-            None => self.shared.connection.report_closed(protocol, report),
+            None if protocol == Protocol::Http2 => {}
+            None => *omissions.connections.entry(protocol).or_default() += 1,
         }
     }
 
     /// Calls `action` from the outermost TLS inward, and passes on what each decrypts.
     fn each_tls(
         &mut self,
-        report: &mut Report,
+        backlog: &mut Backlog,
         mut action: impl FnMut(&mut Tls, &mut dyn FnMut(usize, Plaintext, Stamp)),
     ) {
         let mut layer = &mut self.outer;
         while let Some((tls, inner)) = layer.tls.as_deref_mut() {
             action(tls, &mut |end, plaintext, stamp| {
-                inner.receive_plaintext(end, &plaintext, stamp, &mut self.shared, report);
+                inner.receive_plaintext(end, &plaintext, stamp, &mut self.shared, backlog);
             });
             layer = inner;
         }
@@ -165,28 +157,34 @@ impl Layer {
         preambles.sum::<usize>() + self.tls.as_ref().map_or(0, |tls| tls.0.held())
     }
 
-    fn receive(&mut self, end: usize, chunk: Chunk<'_>, shared: &mut Shared, report: &mut Report) {
+    fn receive(
+        &mut self,
+        end: usize,
+        chunk: Chunk<'_>,
+        shared: &mut Shared,
+        backlog: &mut Backlog,
+    ) {
         match (&mut self.directions[end], self.tls.as_deref_mut(), chunk) {
             (Direction::Tls, Some((tls, inner)), _) => {
-                tls.receive(end, chunk, report.packet, &mut |end, plaintext, stamp| {
-                    inner.receive_plaintext(end, &plaintext, stamp, shared, report);
+                tls.receive(end, chunk, backlog.packet, &mut |end, plaintext, stamp| {
+                    inner.receive_plaintext(end, &plaintext, stamp, shared, backlog);
                 });
             }
             (Direction::Preamble(preamble), _, Chunk::Data(data)) => {
                 shared.has_tls_data |= data.starts_with(TLS_DATA);
                 if let Some((opening, octets)) = preamble.push(data, self.client == Some(1 - end)) {
-                    return self.open(end, opening, &octets, shared, report);
+                    return self.open(end, opening, &octets, shared, backlog);
                 }
-                shared.connection.receive(end, chunk, report);
-                if shared.connection.has_frames(end) {
+                shared.connection.receive(end, chunk, backlog);
+                if shared.connection.has_frames[end] {
                     self.directions[end] = Direction::Http2;
                 }
             }
             (Direction::Preamble(preamble), _, Chunk::Gap(_)) => {
                 *preamble = Preamble::new(false);
-                shared.connection.receive(end, chunk, report);
+                shared.connection.receive(end, chunk, backlog);
             }
-            _ => shared.connection.receive(end, chunk, report),
+            _ => shared.connection.receive(end, chunk, backlog),
         }
     }
 
@@ -196,12 +194,12 @@ impl Layer {
         opening: Opening,
         octets: &[u8],
         shared: &mut Shared,
-        report: &mut Report,
+        backlog: &mut Backlog,
     ) {
         let is_client = matches!(opening, Opening::ClientHello | Opening::Preface);
         let client = if is_client { end } else { 1 - end };
         let is_tls = matches!(opening, Opening::ClientHello | Opening::ServerHello);
-        (shared.connection).restart(end, opening == Opening::Upgrade);
+        (shared.connection).restart(end, opening == Opening::Upgrade, backlog);
         self.directions[end] = Direction::Http2;
         if is_tls && self.depth < MAX_TLS_DEPTH {
             self.directions[end] = Direction::Tls;
@@ -213,10 +211,10 @@ impl Layer {
             self.client = Some(end);
             // The server may have spoken first, and its settings come before their acknowledgement.
             if matches!(self.directions[1 - end], Direction::Preamble(_)) {
-                self.receive(1 - end, Chunk::Data(&[]), shared, report);
+                self.receive(1 - end, Chunk::Data(&[]), shared, backlog);
             }
         }
-        self.receive(end, Chunk::Data(octets), shared, report);
+        self.receive(end, Chunk::Data(octets), shared, backlog);
     }
 
     fn receive_plaintext(
@@ -225,9 +223,9 @@ impl Layer {
         plaintext: &Plaintext,
         stamp: Stamp,
         shared: &mut Shared,
-        report: &mut Report,
+        backlog: &mut Backlog,
     ) {
-        let current = std::mem::replace(&mut report.packet, stamp);
+        let current = std::mem::replace(&mut backlog.packet, stamp);
         let chunk = match plaintext {
             Plaintext::Data(data) => Chunk::Data(data),
             Plaintext::Lost(loss) => {
@@ -237,7 +235,7 @@ impl Layer {
                 Chunk::Gap(loss.octets)
             }
         };
-        self.receive(end, chunk, shared, report);
-        report.packet = current;
+        self.receive(end, chunk, shared, backlog);
+        backlog.packet = current;
     }
 }

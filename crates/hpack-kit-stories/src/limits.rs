@@ -38,7 +38,7 @@ limits! {
     Secrets "secrets" "the number of TLS secrets held",
     Connections "connections" "the number of connections followed at once",
     Capture "capture" "what is held for all connections of a capture",
-    Calls "calls" "what `inspect --calls` holds of calls that are open",
+    Calls "calls" "what `inspect --calls` holds of calls that it has yet to print",
     Block "block" "an encoded header block",
     Inflated "inflated" "a HeaderDiff block after Deflate is undone",
     Names "names" "the number of names that HeaderDiff adds",

@@ -115,6 +115,51 @@ fn trailers_may_cross_a_reset_and_late_frames_start_no_second_call() {
 }
 
 #[test]
+fn a_reset_after_a_complete_response_is_kept_wherever_a_read_or_a_file_ends() {
+    let mut talk = Talk::open();
+    talk.send(CLIENT, &get(1));
+    talk.send(SERVER, &headers(1, b"\x88"));
+    talk.send(SERVER, &frame(0, 0, 1, &[0; 30_000]));
+    // The response ends with the first 64 KiB that are read after the magic number.
+    let overhead = 16 + talk.packet(SERVER, Some(&frame(0, 1, 1, b""))).len();
+    let body = vec![0; 4 + (64 << 10) - talk.pcap().len() - overhead];
+    talk.send(SERVER, &frame(0, 1, 1, &body));
+    let first = talk.pcap();
+    talk.send(CLIENT, &reset(1, 5));
+    let [call] = &calls(&talk)[..] else { panic!() };
+    assert_eq!(
+        (call.ending, resets(call)),
+        (Ending::Complete, vec![(Side::Client, 5)])
+    );
+
+    talk.packets.drain(..talk.packets.len() - 1);
+    let files = [first, talk.pcap()].map(|file| (String::new(), std::io::Cursor::new(file)));
+    let mut events = Events::rotated(files, &Options::default().with_calls(true));
+    assert_eq!(events.next(), Some(Ok(Event::Call(Box::new(call.clone())))));
+}
+
+#[test]
+fn a_call_waits_for_its_reset_while_another_connection_is_dropped() {
+    let mut idle = Talk {
+        port: 40001,
+        ..Talk::midway()
+    }
+    .with_greetings();
+    let mut talk = Talk::open();
+    talk.packets.splice(..0, idle.packets.drain(..));
+    talk.send(CLIENT, &get(1));
+    talk.send(SERVER, &frame(1, 5, 1, b"\x88"));
+    idle.port += 1;
+    talk.packets.push(idle.packet(CLIENT, None));
+    talk.send(CLIENT, &reset(1, 5));
+    let calls = calls_with(
+        &talk.pcap(),
+        Options::default().with_limit(Limit::Connections, 2),
+    );
+    assert_eq!(resets(&calls[0]), [(Side::Client, 5)]);
+}
+
+#[test]
 fn goaway_ends_the_streams_above_its_last_one() {
     let mut talk = Talk::open();
     talk.send(CLIENT, &[get(1), get(3), get(5)].concat());
