@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::slice;
 
 use clap::Args;
-use hpack_kit_capture::{Block, Call, SeenField};
+use hpack_kit_capture::{Block, Call, GrpcStatus, SeenField};
 
 #[derive(Args)]
 #[command(next_help_heading = "Filters")]
@@ -76,10 +76,16 @@ impl FieldTest {
         if stem.is_empty() || stem.contains([':', ' ']) {
             return Err("expected NAME, NAME=VALUE, NAME!=VALUE or NAME~PART, as in `:path~/cart`");
         }
+        // `--calls` shows a gRPC status by its name, but it is sent as a number.
+        let code = name
+            .eq_ignore_ascii_case("grpc-status")
+            .then(|| grpc_code(value));
         Ok(Self {
             name: name.to_owned(),
             relation,
-            value: value.to_owned(),
+            value: code
+                .flatten()
+                .map_or_else(|| value.to_owned(), |code| code.to_string()),
         })
     }
 
@@ -97,4 +103,9 @@ impl FieldTest {
             }
         }
     }
+}
+
+fn grpc_code(wanted: &str) -> Option<usize> {
+    let mut names = (0..).map_while(|code| GrpcStatus(code).name());
+    names.position(|name| name.eq_ignore_ascii_case(wanted))
 }

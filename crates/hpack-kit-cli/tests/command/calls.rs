@@ -117,6 +117,33 @@ fn calls_that_never_end_stay_within_the_limit() {
 }
 
 #[test]
+fn blocks_that_are_released_at_once_are_decoded_one_at_a_time() {
+    // Each request is 60 references to an entry of 4,000 octets: 720 MB in all.
+    let entry = [&b"\x82\x40\x01a\x7f\xa1\x1e"[..], &[b'x'; 4000]].concat();
+    let requests: Vec<_> = (3..6000)
+        .step_by(2)
+        .map(|stream| headers(stream, &[0xbe; 60]))
+        .collect();
+    let mut talk = Talk::open();
+    let hole = talk.packets.len();
+    talk.send(CLIENT, &frame(6, 0, 0, b"the hole"));
+    talk.send(CLIENT, &headers(1, &entry));
+    (requests.chunks(100)).for_each(|requests| talk.send(CLIENT, &requests.concat()));
+    let late = talk.packets.remove(hole);
+    let never_filled = talk.pcap();
+    talk.packets.push(late);
+    // The filter keeps the output small, and the summary still counts every block.
+    for (capture, mode) in [(talk.pcap(), "--calls"), (never_filled, "--json")] {
+        let shown = capped(&["inspect", mode, "--field=:method"], &capture);
+        assert_eq!((shown.status, shown.stdout.lines().count()), (0, 1));
+        assert!(
+            shown.stderr.contains("719,943,951 octets of names"),
+            "{shown:?}"
+        );
+    }
+}
+
+#[test]
 fn a_block_has_its_place_and_marks_in_json() {
     let mut talk = Talk::open();
     talk.send(CLIENT, &frame(1, 5, 1, b"\x82\x10\x01a\x011"));
@@ -166,6 +193,20 @@ fn filters_choose_blocks_and_calls() {
         assert_eq!(found, (blocks, calls), "{filter:?}");
     }
     assert_eq!(run(&["inspect", "--field==1"], "").status, 2);
+}
+
+#[test]
+fn a_filter_takes_a_grpc_status_by_name() {
+    let calls = |test| {
+        ok(
+            &["inspect", "--calls", "--field", test],
+            recorded("grpc.pcapng"),
+        )
+    };
+    let failed = calls("grpc-status=5");
+    assert_eq!(failed.lines().count(), 2);
+    assert_eq!(calls("grpc-status=NOT_FOUND"), failed);
+    assert_eq!(calls("grpc-status!=ok"), failed);
 }
 
 #[test]

@@ -29,6 +29,52 @@ fn inspect_encode_and_compare_decrypt() {
     assert!(ok(&["compare", "--key-log", &keys, &capture], "").contains("rfc7541"));
 }
 
+/// Writes each packet of a little-endian pcapng to a file of its own. Only the first has secrets.
+fn rotate(capture: &str, folder: &std::path::Path) -> Vec<String> {
+    const PACKET: u32 = 6;
+    const SECRETS: u32 = 10;
+    let octets = fs::read(capture).unwrap();
+    let (mut rest, mut head, mut secrets, mut paths) = (&octets[..], vec![], vec![], vec![]);
+    while let (&[kind, length, ..], _) = rest.as_chunks() {
+        let block;
+        (block, rest) = rest.split_at(u32::from_le_bytes(length) as usize);
+        match u32::from_le_bytes(kind) {
+            PACKET => {
+                let path = folder.join(paths.len().to_string());
+                fs::write(
+                    &path,
+                    [&head, &std::mem::take(&mut secrets), block].concat(),
+                )
+                .unwrap();
+                paths.push(path.to_str().unwrap().to_owned());
+            }
+            SECRETS => secrets.extend_from_slice(block),
+            _ => head.extend_from_slice(block),
+        }
+    }
+    paths
+}
+
+#[test]
+fn secrets_serve_every_file_of_a_rotated_capture() {
+    let embedded = path("pcapng").replace("chromium-node", "embedded-secrets-curl-python");
+    let key_log = format!("--key-log={}", path("keys"));
+    for (capture, options) in [(path("pcapng"), &[&key_log[..]][..]), (embedded, &[])] {
+        let folder = tempfile::tempdir().unwrap();
+        let files = rotate(&capture, folder.path());
+        let files: Vec<_> = files.iter().map(String::as_str).collect();
+        for command in [
+            &["inspect"][..],
+            &["encode", "--rotated"],
+            &["compare", "--rotated"],
+        ] {
+            let whole = ok(&[&command[..1], options, &[&capture]].concat(), "");
+            assert!(whole.lines().count() > 4, "{whole}");
+            assert_eq!(ok(&[command, options, &files].concat(), ""), whole);
+        }
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn the_key_log_may_be_a_pipe() {
