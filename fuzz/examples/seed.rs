@@ -1,4 +1,4 @@
-//! Fills `corpus/` with the project's own output on the files in `samples/`.
+//! Fills `corpus/` with the project's own output on the files in `samples/`, and with pasted input.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -62,6 +62,10 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
             }
             seed_readers(story);
         }
+    }
+    for file in files_under(&Path::new(ROOT).join("../testdata/pasted"))? {
+        let text = fs::read(&file).expect("the test data can be read");
+        save("readers", &[&[0], &text[..]].concat());
     }
     for table_size in [0, 64, 256, 4096, 16384, 65536] {
         save("round_trip_rfc7541", &overfilling_script(table_size));

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use hpack_kit::OwnedField;
 use hpack_kit_stories::input::{Expect, Kind, Notation, Reading, collect_stories};
-use hpack_kit_stories::output::Form::{self, HeaderText, HexLines, Json};
+use hpack_kit_stories::output::Form::{self, HeaderText, HexLines, Json, MarkedText};
 use hpack_kit_stories::output::Writer;
 use hpack_kit_stories::story::{Case, Story};
 
@@ -23,6 +23,9 @@ const EXPECTATIONS: &[Expect] = &[
     Expect::Exactly(Kind::Curl),
     Expect::Exactly(Kind::Devtools),
     Expect::Exactly(Kind::Dump),
+    Expect::Exactly(Kind::Json),
+    Expect::Exactly(Kind::Nghttp),
+    Expect::Exactly(Kind::CurlCommand),
     octets(Notation::Unknown, true, None),
     octets(Notation::Unknown, false, Some(true)),
     octets(Notation::Decimal, false, Some(false)),
@@ -100,6 +103,14 @@ fn write_and_read_back(stories: &[Story]) {
     );
     assert_eq!(parts(&json, content), parts(stories, content));
     assert_eq!(parts(&text, fields), parts(stories, fields));
+    let marks = |case: &Case| {
+        let marked = case.never_indexed.as_deref().unwrap_or_default();
+        let positions = 0..case.headers.as_ref()?.len();
+        Some(Vec::from_iter(positions.filter(|at| marked.contains(at))))
+    };
+    let marked_text = back(MarkedText, Expect::Headers);
+    assert_eq!(parts(&marked_text, fields), parts(stories, fields));
+    assert_eq!(parts(&marked_text, marks), parts(stories, marks));
     assert_eq!(
         parts(&back(HexLines, Expect::Exactly(Kind::Hex)), wire),
         parts(stories, wire)

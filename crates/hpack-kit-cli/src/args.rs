@@ -48,7 +48,7 @@ pub(crate) enum Command {
     Encode(encode::Options),
     /// Turn header blocks back into `name: value` lines
     #[command(after_help = decode::EXAMPLES)]
-    Decode(blocks::Options),
+    Decode(decode::Options),
     /// Show the header blocks in a capture of HTTP/2 or gRPC
     #[command(after_help = inspect::EXAMPLES)]
     Inspect(inspect::Options),

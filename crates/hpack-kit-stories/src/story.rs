@@ -116,6 +116,18 @@ impl Case {
         }
     }
 
+    /// Moves the fields' never-indexed marks to `never_indexed`, where a story has them.
+    pub(crate) fn of_marked_fields(mut fields: Vec<OwnedField>, place: Place) -> Self {
+        let marked = never_indexed_positions(&fields);
+        for &position in &marked {
+            fields[position] = OwnedField::new(fields[position].name(), fields[position].value());
+        }
+        Self {
+            never_indexed: Some(marked).filter(|marked| !marked.is_empty()),
+            ..Self::of_fields(fields, place)
+        }
+    }
+
     /// Drops all but the settings that come before its block.
     pub fn settings_only(self) -> Self {
         Self {
@@ -171,6 +183,8 @@ pub enum Place {
     Case(usize),
     /// Its position in a HAR's `entries`, from 0.
     Entry(usize),
+    /// Its position among the header lists of some JSON, from 0.
+    List(usize),
 }
 
 impl fmt::Display for Place {
@@ -179,6 +193,7 @@ impl fmt::Display for Place {
             Self::Line(number) => write!(f, "line {number}"),
             Self::Case(index) => write!(f, "cases[{index}]"),
             Self::Entry(index) => write!(f, "entries[{index}]"),
+            Self::List(index) => write!(f, "list {}", index + 1),
         }
     }
 }

@@ -6,6 +6,9 @@ pub const EMPTY_BLOCK: &str = "-";
 /// A line that ends one story and starts the next, with new tables.
 pub(crate) const STORY_BREAK: &str = "---";
 
+/// Stands before a field that has the never-indexed mark. Its space keeps it from being a name.
+pub(crate) const NEVER_INDEXED: &str = "(never indexed) ";
+
 /// The first octet of a line that readers skip.
 pub const COMMENT: u8 = b'#';
 

@@ -1,11 +1,12 @@
 //! `hpack-kit decode`.
 
+use clap::Args;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Receiver, Refusal, Setup, Traced};
 use hpack_kit_stories::output::{Form, Writer};
 use hpack_kit_stories::story::{self, Case, OwnedPartialField};
 
-use crate::blocks::{Options, report, take_wire};
+use crate::blocks::{self, report, take_wire};
 use crate::console::Console;
 use crate::pipeline::{Cursor, Job};
 
@@ -13,16 +14,39 @@ pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit decode 828684
   hpack-kit decode 4001610131 be     two blocks of one connection
+  hpack-kit decode --marks 1001610162 | hpack-kit encode
   hpack-kit decode --json blocks.hex";
 
+const TEXT_LACKS_MARKS: &str =
+    "the text does not show that a field is never-indexed; --marks or --json does";
+
+#[derive(Args)]
+#[group(id = "decode")]
+pub(crate) struct Options {
+    #[command(flatten)]
+    blocks: blocks::Options,
+    /// Print `(never indexed)` before each field that has that mark, which `encode` reads back
+    #[arg(long)]
+    marks: bool,
+}
+
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
-    let json = args.json.then_some(Form::Json);
-    let writer = Writer::new(json.unwrap_or(Form::HeaderText));
-    args.run(&mut Decode { args, writer }, console)
+    let form = match (args.blocks.json, args.marks) {
+        (true, _) => Form::Json,
+        (false, true) => Form::MarkedText,
+        (false, false) => Form::HeaderText,
+    };
+    let mut job = Decode {
+        args: &args.blocks,
+        drops_marks: form == Form::HeaderText,
+        writer: Writer::new(form),
+    };
+    args.blocks.run(&mut job, console)
 }
 
 struct Decode<'a> {
-    args: &'a Options,
+    args: &'a blocks::Options,
+    drops_marks: bool,
     writer: Writer,
 }
 
@@ -61,6 +85,14 @@ impl Job for Decode<'_> {
         if let Err(refusal) = self.decode(decoder, &wire, &mut decoded) {
             report(&refusal, at)?;
             decoded.error = Some(refusal.kind.to_owned());
+        }
+        if self.drops_marks
+            && decoded
+                .never_indexed
+                .as_ref()
+                .is_some_and(|marked| !marked.is_empty())
+        {
+            at.console.note_once(TEXT_LACKS_MARKS);
         }
         decoded.wire = Some(wire);
         at.console

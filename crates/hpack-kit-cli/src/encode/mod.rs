@@ -21,12 +21,14 @@ pub(crate) const EXAMPLES: &str = r"Examples:
   printf ':method: GET\n:path: /\n' | hpack-kit encode
   hpack-kit encode page.har | hpack-kit decode
   hpack-kit encode --never-index x-api-key,cookie --huffman never page.har
-  hpack-kit encode --json --table-size 256 headers.qif > story.json";
+  hpack-kit encode --json --table-size 256 --announce-table-size headers.qif > story.json";
 
 const HEX_LACKS_SIZES: &str =
     "hex does not record the table sizes, which decoding may need; --json does";
 const HEX_LACKS_FORMAT: &str = "hex does not record the input's `format`, `length_prefix` or \
     `deflate`, which decoding needs; --json does";
+const SIZE_IS_NOT_ANNOUNCED: &str = "other libraries expect a size update for the story's first \
+    `header_table_size`; --announce-table-size writes one";
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -35,6 +37,9 @@ pub(crate) struct Options {
     /// Print a line of JSON for each story, with its blocks, fields and settings
     #[arg(long)]
     json: bool,
+    /// Start from a table of 4K, and reach the first table size with a size update, as other libraries expect
+    #[arg(long)]
+    announce_table_size: bool,
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
@@ -55,6 +60,25 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
         console.say(job.saving);
     }
     Ok(())
+}
+
+impl Options {
+    fn encoder(&self, mut setup: Setup, console: &Console) -> Box<dyn Encoder> {
+        let (size, is_rfc7541) = (setup.table_size, setup.format == Format::Rfc7541);
+        if self.announce_table_size && is_rfc7541 {
+            // The first case then applies its size as a setting, for which an update is owed.
+            setup.table_size = DEFAULT_TABLE_SIZE;
+            let mut encoder = self.tuning.encoder(setup, console);
+            encoder.set_table_size_cap(size.max(DEFAULT_TABLE_SIZE));
+            return encoder;
+        }
+        if self.announce_table_size {
+            console.note_once("--announce-table-size applies to rfc7541 only");
+        } else if self.json && is_rfc7541 && size != DEFAULT_TABLE_SIZE {
+            console.note_once(SIZE_IS_NOT_ANNOUNCED);
+        }
+        self.tuning.encoder(setup, console)
+    }
 }
 
 struct Encode<'a> {
@@ -80,7 +104,7 @@ impl Job for Encode<'_> {
             console.note_once(HEX_LACKS_FORMAT);
         }
         let peer = self.args.json.then(|| Receiver::new(setup));
-        Ok((self.args.tuning.encoder(setup, console), peer))
+        Ok((self.args.encoder(setup, console), peer))
     }
 
     fn case(

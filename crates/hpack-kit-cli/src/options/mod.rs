@@ -21,8 +21,11 @@ const HEADER_KINDS: &[(Kind, &str, &str)] = &[
     (Kind::Text, "text", ""),
     (Kind::Http, "http", ""),
     (Kind::Curl, "curl", ""),
+    (Kind::CurlCommand, "curl-command", ""),
+    (Kind::Nghttp, "nghttp", ""),
     (Kind::Devtools, "devtools", ""),
     (Kind::Qif, "qif", ""),
+    (Kind::Json, "json", ""),
     (Kind::Story, "story", ""),
     (Kind::Har, "har", ""),
 ];
@@ -46,7 +49,7 @@ fn described(format: Format) -> (Format, &'static str, &'static str) {
 /// The input of the subcommands that encode.
 #[derive(Args)]
 pub(crate) struct HeaderLists {
-    /// Header text, HTTP/1.1, `curl -v` output, QIF, stories, HARs or packet captures [default: standard input, which `-` also names]
+    /// Header text, HTTP/1.1, curl commands, curl or nghttp output, JSON, QIF, stories, HARs or packet captures [default: standard input, which `-` also names]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The kind of input [default: detected]

@@ -158,3 +158,85 @@ fn a_har_cut_short_gives_the_entries_before_the_cut() {
     run.assert_bad_data("malformed JSON");
     assert_eq!(run.stdout.lines().count(), 1);
 }
+
+fn paths(text: &str) -> Vec<&str> {
+    text.lines()
+        .filter_map(|line| line.strip_prefix(":path: /"))
+        .collect()
+}
+
+#[test]
+fn entries_are_sorted_by_their_instant() {
+    let times = [
+        json!("2024-03-04T05:00:00.5Z"),
+        json!(null),
+        json!("2024-03-04T06:00:00.25+01:00"),
+        json!("2024-03-04T05:00:00.250000Z"),
+        json!("yesterday"),
+        json!("2024-03-03T23:59:00-0500"),
+        json!("2024-03-04T05:00:00"),
+    ];
+    let entries = times.iter().enumerate().map(|(position, time)| {
+        let host = if position == 5 { "b" } else { "a" };
+        let mut entry = entry("GET", &format!("http://{host}/{position}"), &[], 200, &[]);
+        entry["startedDateTime"] = time.clone();
+        entry
+    });
+    let run = run(&["encode"], har(&Vec::from_iter(entries)));
+    let text = ok(&["decode"], &run.stdout);
+    assert_eq!(paths(&text), ["5", "6", "2", "3", "4", "0", "1"]);
+    assert!(
+        run.stderr.contains("with 2 entries out of order"),
+        "{run:?}"
+    );
+    assert!(run.stderr.contains("did not sort 1 entry"), "{run:?}");
+}
+
+#[test]
+fn entries_from_the_cache_are_left_out() {
+    let marks = [
+        ("_fromCache", json!("memory"), 200),
+        ("_fromCache", json!(true), 200),
+        ("_fetchType", json!("Disk Cache"), 200),
+        ("_fromCache", json!(false), 200),
+        ("_fromCache", json!("disk"), 304),
+        ("_fetchType", json!("Network Load"), 200),
+        // WebPageTest marks a repeat view so, and its requests were sent.
+        ("_cached", json!(1), 200),
+    ];
+    let entries = marks
+        .iter()
+        .enumerate()
+        .map(|(position, (key, mark, status))| {
+            let mut entry = entry("GET", &format!("http://a/{position}"), &[], *status, &[]);
+            entry[key] = mark.clone();
+            entry
+        });
+    let run = run(&["encode"], har(&Vec::from_iter(entries)));
+    assert_eq!(paths(&ok(&["decode"], &run.stdout)), ["3", "4", "5", "6"]);
+    assert!(
+        run.stderr.contains("3 entries served from the cache"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_start_line_among_the_headers_is_left_out() {
+    let sent = [
+        ("GET http", "//a/ HTTP/1.1"),
+        ("x-line", "GET / HTTP/1.1"),
+        ("x y", "1"),
+    ];
+    let entry = entry(
+        "GET",
+        "http://a/",
+        &sent,
+        500,
+        &[("HTTP/1.1 500 Error", "no")],
+    );
+    let run = run(&["encode"], har(&[entry]));
+    let text = ok(&["decode"], &run.stdout);
+    assert!(text.ends_with(":path: /\nx-line: GET / HTTP/1.1\n$'x y': 1\n\n---\n\n:status: 500\n"));
+    assert!(run.stderr.contains("left out 2 headers"), "{run:?}");
+    assert!(run.stderr.contains("`x y` is read as a name"), "{run:?}");
+}

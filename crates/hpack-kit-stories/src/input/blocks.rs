@@ -11,6 +11,8 @@ use crate::story::{Case, Place, Settings};
 /// The meaning of one line.
 pub(super) enum Line {
     Field(OwnedField),
+    /// A field, with a warning that it may be something else.
+    Doubtful(OwnedField, String),
     Blank,
     EmptyBlock,
     StoryBreak,
@@ -36,7 +38,7 @@ impl Block {
     /// Delivers the block, if one has started.
     fn end(&mut self, sink: Sink<'_>) -> Result<(), Error> {
         let Self { fields, start, .. } = std::mem::take(self);
-        let case = start.map(|place| Case::of_fields(fields, place));
+        let case = start.map(|place| Case::of_marked_fields(fields, place));
         case.map_or(Ok(()), |case| sink(Event::Case(case)))
     }
 }
@@ -50,7 +52,7 @@ pub(super) fn read(
     sink(Event::Story(Settings::default()))?;
     let mut block = Block::default();
     let limits = lines.limits;
-    let mut is_utf8 = true;
+    let (mut is_utf8, mut has_warned) = (true, false);
     let mut line = Vec::new();
     while let Some(place) = lines.next_into(&mut line)? {
         let meaning = parse(&line, &mut lines).map_err(|error| error.at(place))?;
@@ -61,6 +63,12 @@ pub(super) fn read(
         }
         match meaning {
             Line::Field(field) => block.push(field, place, &limits)?,
+            Line::Doubtful(field, warning) => {
+                if !std::mem::replace(&mut has_warned, true) {
+                    sink(Event::Note(format!("{place}: {warning}")))?;
+                }
+                block.push(field, place, &limits)?;
+            }
             Line::Blank => block.end(sink)?,
             Line::EmptyBlock => {
                 block.end(sink)?;

@@ -4,7 +4,7 @@ use hpack_kit::OwnedField;
 
 use super::blocks::{self, Line};
 use super::event::Sink;
-use super::header_text;
+use super::header_text::{self, is_surely_text};
 use super::lines::Lines;
 use super::start_line::is_token;
 use crate::{Error, quoting, syntax};
@@ -82,12 +82,4 @@ pub(super) fn is_next(lines: &mut Lines<'_>) -> Result<bool, Error> {
 
 fn is_field(line: Option<&Vec<u8>>) -> bool {
     line.is_some_and(|line| header_text::split_name(line).is_ok())
-}
-
-fn is_surely_text(line: &[u8]) -> bool {
-    line.first() == Some(&syntax::COMMENT)
-        || matches!(
-            header_text::split_name(line),
-            Ok((_, [] | [b' ' | b'\t', ..]))
-        )
 }

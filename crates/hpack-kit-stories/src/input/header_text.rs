@@ -1,22 +1,90 @@
 //! Reads `name: value` lines, as people type them and as `decode` prints them.
 
-use hpack_kit::OwnedField;
+use hpack_kit::{Indexing, OwnedField};
 
-use super::blocks::Line;
-use super::curl_line;
+use super::blocks::{self, Line};
+use super::event::Sink;
+use super::lines::Lines;
 use super::start_line::Start;
+use super::{curl_line, signs};
 use crate::{Error, quoting, syntax};
 
-pub(super) fn parse(line: &[u8]) -> Result<Line, Error> {
+/// Reads every line as a field, however unlikely.
+pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
+    blocks::read(lines, |line, _| parse(line), sink)
+}
+
+/// Reads text that was only guessed to be header text, and watches for signs that it is not.
+pub(super) fn read_guarded(mut lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
+    lines.removes_colours = true;
+    blocks::read(lines, |line, _| parse_guarded(line), sink)
+}
+
+fn parse_guarded(line: &[u8]) -> Result<Line, Error> {
+    let bare = without_mark(line.trim_ascii()).0;
+    let field = match parse(line)? {
+        Line::Field(field) if !quoting::is_quoted(bare) => field,
+        other => return Ok(other),
+    };
+    // A value may hold anything, so an ordinary field is not searched for signs. The exceptions
+    // are the signs that have an ordinary name.
+    let name = field.name();
+    let is_ordinary = !signs::is_odd_name(name)
+        && matches!(bare[name.len()..], [b':'] | [b':', b' ', ..])
+        && !matches!(name, b"header" | b"stream" | b"curl" | [b'0'..=b'9', ..])
+        && !bare.ends_with(b"',");
+    if is_ordinary {
+        return Ok(Line::Field(field));
+    }
+    let Some(sign) = signs::of_line(line) else {
+        return Ok(match signs::odd_name_warning([&field]) {
+            Some(warning) => Line::Doubtful(field, warning),
+            None => Line::Field(field),
+        });
+    };
+    let found = quoting::excerpt(line.trim_ascii());
+    // `decode` can print any name, and what it prints must always read back.
+    let printed = [quoting::name(name).as_bytes(), b": "].concat();
+    if [without_mark(line).0, b" "].concat().starts_with(&printed) {
+        let warning = format!("{found} is read as a field, but looks like {sign}");
+        return Ok(Line::Doubtful(field, warning));
+    }
+    Err(Error::input(format!(
+        "{found} looks like {sign}; `--input text` reads it as a field"
+    )))
+}
+
+fn parse(line: &[u8]) -> Result<Line, Error> {
     let line = line.trim_ascii();
     if let Some(mark) = mark(line) {
         return Ok(mark);
     }
+    let (line, indexing) = without_mark(line);
     let (name, rest) = split_name(line)?;
-    Ok(Line::Field(OwnedField::new(
-        name,
-        value(rest.trim_ascii_start())?,
-    )))
+    let field = OwnedField::new(name, value(rest.trim_ascii_start())?);
+    Ok(Line::Field(field.with_indexing(indexing)))
+}
+
+/// Takes the never-indexed mark off the start of a line.
+fn without_mark(line: &[u8]) -> (&[u8], Indexing) {
+    match line.strip_prefix(syntax::NEVER_INDEXED.as_bytes()) {
+        Some(rest) => (rest.trim_ascii_start(), Indexing::NeverIndex),
+        None => (line, Indexing::default()),
+    }
+}
+
+/// Whether a line is a comment, or a field with space or nothing after its colon.
+pub(super) fn is_surely_text(line: &[u8]) -> bool {
+    line.first() == Some(&syntax::COMMENT)
+        || matches!(
+            split_name(without_mark(line.trim_ascii()).0),
+            Ok((_, [] | [b' ' | b'\t', ..]))
+        )
+}
+
+/// Whether a line is a field with a name that HTTP allows.
+pub(super) fn is_plain_field(line: &[u8]) -> bool {
+    split_name(line.trim_ascii()).is_ok_and(|(name, _)| !signs::is_odd_name(&name))
 }
 
 /// The meaning of a trimmed line that is no field.
@@ -90,13 +158,13 @@ fn unquote(text: &[u8]) -> Result<(Vec<u8>, &[u8]), Error> {
 
 fn not_a_field(line: &[u8]) -> Error {
     let hint = if line.iter().all(u8::is_ascii_hexdigit) {
-        "; for hex, use `hpack-kit decode`"
+        "; for hex, use `hpack-kit decode`".into()
     } else if Start::parse(line).is_some() {
-        "; HTTP/1.1 messages cannot follow header text in one input"
+        "; HTTP/1.1 messages cannot follow header text in one input".into()
     } else if curl_line::starts(line) {
-        "; for the output of `curl -v`, give `--input curl`"
+        "; for the output of `curl -v`, give `--input curl`".into()
     } else {
-        ""
+        signs::of_line(line).map_or_else(String::new, |sign| format!("; this looks like {sign}"))
     };
     let found = quoting::excerpt(line);
     Error::input(format!("expected `name: value`, found {found}{hint}"))

@@ -3,6 +3,13 @@
 use std::collections::HashSet;
 
 use hpack_kit::OwnedField;
+use url::Url;
+
+use crate::Error;
+use crate::limits::Limits;
+
+/// Far above DNS's 253 octets, even with user information. Parsing an origin multiplies its size.
+const MAX_ORIGIN_LENGTH: usize = 64 << 10;
 
 /// §8.2.2, which also bans whatever `connection` names.
 const CONNECTION_SPECIFIC: [&[u8]; 5] = [
@@ -41,6 +48,45 @@ pub(super) fn request(line: &RequestLine<'_>, recorded: &[OwnedField]) -> Vec<Ow
     }
     fields.retain(|field| !is_host(field));
     with_pseudo_headers(implied, fields)
+}
+
+/// Gives the origin and the header list of a request, if its URL is http or https.
+pub(super) fn request_to(
+    method: &[u8],
+    url: &[u8],
+    recorded: &[OwnedField],
+    limits: &Limits,
+) -> Result<Option<(String, Vec<OwnedField>)>, Error> {
+    let Some((origin, target)) = split_url(url.trim_ascii()) else {
+        return Ok(None);
+    };
+    limits.check_list(method.len() + target.len())?;
+    let host = origin.host_str().unwrap_or_default();
+    // RFC 9113 §8.5: CONNECT names even a default port.
+    let port = match method {
+        b"CONNECT" => origin.port_or_known_default(),
+        _ => origin.port(),
+    };
+    let line = RequestLine {
+        method,
+        scheme: origin.scheme(),
+        authority: &port.map_or(host.to_owned(), |port| format!("{host}:{port}")),
+        target,
+    };
+    let list = request(&line, recorded);
+    Ok(Some((origin.origin().ascii_serialization(), list)))
+}
+
+/// Splits an http or https URL into its origin, and its path and query. These
+/// stay as they were recorded, where a URL parser would rewrite them.
+fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
+    let url = url.split(|&octet| octet == b'#').next()?;
+    let authority = url.windows(3).position(|octets| octets == b"://")? + 3;
+    let end = (authority..url.len()).find(|&index| matches!(url[index], b'/' | b'?'));
+    let (origin, target) = url.split_at(end.unwrap_or(url.len()));
+    let origin = Some(origin).filter(|origin| origin.len() <= MAX_ORIGIN_LENGTH)?;
+    let origin = Url::parse(&String::from_utf8_lossy(origin)).ok()?;
+    matches!(origin.scheme(), "http" | "https").then_some((origin, target))
 }
 
 pub(super) fn response(status: u16, recorded: &[OwnedField]) -> Vec<OwnedField> {

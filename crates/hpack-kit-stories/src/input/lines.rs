@@ -1,8 +1,10 @@
 //! Numbered lines of bounded length, without comments.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
+use super::colours;
 use super::text::Text;
 use crate::limits::{Limit, Limits};
 use crate::story::Place;
@@ -18,6 +20,8 @@ const MAX_AHEAD: usize = 1 << 20;
 pub(super) struct Lines<'a> {
     text: Text<'a>,
     pub(super) limits: Limits,
+    /// Whether the lines that are given out lose their terminal colours.
+    pub(super) removes_colours: bool,
     /// The current line, without its end.
     line: Vec<u8>,
     /// The number of lines taken from `text`.
@@ -31,6 +35,7 @@ impl<'a> Lines<'a> {
         Self {
             text,
             limits,
+            removes_colours: false,
             line: Vec::new(),
             count: 0,
             ahead: VecDeque::new(),
@@ -68,6 +73,11 @@ impl<'a> Lines<'a> {
         Ok(start)
     }
 
+    /// The place of the line that `peek_at` shows for this index.
+    pub(super) fn place_at(&self, index: usize) -> Place {
+        Place::Line(self.count - self.ahead.len() as u64 + index as u64 + 1)
+    }
+
     /// Shows a line that is yet to come, comment or not. It looks only so far ahead.
     pub(super) fn peek_at(&mut self, index: usize) -> Result<Option<&[u8]>, Error> {
         while self.ahead.len() <= index
@@ -103,6 +113,11 @@ impl<'a> Lines<'a> {
         } else if !self.advance()? {
             return Ok(None);
         }
+        if self.removes_colours
+            && let Cow::Owned(shown) = colours::remove(&self.line)
+        {
+            self.line = shown;
+        }
         let place = Place::Line(self.count - self.ahead.len() as u64);
         Ok(Some((place, &self.line)))
     }
@@ -113,11 +128,12 @@ impl<'a> Lines<'a> {
 
     /// The rest as a stream, with skipped lines left blank so that line numbers hold.
     pub(super) fn into_stream(self) -> impl Read {
-        debug_assert!(
-            self.ahead.is_empty(),
-            "a line that was peeked at would be lost"
-        );
-        io::repeat(b'\n').take(self.count).chain(self.text)
+        let skipped = io::repeat(b'\n').take(self.count - self.ahead.len() as u64);
+        let ahead = self
+            .ahead
+            .into_iter()
+            .flat_map(|line| line.into_iter().chain(*b"\n"));
+        skipped.chain(VecDeque::from_iter(ahead)).chain(self.text)
     }
 
     fn advance(&mut self) -> Result<bool, Error> {

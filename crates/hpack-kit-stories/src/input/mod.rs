@@ -4,7 +4,9 @@ mod argument;
 mod base64;
 mod blocks;
 mod capture;
+mod colours;
 mod curl_line;
+mod detect;
 mod devtools;
 mod digits;
 mod event;
@@ -18,6 +20,7 @@ mod mistakes;
 mod octets;
 mod qif;
 mod reading;
+mod signs;
 mod start_line;
 mod text;
 
@@ -30,7 +33,6 @@ use crate::story::Story;
 use crate::{Error, syntax};
 use json::Accept;
 use lines::Lines;
-use start_line::Start;
 
 pub use argument::looks_like_hex;
 pub use capture::read_rotated;
@@ -58,6 +60,12 @@ pub enum Kind {
     Story,
     /// An HTTP archive.
     Har,
+    /// Header lists in JSON, in any shape but a story's or a HAR's.
+    Json,
+    /// The output of `nghttp -v`.
+    Nghttp,
+    /// curl commands.
+    CurlCommand,
 }
 
 /// What the caller expects of an input.
@@ -141,13 +149,16 @@ pub fn read(
         Expect::Wire if is_capture => return Err(Error::input(mistakes::USE_INSPECT)),
         _ => {}
     }
-    let mut lines = Lines::new(text::decode(&mut source)?, limits);
+    let mut text = text::decode(&mut source)?;
+    text.joins_returns = !matches!(expect, Expect::Exactly(Kind::Text));
+    let mut lines = Lines::new(text, limits);
     let Some(first) = lines.skip_to_content()? else {
         return Ok(());
     };
     let kind = match expect {
         Expect::Exactly(kind) => kind,
         Expect::Octets(reading) => return octets::read(lines, reading, sink),
+        Expect::Headers => return detect::read(first, lines, sink),
         Expect::Wire if opens_array(first, &mut lines)? => {
             return octets::read(lines, reading, sink);
         }
@@ -156,11 +167,10 @@ pub fn read(
             return json::read(lines, Accept::Either, sink);
         }
         Expect::Wire => return octets::read(lines, reading, sink),
-        Expect::Headers => kind_of_headers(&mut lines)?,
     };
     match kind {
-        Kind::Text => blocks::read(lines, |line, _| header_text::parse(line), sink),
-        Kind::Qif => blocks::read(lines, |line, _| qif::parse(line), sink),
+        Kind::Text => header_text::read(lines, sink),
+        Kind::Qif => qif::read(lines, sink),
         Kind::Http => http::messages::read(lines, sink),
         Kind::Curl => http::curl::read(lines, sink),
         Kind::Devtools => devtools::read(lines, sink),
@@ -168,6 +178,9 @@ pub fn read(
         Kind::Dump => octets::read(lines, Notation::Dump.into(), sink),
         Kind::Story => json::read(lines, Accept::Story, sink),
         Kind::Har => json::read(lines, Accept::Har, sink),
+        Kind::Json => json::read(lines, Accept::Lists, sink),
+        Kind::Nghttp => http::nghttp::read(lines, sink),
+        Kind::CurlCommand => http::curl_command::read(lines, sink),
     }
 }
 
@@ -185,20 +198,5 @@ fn opens_array(first: u8, lines: &mut Lines<'_>) -> Result<bool, Error> {
         (_, [b']' | b'}', rest @ ..]) => rest.first().is_some_and(u8::is_ascii_alphabetic),
         (b"{", [letter, ..]) => !letter.is_ascii_alphabetic() || letter.is_ascii_hexdigit(),
         (_, rest) => !rest.is_empty(),
-    })
-}
-
-fn kind_of_headers(lines: &mut Lines<'_>) -> Result<Kind, Error> {
-    let first = lines.peek_at(0)?.unwrap_or_default();
-    Ok(if curl_line::starts(first) {
-        Kind::Curl
-    } else if qif::is_field(first) {
-        Kind::Qif
-    } else if Start::parse(first).is_some() {
-        Kind::Http
-    } else if devtools::is_next(lines)? {
-        Kind::Devtools
-    } else {
-        Kind::Text
     })
 }

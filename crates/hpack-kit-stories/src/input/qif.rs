@@ -2,7 +2,10 @@
 
 use hpack_kit::OwnedField;
 
-use super::blocks::Line;
+use super::blocks::{self, Line};
+use super::event::Sink;
+use super::lines::Lines;
+use super::signs;
 use crate::{Error, quoting, syntax};
 
 /// Whether a tab ends the name on this line, and not the colon of header text.
@@ -17,7 +20,11 @@ fn tab(line: &[u8]) -> Option<usize> {
     line.iter().position(|&octet| octet == b'\t')
 }
 
-pub(super) fn parse(line: &[u8]) -> Result<Line, Error> {
+pub(super) fn read(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
+    blocks::read(lines, |line, _| parse(line), sink)
+}
+
+fn parse(line: &[u8]) -> Result<Line, Error> {
     if line.trim_ascii().is_empty() {
         return Ok(Line::Blank);
     }
@@ -25,5 +32,9 @@ pub(super) fn parse(line: &[u8]) -> Result<Line, Error> {
         let found = quoting::excerpt(line);
         Error::input(format!("expected QIF's `name<TAB>value`, found {found}"))
     })?;
-    Ok(Line::Field(OwnedField::new(&line[..tab], &line[tab + 1..])))
+    let field = OwnedField::new(&line[..tab], &line[tab + 1..]);
+    Ok(match signs::odd_name_warning([&field]) {
+        Some(warning) => Line::Doubtful(field, warning),
+        None => Line::Field(field),
+    })
 }

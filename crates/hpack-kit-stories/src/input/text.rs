@@ -39,7 +39,10 @@ pub(super) struct Text<'a> {
     state: State,
     chunk: Vec<u8>,
     consumed: usize,
-    after_carriage_return: bool,
+    /// The carriage returns just passed, up to two. The second has not yet ended a line.
+    returns: u8,
+    /// Whether CR CR LF is one line end. A terminal's log has it wherever a program wrote CR LF.
+    pub(super) joins_returns: bool,
 }
 
 /// What follows the current chunk.
@@ -70,7 +73,8 @@ pub(super) fn decode(source: &mut dyn Read) -> Result<Text<'_>, Error> {
         state: State::More,
         chunk: Vec::new(),
         consumed: 0,
-        after_carriage_return: false,
+        returns: 0,
+        joins_returns: false,
     })
 }
 
@@ -121,17 +125,26 @@ impl Text<'_> {
     }
 
     fn unify_line_ends(&mut self) {
-        if !self.after_carriage_return && !self.chunk.contains(&b'\r') {
+        if self.returns == 0 && !self.chunk.contains(&b'\r') {
             return;
         }
-        self.chunk.retain_mut(|octet| {
-            let ends_pair = self.after_carriage_return && *octet == b'\n';
-            self.after_carriage_return = *octet == b'\r';
-            if self.after_carriage_return {
-                *octet = b'\n';
+        let mut unified = Vec::with_capacity(self.chunk.len() + 1);
+        for &octet in &self.chunk {
+            match (self.returns, octet) {
+                (1.., b'\n') => self.returns = 0,
+                (1, b'\r') if self.joins_returns => self.returns = 2,
+                (_, b'\r') => {
+                    unified.push(b'\n');
+                    self.returns = self.returns.max(1);
+                }
+                _ => {
+                    unified.extend((std::mem::take(&mut self.returns) == 2).then_some(b'\n'));
+                    unified.push(octet);
+                }
             }
-            !ends_pair
-        });
+        }
+        unified.extend((self.returns == 2 && matches!(self.state, State::End)).then_some(b'\n'));
+        self.chunk = unified;
     }
 }
 

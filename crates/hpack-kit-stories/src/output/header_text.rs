@@ -1,6 +1,7 @@
 //! Writes `name: value` lines that read back to the same octets.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -9,14 +10,26 @@ use hpack_kit::OwnedField;
 use crate::story::{Case, OwnedPartialField};
 use crate::{quoting, syntax};
 
-pub(super) fn write_case(out: &mut dyn Write, case: &Case) -> io::Result<()> {
+/// `marked` has the positions of the fields to show as never-indexed.
+pub(super) fn write_case(out: &mut dyn Write, case: &Case, marked: &[usize]) -> io::Result<()> {
+    let marked: HashSet<_> = marked.iter().collect();
+    let write = |(position, line): (usize, String)| {
+        let mark = marked.contains(&position).then_some(syntax::NEVER_INDEXED);
+        writeln!(out, "{}{line}", mark.unwrap_or_default())
+    };
     match (case.headers.as_deref(), case.partial_headers.as_deref()) {
         (None, None) => writeln!(out, "{} refused", char::from(syntax::COMMENT)),
         (Some([]), _) | (_, Some([])) => writeln!(out, "{}", syntax::EMPTY_BLOCK),
-        (None, Some(fields)) => fields.iter().try_for_each(|field| writeln!(out, "{field}")),
-        (Some(fields), _) => {
-            (fields.iter().map(field_line)).try_for_each(|line| writeln!(out, "{line}"))
-        }
+        (None, Some(fields)) => fields
+            .iter()
+            .map(ToString::to_string)
+            .enumerate()
+            .try_for_each(write),
+        (Some(fields), _) => fields
+            .iter()
+            .map(field_line)
+            .enumerate()
+            .try_for_each(write),
     }
 }
 

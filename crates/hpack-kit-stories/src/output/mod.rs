@@ -16,6 +16,8 @@ pub use json::write_json;
 pub enum Form {
     /// `name: value` lines.
     HeaderText,
+    /// The same, with `(never indexed)` before each field that has that mark.
+    MarkedText,
     /// A line of hex for each block.
     HexLines,
     /// A line of JSON for each story.
@@ -50,15 +52,21 @@ impl Writer {
         match (self.form, self.cases) {
             (Form::Json, 0) => json::begin_story(out, settings)?,
             (Form::Json, _) => write!(out, ",")?,
-            (Form::HeaderText, 0) if self.has_written => writeln!(out, "\n{STORY_BREAK}\n")?,
-            (Form::HeaderText, 1..) => writeln!(out)?,
+            (Form::HeaderText | Form::MarkedText, 0) if self.has_written => {
+                writeln!(out, "\n{STORY_BREAK}\n")?
+            }
+            (Form::HeaderText | Form::MarkedText, 1..) => writeln!(out)?,
             (Form::HexLines, 0) if self.has_written => writeln!(out, "{STORY_BREAK}")?,
             _ => {}
         }
         (self.has_written, self.cases) = (true, self.cases + 1);
         match (self.form, case.wire.as_deref().unwrap_or_default()) {
             (Form::Json, _) => json::write_case(out, case, self.cases - 1),
-            (Form::HeaderText, _) => header_text::write_case(out, case),
+            (Form::HeaderText, _) => header_text::write_case(out, case, &[]),
+            (Form::MarkedText, _) => {
+                let marked = case.never_indexed.as_deref().unwrap_or_default();
+                header_text::write_case(out, case, marked)
+            }
             (Form::HexLines, []) => writeln!(out, "{EMPTY_BLOCK}"),
             (Form::HexLines, wire) => writeln!(out, "{}", hex::encode(wire)),
         }

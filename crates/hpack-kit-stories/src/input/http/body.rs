@@ -5,8 +5,8 @@
 
 use super::head::Head;
 use crate::Error;
-use crate::input::digits;
 use crate::input::start_line::{Start, is_token};
+use crate::input::{curl_line, digits};
 use crate::story::{Context, Place};
 use crate::syntax::find;
 
@@ -19,8 +19,18 @@ pub(super) struct Body {
     octets: usize,
     lines: usize,
     has_content: bool,
+    /// Whether the last line was of a command that goes on.
+    is_in_command: bool,
     /// A line inside the body that looks like a start line. It is an error if `length` is wrong.
     possible_start: Option<Place>,
+}
+
+/// What a line of a body has.
+pub(super) enum Found {
+    Nothing,
+    Start(Start),
+    /// The status line at its end starts a message, though no declared length says so.
+    GluedStatus,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,32 +56,51 @@ impl Body {
             octets: 0,
             lines: 0,
             has_content: false,
+            is_in_command: false,
             possible_start: None,
         }
     }
 
-    /// Passes a line. Gives the start of the next head, if the line has it.
-    pub(super) fn line(&mut self, line: &[u8], place: Place) -> Result<Option<Start>, Error> {
+    /// Passes a line. `has_status` says that it ends in what could be a status line.
+    pub(super) fn line(
+        &mut self,
+        line: &[u8],
+        place: Place,
+        has_status: bool,
+    ) -> Result<Found, Error> {
         // What is left of the length if line ends were LF, and if they were CRLF.
         let left = [1, 2].map(|end| self.length.checked_sub(self.octets + end * self.lines));
         let is_within = left[1].is_some_and(|left| left > 0);
-        if let Some(start) = Start::parse(line).filter(|_| !self.has_content) {
+        if let Some(start) = curl_line::start_line(line).filter(|_| !self.has_content) {
             // Unless a body such as `ok` runs straight into the method.
-            return Ok(Some(run_on(line, left).unwrap_or(start)));
+            return Ok(Found::Start(run_on(line, left).unwrap_or(start)));
         }
         if let Some(start) = run_on(line, left) {
-            return Ok(Some(start));
+            return Ok(Found::Start(start));
         }
         if let Some(start) = Start::parse(line) {
             if !is_within {
-                return self.end().map(|()| Some(start));
+                return self.end().map(|()| Found::Start(start));
             }
             self.possible_start.get_or_insert(place);
+        } else if has_status {
+            if !is_within {
+                return self.end().map(|()| Found::GluedStatus);
+            }
+            self.possible_start.get_or_insert(place);
+        } else if self.lines == 0
+            && curl_line::after_meter(line).is_some_and(|rest| find(rest, b": ").is_some())
+        {
+            let cause = "curl's progress meter cuts into the fields; run it with -s";
+            return Err(Error::input(cause).at(place));
         } else if !is_within {
             if let Some(size) = chunk_size(line).filter(|_| self.framing == Framing::Chunks) {
                 self.end()?;
                 (self.length, self.octets, self.lines) = (size, 0, 0);
-                return Ok((size == 0).then_some(Start::Trailers(self.context)));
+                return Ok(match size {
+                    0 => Found::Start(Start::Trailers(self.context)),
+                    _ => Found::Nothing,
+                });
             }
             self.check_stray(line).map_err(|error| error.at(place))?;
         }
@@ -81,10 +110,16 @@ impl Body {
         if ends_here(0) || ends_here(1) {
             self.possible_start = None;
         }
-        self.has_content |= !line.trim_ascii().is_empty();
+        if !self.has_content {
+            // After `curl -I`, a prompt or a meter stands where the body would.
+            let is_command = self.is_in_command || curl_line::is_prompt(line);
+            self.is_in_command = is_command && curl_line::is_continued(line);
+            self.has_content =
+                !(is_command || line.trim_ascii().is_empty() || curl_line::is_chatter(line));
+        }
         self.octets += line.len();
         self.lines += 1;
-        Ok(None)
+        Ok(Found::Nothing)
     }
 
     /// Refuses to skip what may be headers, where no length says that it is a body.

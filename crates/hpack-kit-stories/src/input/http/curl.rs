@@ -8,6 +8,7 @@ use crate::Error;
 use crate::input::curl_line::without_meter;
 use crate::input::event::Sink;
 use crate::input::lines::Lines;
+use crate::input::signs;
 use crate::input::start_line::Start;
 use crate::limits::Limits;
 use crate::story::{Context, Place};
@@ -29,6 +30,7 @@ const MAX_HOSTS: usize = 1000;
 const MAX_HOST_LENGTH: usize = 300;
 
 pub(in crate::input) fn read(mut lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
+    lines.removes_colours = true;
     let limits = lines.limits;
     Stories::gather(limits, sink, |stories| {
         let mut transcript = Transcript::default();
@@ -63,6 +65,9 @@ impl Transcript {
         limits: &Limits,
         stories: &mut Stories<'_>,
     ) -> Result<(), Error> {
+        if stories.is_empty() && line.starts_with(b"=> Send header, ") {
+            return Err(Error::input(format!("this looks like {}", signs::CURL_TRACE)).at(place));
+        }
         let open = self.head.as_mut();
         if let Some(head) = open.filter(|head| line.first() == Some(&mark(&head.start))) {
             let text = line[1..].strip_prefix(b" ").unwrap_or(&line[1..]);

@@ -4,7 +4,7 @@ use hpack_kit::OwnedField;
 
 use crate::input::http2::{self, RequestLine};
 use crate::input::start_line::{Start, is_token};
-use crate::input::{header_text, mistakes};
+use crate::input::{header_text, mistakes, signs};
 use crate::limits::Limits;
 use crate::story::Place;
 use crate::syntax::find;
@@ -45,7 +45,10 @@ impl Head {
 
     pub(super) fn add_line(&mut self, line: &[u8], limits: &Limits) -> Result<(), Error> {
         let is_folded = self.is_folded(line);
-        self.indent.get_or_insert(indent(line));
+        // wget indents a head, and then goes on with a line that could be a field.
+        if *self.indent.get_or_insert(indent(line)) > 0 && line.starts_with(b"Length: ") {
+            return Err(Error::input(format!("this looks like {}", signs::WGET)));
+        }
         let line = line.trim_ascii();
         if let Some((_, value)) = self.fields.last_mut().filter(|_| is_folded) {
             self.size += 1 + line.len();

@@ -3,6 +3,7 @@
 use super::head::Head;
 use crate::Error;
 use crate::input::event::{Event, Sink, deliver};
+use crate::input::signs;
 use crate::limits::{Limit, Limits, list_size};
 use crate::story::{Case, Context, Place, Story};
 
@@ -17,6 +18,8 @@ pub(super) struct Stories<'a> {
     held: Story,
     held_size: usize,
     noted: Vec<&'static str>,
+    has_cases: bool,
+    has_warned: bool,
 }
 
 impl<'a> Stories<'a> {
@@ -33,16 +36,25 @@ impl<'a> Stories<'a> {
             held: Story::default(),
             held_size: 0,
             noted: Vec::new(),
+            has_cases: false,
+            has_warned: false,
         };
         let outcome = read(&mut stories);
-        if stories.held.cases.is_empty() {
-            return outcome;
+        outcome.and(stories.end_connection())
+    }
+
+    /// Delivers what is held. Any further messages start new stories.
+    pub(super) fn end_connection(&mut self) -> Result<(), Error> {
+        let held = std::mem::take(&mut self.held);
+        (self.streamed, self.held_size) = (None, 0);
+        if held.cases.is_empty() {
+            return Ok(());
         }
-        outcome.and(deliver(stories.held, stories.sink))
+        deliver(held, self.sink)
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.streamed.is_none()
+        !self.has_cases
     }
 
     /// `scheme` is what the input says of the scheme outside the message.
@@ -56,12 +68,26 @@ impl<'a> Stories<'a> {
         }
         let fields = head.into_http2(scheme.unwrap_or("https"));
         let fields = fields.map_err(|error| error.at(place))?;
+        self.add_case(context, Case::of_fields(fields, place), place)
+    }
+
+    pub(super) fn add_case(
+        &mut self,
+        context: Context,
+        case: Case,
+        place: Place,
+    ) -> Result<(), Error> {
+        self.has_cases = true;
+        let fields = case.headers.as_deref().unwrap_or_default();
+        if let Some(warning) = signs::odd_name_warning(fields).filter(|_| !self.has_warned) {
+            self.has_warned = true;
+            (self.sink)(Event::Note(format!("{place}: {warning}")))?;
+        }
         if fields.iter().any(|f| str::from_utf8(f.value()).is_err()) {
             let note = "a value is not UTF-8; its octets are taken as they are";
             self.note_once(place, note)?;
         }
-        let cost = list_size(&fields) + fields.len() * FIELD_COST + 2 * size_of::<Case>();
-        let case = Case::of_fields(fields, place);
+        let cost = list_size(fields) + fields.len() * FIELD_COST + 2 * size_of::<Case>();
         if self.streamed.is_none() {
             self.streamed = Some(context);
             (self.sink)(Event::Story(Story::new(None, Some(context)).settings))?;

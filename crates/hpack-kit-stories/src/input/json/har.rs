@@ -3,16 +3,18 @@
 //! Entries are parsed one at a time, and only their headers are kept: serde
 //! skips every key that the structs here do not name, bodies included.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use hpack_kit::OwnedField;
+use jiff::{Timestamp, civil, tz::Offset};
 use serde::de::{self, MapAccess};
-use url::Url;
 
 use super::meter::Meter;
 use super::parts::{self, Each, ITEM_COST, Object, Octets, Scalar, object};
+use super::tree::Tree;
 use crate::Error;
-use crate::input::http2::{self, RequestLine};
+use crate::input::start_line::Start;
+use crate::input::{http2, signs};
 use crate::limits::{Limits, list_size};
 use crate::quoting::count;
 use crate::story::{Case, Context, Place, Story};
@@ -20,10 +22,10 @@ use crate::story::{Case, Context, Place, Story};
 /// What a story costs beside its origin: its places in the list and the map, and its first cases.
 const STORY_COST: usize = 4 * (size_of::<Story>() + size_of::<Case>());
 
-/// Far above DNS's 253 octets, even with user information. Parsing an origin multiplies its size.
-const MAX_ORIGIN_LENGTH: usize = 64 << 10;
-
 object!(Entry, "a HAR entry", {
+    startedDateTime: Tree,
+    _fromCache: Tree,
+    _fetchType: Tree,
     request: Request,
     response: Response,
 });
@@ -44,7 +46,7 @@ object!(Header, "a HAR header (an object with `name` and `value`)", {
     value: Scalar,
 });
 
-/// The stories of the entries read so far, in order of first appearance.
+/// The stories of the entries read so far, and counts of what was left out.
 #[derive(Default)]
 pub(super) struct Archive {
     stories: Vec<Story>,
@@ -52,6 +54,14 @@ pub(super) struct Archive {
     /// The memory that the stories take.
     held: usize,
     has_entries: bool,
+    /// When each entry that is kept started, by its position. One with no time of its own has
+    /// that of the entry before it, so that it stays there.
+    times: BTreeMap<usize, Option<Timestamp>>,
+    odd_name: Option<String>,
+    out_of_order: u64,
+    bad_times: u64,
+    cached: u64,
+    start_lines: u64,
     not_http: u64,
     unanswered: u64,
     not_utf8: u64,
@@ -59,8 +69,31 @@ pub(super) struct Archive {
 
 impl Archive {
     /// Gives the stories, and notes on what was left out.
-    pub(super) fn finish(self) -> (Vec<Story>, Vec<String>) {
-        let mut notes = Vec::new();
+    pub(super) fn finish(mut self) -> (Vec<Story>, Vec<String>) {
+        self.sort();
+        let mut notes = Vec::from_iter(self.odd_name);
+        if self.out_of_order > 0 {
+            let entries = count(self.out_of_order, "entry");
+            notes.push(format!(
+                "sorted by `startedDateTime`, with {entries} out of order"
+            ));
+        }
+        if self.bad_times > 0 {
+            let entries = count(self.bad_times, "entry");
+            notes.push(format!(
+                "did not sort {entries} whose `startedDateTime` is not ISO 8601"
+            ));
+        }
+        if self.cached > 0 {
+            let entries = count(self.cached, "entry");
+            notes.push(format!("left out {entries} served from the cache"));
+        }
+        if self.start_lines > 0 {
+            let headers = count(self.start_lines, "header");
+            notes.push(format!(
+                "left out {headers} holding a request line or a status line"
+            ));
+        }
         if self.not_http > 0 {
             let entries = count(self.not_http, "entry");
             notes.push(format!("left out {entries} with no http or https request"));
@@ -79,18 +112,64 @@ impl Archive {
         (self.stories, notes)
     }
 
+    /// HAR 1.2 leaves sorting to the reader. Entries that start together keep their order.
+    fn sort(&mut self) {
+        let start = |case: &Case| match case.place {
+            Some(Place::Entry(position)) => self.times.get(&position).map(|&time| (time, position)),
+            _ => None,
+        };
+        for story in &mut self.stories {
+            story.cases.sort_by_key(start);
+        }
+        self.stories
+            .sort_by_key(|story| story.cases.first().map(start));
+    }
+
+    fn add_time(&mut self, position: usize, written: Option<&Tree>) {
+        let previous = self.times.last_key_value().and_then(|(_, &time)| time);
+        let written = written.and_then(Tree::text).filter(|text| !text.is_empty());
+        let time = written.and_then(instant);
+        self.bad_times += u64::from(written.is_some() && time.is_none());
+        self.out_of_order += u64::from(time.is_some() && time < previous);
+        self.times.insert(position, time.or(previous));
+        self.held += ITEM_COST;
+    }
+
+    /// WebPageTest splits each line of a head at its first colon, the first line included.
+    fn without_start_line(&mut self, mut fields: Vec<OwnedField>) -> Vec<OwnedField> {
+        let is_start_line = |field: &OwnedField| {
+            let joined = |colon: &str| [field.name(), colon.as_bytes(), field.value()].concat();
+            let is_line = |colon: &&str| Start::parse(&joined(colon)).is_some();
+            field.name().trim_ascii().contains(&b' ') && [":", ": ", ""].iter().any(is_line)
+        };
+        let length = fields.len();
+        fields.retain(|field| !is_start_line(field));
+        self.start_lines += (length - fields.len()) as u64;
+        fields
+    }
+
     fn add_entry(&mut self, position: usize, entry: Entry, limits: &Limits) -> Result<(), Error> {
-        let mut request = entry.request.unwrap_or_default();
+        if entry.is_from_cache() {
+            self.cached += 1;
+            return Ok(());
+        }
+        let request = entry.request.unwrap_or_default();
         let mut response = entry.response.unwrap_or_default();
-        let recorded = fields(request.headers.take(), limits)?;
-        let Some((origin, request)) = request.into_http2(&recorded, limits)? else {
+        let recorded = self.without_start_line(fields(request.headers, limits)?);
+        let request = match (request.method, request.url) {
+            (Some(method), Some(url)) => http2::request_to(&method.0, &url.0, &recorded, limits)?,
+            _ => None,
+        };
+        let Some((origin, request)) = request else {
             self.not_http += 1;
             return Ok(());
         };
+        self.add_time(position, entry.startedDateTime.as_ref());
         self.add_block((origin.clone(), Context::Request), position, request);
         match response.status() {
             Some(status) => {
-                let list = http2::response(status, &fields(response.headers.take(), limits)?);
+                let recorded = self.without_start_line(fields(response.headers.take(), limits)?);
+                let list = http2::response(status, &recorded);
                 self.add_block((origin, Context::Response), position, list);
             }
             None => self.unanswered += 1,
@@ -100,6 +179,10 @@ impl Archive {
 
     fn add_block(&mut self, key: (String, Context), entry: usize, mut fields: Vec<OwnedField>) {
         fields.shrink_to_fit();
+        if self.odd_name.is_none() {
+            let warning = signs::odd_name_warning(&fields);
+            self.odd_name = warning.map(|warning| format!("{}: {warning}", Place::Entry(entry)));
+        }
         self.held += 2 * size_of::<Case>() + list_size(&fields) + fields.len() * ITEM_COST / 2;
         let is_not_utf8 = |field: &&OwnedField| str::from_utf8(field.value()).is_err();
         self.not_utf8 += fields.iter().filter(is_not_utf8).count() as u64;
@@ -115,35 +198,26 @@ impl Archive {
     }
 }
 
-impl Request {
-    /// Gives the origin and the header list, if this is an HTTP request.
-    fn into_http2(
-        self,
-        recorded: &[OwnedField],
-        limits: &Limits,
-    ) -> Result<Option<(String, Vec<OwnedField>)>, Error> {
-        let (Some(Octets(method)), Some(Octets(url))) = (self.method, self.url) else {
-            return Ok(None);
-        };
-        let Some((origin, target)) = split_url(url.trim_ascii()) else {
-            return Ok(None);
-        };
-        limits.check_list(method.len() + target.len())?;
-        let host = origin.host_str().unwrap_or_default();
-        // RFC 9113 §8.5: CONNECT names even a default port.
-        let port = match method.as_slice() {
-            b"CONNECT" => origin.port_or_known_default(),
-            _ => origin.port(),
-        };
-        let line = RequestLine {
-            method: &method,
-            scheme: origin.scheme(),
-            authority: &port.map_or(host.to_owned(), |port| format!("{host}:{port}")),
-            target,
-        };
-        let list = http2::request(&line, recorded);
-        Ok(Some((origin.origin().ascii_serialization(), list)))
+impl Entry {
+    /// Chrome writes `_fromCache`, and Safari `_fetchType`. A 304 shows that a request was sent.
+    fn is_from_cache(&self) -> bool {
+        let [chrome, safari] = [&self._fromCache, &self._fetchType]
+            .map(|mark| mark.as_ref().and_then(Tree::text).unwrap_or_default());
+        let is_marked = !matches!(chrome, b"" | b"false" | b"0")
+            || matches!(safari, b"Memory Cache" | b"Disk Cache");
+        is_marked && self.response.as_ref().and_then(Response::status) != Some(304)
     }
+}
+
+/// Reads a time in ISO 8601. One that lacks its offset is taken as UTC.
+fn instant(text: &[u8]) -> Option<Timestamp> {
+    let text = str::from_utf8(text.trim_ascii()).ok()?;
+    let in_utc = || {
+        Offset::UTC
+            .to_timestamp(text.parse::<civil::DateTime>().ok()?)
+            .ok()
+    };
+    text.parse().ok().or_else(in_utc)
 }
 
 impl Response {
@@ -154,18 +228,6 @@ impl Response {
         let status = number as u16;
         (status > 0 && f64::from(status) == number).then_some(status)
     }
-}
-
-/// Splits an http or https URL into its origin, and its path and query. These
-/// stay as they were recorded, where a URL parser would rewrite them.
-fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
-    let url = url.split(|&octet| octet == b'#').next()?;
-    let authority = url.windows(3).position(|octets| octets == b"://")? + 3;
-    let end = (authority..url.len()).find(|&index| matches!(url[index], b'/' | b'?'));
-    let (origin, target) = url.split_at(end.unwrap_or(url.len()));
-    let origin = Some(origin).filter(|origin| origin.len() <= MAX_ORIGIN_LENGTH)?;
-    let origin = Url::parse(&String::from_utf8_lossy(origin)).ok()?;
-    matches!(origin.scheme(), "http" | "https").then_some((origin, target))
 }
 
 /// Firefox joins the values of a repeated header with newlines; this separates them again.

@@ -4,7 +4,7 @@
 //! So its input passes through a [`Meter`], which is also an argument of every function that reads
 //! a value. The stream never hands over more than one token, so the meter is at the parser's token.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, BufRead, BufReader, Read};
 
 use crate::Error;
@@ -20,6 +20,10 @@ pub(super) struct Meter {
     pub(super) held: Cell<usize>,
     /// The octet that the parser was given last.
     pub(super) last_octet: Cell<u8>,
+    /// The lists and objects that are open at that octet.
+    pub(super) depth: Cell<usize>,
+    /// The text of a document that may have to be read again. It stops growing past the limit.
+    pub(super) copy: RefCell<Option<Vec<u8>>>,
     strings: Cell<Strings>,
 }
 
@@ -127,6 +131,17 @@ impl<R: Read> Read for Metered<'_, R> {
         let length = piece.len();
         buffer[..length].copy_from_slice(piece);
         self.meter.last_octet.set(*piece.last().unwrap_or(&0));
+        self.meter.depth.set(position.depth);
+        let room = self.meter.limits.get(Limit::Json) as usize;
+        if let Some(copy) = self
+            .meter
+            .copy
+            .borrow_mut()
+            .as_mut()
+            .filter(|copy| copy.len() <= room)
+        {
+            copy.extend_from_slice(piece);
+        }
         self.source.consume(length);
         self.position = position;
         Ok(length)

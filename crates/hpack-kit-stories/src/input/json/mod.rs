@@ -1,19 +1,26 @@
-//! Reads a stream of JSON documents, each a story or a HAR.
+//! Reads a stream of JSON documents, each a story, a HAR or header lists.
 
 mod har;
+mod lists;
 mod meter;
 mod parts;
 mod story;
+mod tree;
 
-use serde::de::{Deserializer, MapAccess};
+use std::io::Read;
+
+use serde::de::{DeserializeSeed, Deserializer, MapAccess};
+use serde_json::de::IoRead;
 
 use super::event::{Event, Sink, deliver};
 use super::lines::Lines;
 use crate::Error;
 use crate::story::{Case, Settings, Story};
 use har::Archive;
+use lists::Lists;
 use meter::Meter;
-use parts::{Keys, Object};
+use parts::{Each, ITEM_COST, Keys, Object, seed};
+use tree::Tree;
 
 /// The kinds of document that an input may hold.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -22,26 +29,78 @@ pub(super) enum Accept {
     Har,
     #[default]
     Either,
+    /// Header lists in any shape, whatever their names.
+    Lists,
+    /// Stories, HARs and header lists.
+    Any,
 }
+
+type Parser<R> = serde_json::Deserializer<IoRead<R>>;
 
 pub(super) fn read(lines: Lines<'_>, accept: Accept, sink: Sink<'_>) -> Result<(), Error> {
     let meter = Meter::new(lines.limits);
-    let mut parser = serde_json::Deserializer::from_reader(meter.stream(lines.into_stream()));
-    loop {
+    let mut lists = Lists::new(lines.limits);
+    let mut parser = Parser::from_reader(meter.stream(lines.into_stream()));
+    while has_document(&mut parser)? {
         meter.held.set(0);
+        let is_list = meter.last_octet.get() == b'[';
+        if accept == Accept::Lists || accept == Accept::Any && is_list {
+            read_lists(&mut parser, &meter, &mut lists, sink)?;
+            continue;
+        }
+        // Only its keys tell a story or a HAR from an object of names and values, and they may
+        // come in any order. So the text is kept until `cases` or `log` shows up.
+        meter
+            .copy
+            .replace((accept == Accept::Any).then(|| b"{".to_vec()));
         let mut document = Document {
             accept,
             ..Document::default()
         };
         let parsed = parser.deserialize_map(Keys(&mut document, &meter));
+        let copy = meter.copy.take();
         document.deliver(sink)?;
         parsed.map_err(describe)?;
-        match parser.end() {
-            // "Trailing characters", which are left unread: the next document.
-            Err(error) if error.is_syntax() => {}
-            end => return end.map_err(describe),
+        lists.has_story &= copy.is_some();
+        if let Some(text) = copy {
+            let meter = Meter::new(meter.limits);
+            meter.hold(text.len())?;
+            let mut parser = Parser::from_reader(meter.stream(&text[..]));
+            read_lists(&mut parser, &meter, &mut lists, sink)?;
         }
     }
+    Ok(())
+}
+
+/// Leaves the meter at the first octet of the next document, if there is one.
+fn has_document(parser: &mut Parser<impl Read>) -> Result<bool, Error> {
+    match parser.end() {
+        // The error is "trailing characters", which are left unread.
+        Err(error) if error.is_syntax() => Ok(true),
+        end => end.map(|()| false).map_err(describe),
+    }
+}
+
+fn read_lists(
+    parser: &mut Parser<impl Read>,
+    meter: &Meter,
+    lists: &mut Lists,
+    sink: Sink<'_>,
+) -> Result<(), Error> {
+    if meter.last_octet.get() != b'[' {
+        let document = seed(meter).deserialize(parser).map_err(describe)?;
+        return lists.add(&Tree::or_null(document), sink);
+    }
+    let mut items = Vec::new();
+    let parsed = parser.deserialize_seq(Each(meter, &mut |_, item| {
+        items.push(Tree::or_null(item));
+        meter.hold(2 * ITEM_COST)
+    }));
+    // Whole blocks outlive an error after them, but a part of one block does not.
+    if parsed.is_ok() || lists::has_blocks(&items) {
+        lists.add(&Tree::List(items), sink)?;
+    }
+    parsed.map_err(describe)
 }
 
 fn describe(error: serde_json::Error) -> Error {
@@ -84,7 +143,7 @@ impl Object for Document {
         match self.accept {
             Accept::Har => "a HAR (an object with `log`)",
             Accept::Story => "a story (an object with `cases`)",
-            Accept::Either => "a story (an object with `cases`) or a HAR (an object with `log`)",
+            _ => "a story (an object with `cases`) or a HAR (an object with `log`)",
         }
     }
 
@@ -94,6 +153,9 @@ impl Object for Document {
         map: &mut A,
         meter: &Meter,
     ) -> Result<(), A::Error> {
+        if matches!(key, b"cases" | b"log") {
+            meter.copy.take();
+        }
         match key {
             b"cases" if self.accept != Accept::Har => {
                 story::read_cases(map, meter, self.cases.get_or_insert_default())?;
@@ -114,7 +176,7 @@ impl Object for Document {
     }
 
     fn check(&self) -> Result<(), Error> {
-        if self.cases.is_none() && self.archive.is_none() {
+        if self.accept != Accept::Any && self.cases.is_none() && self.archive.is_none() {
             return Err(Error::Input(format!("expected {}", self.description())));
         }
         Ok(())

@@ -162,6 +162,7 @@ pub(super) fn skip_value<'de, A: MapAccess<'de>>(
 macro_rules! object {
     ($name:ident, $description:literal, { $($key:ident: $type:ty,)* }) => {
         #[derive(Default)]
+        #[allow(non_snake_case, reason = "the fields are named as the keys are")]
         struct $name {
             $($key: Option<$type>,)*
         }
