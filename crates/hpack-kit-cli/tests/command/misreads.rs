@@ -61,6 +61,7 @@ fn a_sign_says_what_the_input_is() {
         ("'Accept: text/html',", "quoted names"),
         ("':method', 'GET'", "quoted names"),
         ("{host: 1}", "source code"),
+        ("```json\n[[\"a\", \"1\"]]", "Markdown"),
         ("map[Accept:[*/*]]", "Go value"),
         ("-H 'accept: */*' \\", "part of a curl command"),
         (r"HTTP/1.1 200 OK\r\nServer: a\r\n\r\n", "escaped line ends"),

@@ -95,6 +95,7 @@ body: 2
                   grpc-status: 0\n\n:status: 404\n";
     let read = |log: String| ok(&["decode", "--marks"], ok(&["encode"], log));
     assert_eq!(read(format!("$ nghttp -v a.test\n{log}")), fields);
+    assert_eq!(read(log.replace('\n', "  \n")), fields);
     assert_eq!(read(log.repeat(2)), format!("{fields}\n---\n\n{fields}"));
 }
 

@@ -45,7 +45,9 @@ fn read_json(lines: Lines<'_>, sink: Sink<'_>) -> Result<(), Error> {
 fn by_first_line(lines: &mut Lines<'_>) -> Result<Option<Reader>, Error> {
     let first = colours::remove(lines.peek_at(0)?.unwrap_or_default()).into_owned();
     let is_field = header_text::is_surely_text(&first);
-    Ok(if !is_field && curl_line::is_prompt(&first) {
+    // A Markdown fence would pass for a name that stands alone, as developer tools copy one.
+    let is_preamble = curl_line::is_prompt(&first) || first.starts_with(b"```");
+    Ok(if !is_field && is_preamble {
         None
     } else if curl_line::starts(&first) && (!is_field || first.starts_with(b"Note: ")) {
         // A progress meter may come before the output of `curl -i` as well.

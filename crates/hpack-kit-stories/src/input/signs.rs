@@ -11,7 +11,7 @@ pub(super) const WGET: &str = "wget output; add -q, as in `wget -qS`";
 
 /// What the input looks like and what to do, with the patterns of the lines that show it.
 /// In a pattern, `*` is any text and `#` is a digit.
-const SIGNS: [(&str, &[&str]); 14] = [
+const SIGNS: [(&str, &[&str]); 15] = [
     (
         "Wireshark's packet details; save the capture and use `hpack-kit inspect`",
         &[
@@ -89,6 +89,7 @@ const SIGNS: [(&str, &[&str]); 14] = [
         "the summary in a browser's developer tools; copy only the headers under it",
         &["Request URL*", "Request Method*", "Status Code*"],
     ),
+    ("a Markdown fence; remove it", &["```*"]),
     (
         "a URL; `curl -v URL 2>&1` prints its headers",
         &["http://*", "https://*"],

@@ -1,4 +1,4 @@
-//! Reads the output of `nghttp -v` and `nghttpd -v`, which show fields exactly as they travel.
+//! Reads the output of `nghttp -v` and `nghttpd -v`, which show fields as they travel.
 //!
 //! A block that is sent is listed under the line of its frame. One that is received has a line
 //! with a time for each field, before the line of its frame.
@@ -163,6 +163,7 @@ fn received_field(text: &[u8]) -> Option<(&[u8], OwnedField)> {
 
 fn field(text: &[u8]) -> Option<OwnedField> {
     let (name, rest) = text.split_at(name_end(text)?);
-    let value = rest[1..].strip_prefix(b" ").unwrap_or(&rest[1..]);
+    // HTTP/2 allows no space around a value, so any that is there came with the pasting.
+    let value = rest[1..].trim_ascii();
     (!name.contains(&b' ')).then(|| OwnedField::new(name, value))
 }
