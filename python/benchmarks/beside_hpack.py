@@ -1,4 +1,4 @@
-"""Times hpack_kit beside hpack, taking turns in one process.
+"""Times hpack_kit beside hpack and jh2, taking turns in one process.
 
 python benchmarks/beside_hpack.py FOLDER_OF_STORIES
 """
@@ -12,10 +12,10 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import hpack
+from jh2 import _hazmat as jh2  # type: ignore[import-untyped]
 
 import hpack_kit
 
@@ -47,15 +47,27 @@ def read_stories(folder: Path) -> list[Story]:
     ]
 
 
-def encode(package: ModuleType, stories: list[Story]) -> list[list[bytes]]:
-    return [list(map(package.Encoder().encode, story)) for story in stories]
+def encode(make: Callable[[], Any], stories: list[Any]) -> list[list[bytes]]:
+    return [list(map(make().encode, story)) for story in stories]
 
 
-def decode(package: ModuleType, stories: list[list[bytes]], raw: bool) -> None:
+def decode(make: Callable[[], Any], stories: list[list[bytes]], raw: bool) -> None:
     for blocks in stories:
-        decoder = package.Decoder()
+        decoder = make()
         for block in blocks:
             decoder.decode(block, raw)
+
+
+def overriding(base: Any, name: str) -> Any:
+    """Returns a subclass with an override that only calls the original."""
+    original = getattr(base, name)
+    return type(base.__name__, (base,), {name: lambda *args, **kwargs: original(*args, **kwargs)})
+
+
+def with_table_read(make: Callable[[], Any]) -> Any:
+    codec = make()
+    assert not codec.header_table.dynamic_entries
+    return codec
 
 
 def import_h2() -> Any:
@@ -89,17 +101,20 @@ def seconds(run: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def report(
-    job: str, count: int, rounds: int, theirs: Callable[[], object], ours: Callable[[], object]
-) -> None:
-    times = [(seconds(theirs), seconds(ours)) for _ in range(rounds)]
-    their_ns, our_ns = (statistics.median(side) * 1e9 / count for side in zip(*times, strict=True))
-    speed = statistics.median(their_time / our_time for their_time, our_time in times)
-    print(f"| {job} | {their_ns:,.0f} | {our_ns:,.0f} | {speed:.1f} |")
+def report(job: str, count: int, rounds: int, runs: list[Callable[[], object]]) -> None:
+    """The runs are those of hpack, of hpack_kit, and of jh2 if it can do the job."""
+    times = [[seconds(run) for run in runs] for _ in range(rounds)]
+    cells = [f"{statistics.median(side) * 1e9 / count:,.0f}" for side in zip(*times, strict=True)]
+    speeds = [
+        f"{statistics.median(turn[rival] / turn[1] for turn in times):.1f} ×"
+        for rival in range(0, len(runs), 2)
+    ]
+    blank = [""] * (3 - len(runs))
+    print("|", " | ".join([job, *cells, *blank, *speeds, *blank]), "|", flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Times hpack_kit beside hpack.")
+    parser = argparse.ArgumentParser(description="Times hpack_kit beside hpack and jh2.")
     parser.add_argument("folder", type=Path, help="a folder of stories")
     parser.add_argument("--rounds", type=int, default=7)
     arguments = parser.parse_args()
@@ -107,26 +122,51 @@ def main() -> None:
     fields = sum(len(headers) for story in stories for headers in story)
     if fields == 0:
         parser.error(f"{arguments.folder} has no story with a field")
-    blocks = encode(hpack, stories)
+    blocks = encode(hpack.Encoder, stories)
     for wire, story in zip(blocks, stories, strict=True):
         decoded: list[Any] = list(map(hpack_kit.Decoder().decode, wire))
         if decoded != story:
             sys.exit("hpack_kit misread what hpack wrote")
 
-    print("| Nanoseconds | hpack | hpack_kit | Speed |\n| --- | ---: | ---: | ---: |")
-    jobs: dict[str, Callable[[ModuleType], object]] = {
-        "Encode a field": partial(encode, stories=stories),
-        "Decode a field to `str`": partial(decode, stories=blocks, raw=False),
-        "Decode a field to `bytes`": partial(decode, stories=blocks, raw=True),
+    # jh2 takes only triples of bytes. Making them is not timed, which favours it.
+    triples = [
+        [[(name.encode(), value.encode(), False) for name, value in headers] for headers in story]
+        for story in stories
+    ]
+    encoders: list[Any] = [hpack.Encoder, hpack_kit.Encoder]
+    decoders: list[Any] = [hpack.Decoder, hpack_kit.Decoder]
+    jobs: dict[str, list[Callable[[], object]]] = {
+        "Encode a field": [
+            *(partial(encode, make, stories) for make in encoders),
+            partial(encode, jh2.Encoder, triples),
+        ],
+        "Decode a field to `str`": [
+            partial(decode, make, blocks, False) for make in (*decoders, jh2.Decoder)
+        ],
+        "Decode a field to `bytes`": [
+            partial(decode, make, blocks, True) for make in (*decoders, jh2.Decoder)
+        ],
+        "Encode, with `add` overridden": [
+            partial(encode, overriding(make, "add"), stories) for make in encoders
+        ],
+        "Decode, once `header_table` was read": [
+            partial(decode, partial(with_table_read, make), blocks, True) for make in decoders
+        ],
+        "Decode, with a private step overridden": [
+            partial(decode, overriding(make, "_decode_indexed"), blocks, True) for make in decoders
+        ],
     }
-    for job, run in jobs.items():
-        report(job, fields, arguments.rounds, partial(run, hpack), partial(run, hpack_kit))
+    print("| Nanoseconds | hpack | hpack_kit | jh2 | Beside hpack | Beside jh2 |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
+    for job, runs in jobs.items():
+        report(job, fields, arguments.rounds, runs)
 
     on_theirs = partial(exchange_requests, import_h2())
     del sys.modules["hpack"]
     hpack_kit.install()
     on_ours = partial(exchange_requests, import_h2())
-    report("An h2 request and response, both ends", REQUESTS, arguments.rounds, on_theirs, on_ours)
+    job = "An h2 request and response, both ends"
+    report(job, REQUESTS, arguments.rounds, [on_theirs, on_ours])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """HTTP/2 header compression with the API of ``hpack`` 4.2, written in Rust."""
 
+from . import _beside_hpack
 from ._install import install
 from ._native import VERSION
+from ._tolerant import TolerantDecoder
 from .exceptions import (
     HPACKDecodingError,
     HPACKError,
@@ -26,6 +28,9 @@ __all__ = [
     "InvalidTableSizeError",
     "NeverIndexedHeaderTuple",
     "OversizedHeaderListError",
+    "TolerantDecoder",
     "install",
 ]
 __version__: str = VERSION
+
+_beside_hpack.inherit_from_hpack()

@@ -1,7 +1,11 @@
 """The exceptions, in the hierarchy that ``hpack`` gives them."""
 
 
-class HPACKError(Exception):
+class _Placeholder(Exception):
+    """Holds the place of ``hpack``'s own base class. Python cannot swap ``Exception`` for it."""
+
+
+class HPACKError(_Placeholder):
     """The base of every exception here."""
 
 

@@ -1,105 +1,107 @@
-//! `hpack.Decoder`.
+//! The engine of `hpack.Decoder`.
 
-use hpack_kit::{DEFAULT_TABLE_SIZE, DecodeError, ErrorKind, Representation, integer};
+use std::sync::Mutex;
+
+use hpack_kit::{Representation, integer};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyList, PyMemoryView, PyTuple};
+use pyo3::types::{PyBytes, PyList, PyType};
 
-use crate::classes::{
-    HPACKDecodingError, HeaderClasses, InvalidTableIndex, InvalidTableSizeError,
-    OversizedHeaderListError,
-};
-use crate::objects::Objects;
+use crate::arguments::{is_truthy, octets, size};
+use crate::classes::exception;
+use crate::entries::{self, Entries};
+use crate::lock::Lock;
+use crate::objects::{Notes, Objects};
 
-#[pyclass(subclass, module = "hpack_kit._native")]
+#[pyclass(frozen, module = "hpack_kit._native")]
 pub(crate) struct Decoder {
-    inner: hpack_kit::Decoder,
-    objects: Option<Objects>,
-    /// The largest header list to deliver: names, values and 32 octets for each field.
-    #[pyo3(get, set)]
-    max_header_list_size: u64,
-    /// The largest table that the peer may use. Set it once the peer has acknowledged the setting.
-    #[pyo3(get, set)]
-    max_allowed_table_size: u32,
+    inner: Lock<hpack_kit::Decoder>,
+    /// Python code may run while this is held, so nobody waits for it. A call that finds it taken
+    /// makes objects of its own.
+    objects: Mutex<Option<Objects>>,
 }
 
 #[pymethods]
 impl Decoder {
-    /// The arguments are those of a subclass's `__init__`, which sets the list limit.
     #[new]
-    #[pyo3(signature = (*_args, **_kwargs))]
-    fn new(_args: &Bound<'_, PyTuple>, _kwargs: Option<&Bound<'_, PyDict>>) -> Self {
-        Self {
-            inner: hpack_kit::Decoder::new(),
-            objects: None,
-            max_header_list_size: 0,
-            max_allowed_table_size: DEFAULT_TABLE_SIZE,
+    #[pyo3(signature = (max_size, entries = Vec::new(), has_failed = false))]
+    fn new(#[pyo3(from_py_with = size)] max_size: u32, entries: Entries, has_failed: bool) -> Self {
+        let mut inner = hpack_kit::Decoder::with_table_size(max_size);
+        if !entries.is_empty() {
+            inner.set_max_list_size(u32::MAX);
+            let _ = inner.decode(&entries::replay(max_size, &entries).1, |_| {});
         }
+        if has_failed {
+            // Index 0 is a fatal error.
+            let _ = inner.decode(&[0x80], |_| {});
+        }
+        Self::from(inner)
     }
 
-    /// The table's maximum size. The peer's blocks set it; there is rarely a reason to assign it.
+    /// Decodes one whole block to a list of header tuples: of `bytes` if `is_raw`, else of `str`.
+    #[pyo3(signature = (block, is_raw, max_list_size, allowed_table_size, /))]
+    fn decode<'py>(
+        &self,
+        #[pyo3(from_py_with = octets)] block: Bound<'py, PyBytes>,
+        #[pyo3(from_py_with = is_truthy)] is_raw: bool,
+        #[pyo3(from_py_with = size)] max_list_size: u32,
+        #[pyo3(from_py_with = size)] allowed_table_size: u32,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let (py, block) = (block.py(), block.as_bytes());
+        let (mut shared, mut own) = (self.objects.try_lock(), None);
+        let objects = match shared.as_deref_mut().unwrap_or(&mut own) {
+            Some(objects) if objects.is_raw() == is_raw => objects,
+            stale => stale.insert(Objects::new(py, is_raw)?),
+        };
+        let mut notes = Notes::new(py);
+        let outcome = {
+            let mut inner = self.inner.hold();
+            inner.set_allowed_table_size(allowed_table_size);
+            inner.set_max_list_size(max_list_size);
+            inner.decode(block, |field| objects.note(field, &mut notes))
+        };
+        outcome.map_err(exception)?;
+        objects.finish(notes)
+    }
+
     #[getter]
-    fn header_table_size(&self) -> u32 {
-        self.inner.table().max_size()
+    fn max_size(&self) -> u32 {
+        self.inner.hold().table().max_size()
     }
 
-    #[setter]
-    fn set_header_table_size(&mut self, size: u32) -> PyResult<()> {
+    fn resize(&self, #[pyo3(from_py_with = size)] max_size: u32) {
         // The library changes a table's size only as a peer would.
         let (form, mut update) = (Representation::SizeUpdate, Vec::new());
-        integer::encode(size.into(), form.prefix_bits(), form as u8, &mut update);
-        self.inner.set_allowed_table_size(size);
-        self.inner.decode(&update, |_| {}).map_err(exception)
+        integer::encode(max_size.into(), form.prefix_bits(), form as u8, &mut update);
+        let mut inner = self.inner.hold();
+        inner.set_allowed_table_size(max_size);
+        // Only a decoder that has failed refuses this, and its next block reports that.
+        let _ = inner.decode(&update, |_| {});
     }
 
-    /// Decodes one whole block to a list of header tuples: of `bytes` if `raw`, else of `str`.
-    #[pyo3(signature = (data, raw = None), text_signature = "($self, data, raw=False)")]
-    fn decode<'py>(
-        &mut self,
-        py: Python<'py>,
-        data: &Bound<'py, PyAny>,
-        raw: Option<&Bound<'py, PyAny>>,
-    ) -> PyResult<Bound<'py, PyList>> {
-        let is_raw = raw.map_or(Ok(false), |raw| raw.is_truthy())?;
-        let block = match data.cast::<PyBytes>() {
-            Ok(bytes) => bytes.clone(),
-            Err(_) => PyMemoryView::from(data)?
-                .call_method0("tobytes")?
-                .cast_into()?,
-        };
-        self.inner
-            .set_allowed_table_size(self.max_allowed_table_size);
-        self.inner
-            .set_max_list_size(self.max_header_list_size.try_into().unwrap_or(u32::MAX));
-
-        self.objects.take_if(|objects| objects.is_raw() != is_raw);
-        let objects = self.objects.get_or_insert_with(|| Objects::new(is_raw));
-        let (classes, mut headers) = (HeaderClasses::get(py)?, Vec::with_capacity(32));
-        let outcome = self.inner.try_decode(block.as_bytes(), |field| {
-            objects
-                .header(py, classes, field)
-                .map(|header| headers.push(header))
-        });
-        outcome.map_err(exception)??;
-        PyList::new(py, headers)
+    fn entries(&self) -> Entries {
+        entries::copy_of(self.inner.hold().table())
     }
 
-    fn _take_state_of(&mut self, other: &Self) {
-        self.inner = other.inner.clone();
-        self.max_header_list_size = other.max_header_list_size;
-        self.max_allowed_table_size = other.max_allowed_table_size;
+    fn __deepcopy__(&self, _memo: &Bound<'_, PyAny>) -> Self {
+        Self::from(self.inner.hold().clone())
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (u32, Entries, bool)) {
+        let class = py.get_type::<Self>();
+        let inner = self.inner.hold();
+        let (table, has_failed) = (inner.table(), inner.failure().is_some());
+        (
+            class,
+            (table.max_size(), entries::copy_of(table), has_failed),
+        )
     }
 }
 
-fn exception(error: DecodeError) -> PyErr {
-    let message = error.to_string();
-    match error.kind() {
-        ErrorKind::BadIndex => InvalidTableIndex::new_err(message),
-        ErrorKind::SizeUpdateTooLarge | ErrorKind::MissingSizeUpdate => {
-            InvalidTableSizeError::new_err(message)
+impl From<hpack_kit::Decoder> for Decoder {
+    fn from(inner: hpack_kit::Decoder) -> Self {
+        Self {
+            inner: Lock::new(inner),
+            objects: Mutex::new(None),
         }
-        ErrorKind::ListTooLarge | ErrorKind::BlockTooLarge => {
-            OversizedHeaderListError::new_err(message)
-        }
-        _ => HPACKDecodingError::new_err(message),
     }
 }

@@ -1,4 +1,4 @@
-"""httpx asks hypercorn three times, both on this package. ``test_install.py`` checks the output."""
+"""httpx asks hypercorn three times, both on this package. ``test_loopback.py`` checks the output."""
 
 import asyncio
 import socket

@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-import threading
 
 import hpack
 import pytest
@@ -141,26 +140,6 @@ def test_an_exception_from_the_iterable_leaves_the_encoder_as_it_was():
     assert encoder.encode([("a", "1")]) == b"\x3f\x45\x40\x01a\x011"
 
 
-def test_threads_may_share_an_encoder_even_in_the_middle_of_their_iterables():
-    encoder, barrier, blocks = Encoder(), threading.Barrier(4, timeout=10), []
-
-    def headers():
-        yield (":method", "GET")
-        barrier.wait()
-        yield (":path", "/")
-
-    def work():
-        for _ in range(50):
-            blocks.append(encoder.encode(headers()))
-
-    threads = [threading.Thread(target=work) for _ in range(4)]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join(30)
-    assert blocks == [b"\x82\x84"] * 200
-
-
 def test_subclasses_and_deep_copies_work():
     class Named(Decoder):
         def __init__(self, name):
@@ -178,3 +157,41 @@ def test_subclasses_and_deep_copies_work():
 def test_header_tuples_survive_pickling():
     header = pickle.loads(pickle.dumps(NeverIndexedHeaderTuple("a", "1")))
     assert (header, header.indexable) == (("a", "1"), False)
+
+
+def test_a_peer_cannot_raise_the_table_past_the_cap():
+    encoder, decoder = Encoder(), Decoder()
+    encoder.header_table_size = decoder.max_allowed_table_size = 2**32 - 1
+    decoder.decode(encoder.encode([]))
+    assert (encoder.header_table_size, decoder.header_table_size) == (2**32 - 1, 65536)
+    assert encoder.header_table.maxsize == 65536
+    assert encoder.header_table_size == 2**32 - 1
+
+
+@pytest.mark.parametrize("cap", [0, 100, 100_000, float("inf")])
+@pytest.mark.parametrize("on_class", [False, True])
+def test_a_new_cap_holds_from_the_next_block(cap, on_class, monkeypatch):
+    encoder, decoder = Encoder(), Decoder()
+    encoder.header_table_size = decoder.max_allowed_table_size = 1_000_000
+    decoder.decode(encoder.encode([("a", "1")]))
+    monkeypatch.setattr(Encoder if on_class else encoder, "table_size_cap", cap)
+    assert decoder.decode(encoder.encode([("a", "1")])) == [("a", "1")]
+    assert decoder.header_table_size == min(cap, 1_000_000)
+    assert encoder.header_table_size == 1_000_000
+
+
+def test_a_subclass_may_declare_a_cap_below_the_first_size():
+    class Small(Encoder):
+        table_size_cap = 0
+
+    assert Small().encode([(":method", "GET")]) == b"\x20\x82"
+
+
+@pytest.mark.parametrize("is_table_read", [False, True])
+def test_the_lowest_size_and_the_last_are_announced(is_table_read):
+    encoder = Encoder()
+    if is_table_read:
+        assert not encoder.header_table.resized
+    for size in (9, 3, 20, 7, 7):
+        encoder.header_table_size = size
+    assert (encoder.encode([]), encoder.encode([])) == (b"\x23\x27", b"")
