@@ -28,9 +28,15 @@ def can_mirror(table: HeaderTable) -> bool:
 
 
 class Mirror(Generic[_Engine]):
+    __slots__ = ("_last_copied", "engine")
+
     def __init__(self, engine: _Engine) -> None:
         self.engine: _Engine = engine
         self._last_copied: tuple[int, deque[tuple[bytes, bytes]]] | None = None
+
+    def __getstate__(self) -> tuple[None, dict[str, object]]:
+        # Without this, the two oldest pickle protocols refuse a class with slots.
+        return None, {name: getattr(self, name) for name in self.__slots__}
 
     def copy_to(self, table: HeaderTable) -> HeaderTable:
         entries = deque(self.engine.entries())

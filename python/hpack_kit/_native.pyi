@@ -8,6 +8,14 @@ VERSION: str
 def huffman_encode(text: bytes) -> bytes: ...
 def huffman_decode(coded: bytes) -> bytes: ...
 def is_sensitive_by_default(name: bytes, value: bytes) -> bool: ...
+def encode_if_plain(
+    encoder: object,
+    originals: Originals,
+    headers: object,
+    huffman: bool,
+    read_headers: Callable[[Any], list[Any]],
+    /,
+) -> bytes | None: ...
 
 class Originals:
     def __init__(

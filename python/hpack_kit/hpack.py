@@ -14,6 +14,7 @@ from . import _native
 from ._integer import VARINT_MAX_LENGTH, decode_integer, encode_integer
 from ._lazy import Lazy, logger, module_attribute
 from ._mirror import Mirror, can_mirror
+from ._native import encode_if_plain
 from .exceptions import HPACKDecodingError, InvalidTableSizeError, OversizedHeaderListError
 from .huffman import HuffmanEncoder
 from .huffman_constants import REQUEST_CODES, REQUEST_CODES_LENGTH
@@ -199,6 +200,9 @@ class Encoder:
     # Here and in ``Decoder.decode``, ``Any`` lets an override use the narrower types of ``hpack``.
     def encode(self, headers: Iterable[Any] | Any, huffman: bool = True) -> bytes:
         """Encode a block from pairs, ``(name, value, sensitive)`` triples, header tuples or a dict."""
+        block = encode_if_plain(self, _PLAIN_ENCODER_AND_CAP, headers, huffman, _read_headers)
+        if block is not None:
+            return block
         if self.table_size_cap != self._applied_cap:
             self._set_asked_size(self._get_asked_size())
         if _PLAIN_ENCODER.are_used_by(self):
@@ -232,7 +236,9 @@ class Encoder:
         if min(asked, cap) < 0:
             raise ValueError(f"a table size cannot be negative, as {min(asked, cap)} is")
         size = int(min(asked, cap, 2**32 - 1))
-        self._asked_size, self._capped_size, self._applied_cap = asked, size, cap
+        self._asked_size, self._capped_size = asked, size
+        if cap != self._applied_cap:
+            self._applied_cap = cap
         if _ENCODER_STATE_UNREAD.are_used_by(self):
             self._mirror.engine.resize(size)
         elif size != self.header_table.maxsize:
@@ -426,7 +432,7 @@ _HUFFMAN_METHODS = _native.Originals(HuffmanEncoder, ["encode"])
 # does. So one check tells both that no step is overridden and that the engine has the only table.
 _PATCHED = ["_has_patched_helpers"]
 _LAZY_ENCODER_STATE = ["header_table", "huffman_coder", "table_size_changes"]
-_ENCODER_SIZES = ["_applied_cap", "_asked_size", "_capped_size"]
+_ENCODER_SIZES = ["_asked_size", "_capped_size", "_applied_cap"]
 _ENCODER_STEP_NAMES = [
     "_encode_indexed",
     "_encode_indexed_literal",
@@ -442,6 +448,12 @@ _PLAIN_ENCODER, _PLAIN_ENCODER_BELOW_ADD = (
         Encoder, names, state=_LAZY_ENCODER_STATE + _PATCHED, usual=["_mirror", *_ENCODER_SIZES]
     )
     for names in (["add", *_ENCODER_STEP_NAMES], _ENCODER_STEP_NAMES)
+)
+_PLAIN_ENCODER_AND_CAP = _native.Originals(
+    Encoder,
+    ["add", "table_size_cap", *_ENCODER_STEP_NAMES],
+    state=["_applied_cap", *_LAZY_ENCODER_STATE, *_PATCHED],
+    usual=["_mirror", "_asked_size", "_capped_size"],
 )
 
 _DECODER_STEP_NAMES = [

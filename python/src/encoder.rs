@@ -2,14 +2,16 @@
 
 use hpack_kit::{Field, HuffmanMode, Representation, integer};
 use pyo3::exceptions::PyTypeError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyType};
 
 use crate::arguments::{is_truthy, size};
 use crate::classes::HeaderClasses;
 use crate::entries::{self, Entries};
-use crate::headers::{borrow_fields, convert_unusual, to_tuple};
+use crate::headers::{PerHeader, borrow_fields, convert_unusual, to_tuple};
 use crate::lock::Lock;
+use crate::originals::Originals;
 
 #[pyclass(frozen, module = "hpack_kit._native")]
 pub(crate) struct Encoder(Lock<State>);
@@ -53,15 +55,14 @@ impl Encoder {
         // encoder, and finds the encoder between blocks either way.
         let classes = HeaderClasses::get(headers.py())?;
         let (list, converted) = (to_tuple(headers, read_headers)?, &mut None);
-        let (mut parts, mut converted_parts) = (Vec::new(), Vec::new());
-        let mut fields = match borrow_fields(&list, classes, &mut parts) {
-            Some(fields) => fields,
-            None => {
-                let list = converted.insert(convert_unusual(&list, classes, read_headers)?);
-                borrow_fields(list, classes, &mut converted_parts)
-                    .ok_or_else(|| PyTypeError::new_err("a header is not a name and a value"))?
-            }
-        };
+        let (mut parts, mut converted_parts) = (PerHeader::new(), PerHeader::new());
+        let mut fields = PerHeader::new();
+        if borrow_fields(&list, classes, &mut parts, &mut fields).is_none() {
+            let list = converted.insert(convert_unusual(&list, classes, read_headers)?);
+            fields.clear();
+            borrow_fields(list, classes, &mut converted_parts, &mut fields)
+                .ok_or_else(|| PyTypeError::new_err("a header is not a name and a value"))?;
+        }
         if headers.is_exact_instance_of::<PyDict>() {
             fields.sort_by_key(|field| !field.name().starts_with(b":"));
         }
@@ -121,6 +122,26 @@ impl State {
         });
         self.inner.encode(fields.iter().copied(), block);
     }
+}
+
+/// Has the engine of a Python encoder encode a block, if that encoder uses `originals`. This is the
+/// usual case, and one call for all of it is a tenth faster than the same steps in Python.
+#[pyfunction]
+#[pyo3(signature = (encoder, originals, headers, huffman, read_headers, /))]
+pub(crate) fn encode_if_plain<'py>(
+    encoder: &Bound<'py, PyAny>,
+    originals: &Bound<'py, Originals>,
+    headers: &Bound<'py, PyAny>,
+    #[pyo3(from_py_with = is_truthy)] huffman: bool,
+    read_headers: &Bound<'py, PyAny>,
+) -> PyResult<Option<Bound<'py, PyBytes>>> {
+    let py = encoder.py();
+    let Some(mirror) = originals.get().first_usual_of(encoder)? else {
+        return Ok(None);
+    };
+    let engine = mirror.getattr(intern!(py, "engine"))?;
+    let engine = engine.cast_exact::<Encoder>()?.get();
+    engine.encode(headers, huffman, read_headers).map(Some)
 }
 
 #[pyfunction]

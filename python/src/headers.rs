@@ -7,6 +7,7 @@ use hpack_kit::{Field, Indexing};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
+use smallvec::SmallVec;
 
 use crate::classes::HeaderClasses;
 
@@ -42,29 +43,32 @@ pub(crate) fn convert_unusual<'py>(
     PyTuple::new(list.py(), headers.collect::<PyResult<Vec<_>>>()?)
 }
 
-/// Returns `None` if any header has an unusual shape. `parts` is room for what the fields borrow.
+/// One item for each header. Most blocks fit without allocating.
+pub(crate) type PerHeader<T> = SmallVec<[T; 32]>;
+
+/// Fills `fields`, which borrow from `parts`. Returns `None` if any header has an unusual shape.
 #[inline(always)]
 pub(crate) fn borrow_fields<'a, 'list, 'py>(
     list: &'list Bound<'py, PyTuple>,
     classes: &HeaderClasses,
-    parts: &'a mut Vec<Parts<'list, 'py>>,
-) -> Option<Vec<Field<'a>>> {
-    let headers = list.iter_borrowed();
-    parts.reserve_exact(headers.len());
-    for header in headers {
-        parts.push(split(header, classes)?);
+    parts: &'a mut PerHeader<Parts<'list, 'py>>,
+    fields: &mut PerHeader<Field<'a>>,
+) -> Option<()> {
+    // Nothing waits for the reads into `touched`, so values that are out of the cache arrive
+    // together and not one by one.
+    let mut touched = 0;
+    for header in list.iter_borrowed() {
+        let header = split(header, classes)?;
+        touched ^= header.value.0.get_type_ptr().addr();
+        parts.push(header);
     }
-    // These reads overlap, so values that are out of the cache cost one wait and not one each.
-    black_box(
-        parts
-            .iter()
-            .fold(0, |sum, header| sum ^ header.value.0.get_type_ptr().addr()),
-    );
-    let mut fields = Vec::with_capacity(parts.len());
     for header in parts {
-        fields.push(header.field()?);
+        let field = header.field()?;
+        touched ^= usize::from(field.value().last().copied().unwrap_or(0));
+        fields.push(field);
     }
-    Some(fields)
+    black_box(touched);
+    Some(())
 }
 
 pub(crate) struct Parts<'a, 'py> {

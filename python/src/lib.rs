@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         decoder::Decoder,
-        encoder::{Encoder, is_sensitive_by_default},
+        encoder::{Encoder, encode_if_plain, is_sensitive_by_default},
         huffman::{huffman_decode, huffman_encode},
         originals::Originals,
         tolerant::TolerantDecoder,

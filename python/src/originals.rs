@@ -9,8 +9,8 @@ use pyo3::types::{PyDict, PyString, PyTuple, PyType};
 #[pyclass(frozen, module = "hpack_kit._native")]
 pub(crate) struct Originals {
     class: Py<PyType>,
-    /// A live view of the class's own attributes. Reading them there calls no descriptor.
-    namespace: Py<PyAny>,
+    /// The class's own attributes. Reading them there calls no descriptor.
+    namespace: Py<PyDict>,
     originals: Vec<(Py<PyString>, Py<PyAny>)>,
     /// The names that neither a subclass nor the instance may define.
     names: Vec<Py<PyString>>,
@@ -30,8 +30,14 @@ impl Originals {
         usual: Vec<String>,
     ) -> PyResult<Self> {
         let intern = |name: &String| PyString::intern(class.py(), name).unbind();
-        let namespace = class.getattr("__dict__")?;
-        let original = |name| Ok((intern(name), namespace.get_item(name)?.unbind()));
+        // `__dict__` is a read-only view, and the dictionary behind it is twice as fast to read.
+        let view = class.getattr("__dict__")?;
+        let behind = class
+            .py()
+            .import("gc")?
+            .call_method1("get_referents", (&view,))?;
+        let namespace = behind.get_item(0)?.cast_into::<PyDict>()?;
+        let original = |name| Ok((intern(name), view.get_item(name)?.unbind()));
         Ok(Self {
             originals: names.iter().map(original).collect::<PyResult<_>>()?,
             names: names.iter().chain(&state).map(intern).collect(),
@@ -44,21 +50,48 @@ impl Originals {
     /// Whether `object` gets every one of them: no subclass, patch or instance attribute hides any.
     #[pyo3(signature = (object, /))]
     fn are_used_by(&self, object: &Bound<'_, PyAny>) -> PyResult<bool> {
-        let (py, class) = (object.py(), object.get_type());
-        let namespace = self.namespace.bind(py);
-        let is_unpatched = self.originals.iter().all(|(name, original)| {
-            (namespace.get_item(name.bind(py))).is_ok_and(|now| now.is(original))
-        });
-        Ok(is_unpatched
-            && (class.is(&self.class) || self.are_inherited_by(&class)?)
-            && self.are_absent_from(object.getattr(intern!(py, "__dict__"))?.cast()?)?)
+        match self.attributes_if_class_is_plain(object)? {
+            Some(attributes) => self.are_absent_from(&attributes, 0),
+            None => Ok(false),
+        }
     }
 }
 
 impl Originals {
-    fn are_absent_from(&self, attributes: &Bound<'_, PyDict>) -> PyResult<bool> {
-        let (py, mut unexplained) = (attributes.py(), attributes.len());
-        for name in &self.usual {
+    /// The object's first usual attribute, if it has that and uses all the originals.
+    pub(crate) fn first_usual_of<'py>(
+        &self,
+        object: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        if let Some(attributes) = self.attributes_if_class_is_plain(object)?
+            && let Some(name) = self.usual.first()
+            && let Some(value) = attributes.get_item(name.bind(object.py()))?
+            && self.are_absent_from(&attributes, 1)?
+        {
+            return Ok(Some(value));
+        }
+        Ok(None)
+    }
+
+    fn attributes_if_class_is_plain<'py>(
+        &self,
+        object: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let (py, class) = (object.py(), object.get_type());
+        let namespace = self.namespace.bind(py);
+        let is_unpatched = self.originals.iter().all(|(name, original)| {
+            matches!(namespace.get_item(name.bind(py)), Ok(Some(now)) if now.is(original))
+        });
+        if !(is_unpatched && (class.is(&self.class) || self.are_inherited_by(&class)?)) {
+            return Ok(None);
+        }
+        Ok(object.getattr(intern!(py, "__dict__"))?.cast_into().ok())
+    }
+
+    /// The first `found` of the usual attributes are known to be there.
+    fn are_absent_from(&self, attributes: &Bound<'_, PyDict>, found: usize) -> PyResult<bool> {
+        let (py, mut unexplained) = (attributes.py(), attributes.len().saturating_sub(found));
+        for name in &self.usual[found..] {
             if unexplained == 0 {
                 break;
             }
