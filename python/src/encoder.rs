@@ -125,7 +125,7 @@ impl State {
 }
 
 /// Has the engine of a Python encoder encode a block, if that encoder uses `originals`. This is the
-/// usual case, and one call for all of it is a tenth faster than the same steps in Python.
+/// usual case, and one call for all of it is faster than the same steps in Python.
 #[pyfunction]
 #[pyo3(signature = (encoder, originals, headers, huffman, read_headers, /))]
 pub(crate) fn encode_if_plain<'py>(
