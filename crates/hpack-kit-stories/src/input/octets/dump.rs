@@ -55,26 +55,24 @@ pub(in crate::input) fn starts(line: &[u8]) -> bool {
     let Some(row) = Row::split(line).filter(|row| !row.rest.is_empty()) else {
         return false;
     };
-    let mut words = row::words(row.rest).map(|(_, word)| word.len());
-    let has_single_octets = words.next() == Some(2);
-    let is_set_apart = row.rest.starts_with(b"  ") || row.rest.starts_with(b"\t");
-    let after_address = line
-        .strip_prefix(b"0x")
-        .map(|rest| &rest[row.style.width..]);
-    match row.digits {
-        _ if matches!(after_address, Some([b':', ..] | [b' ', b'<', ..])) => {
-            row.style.width > 4 || row.digits[0] == b'0' || row.rest.starts_with(b"\t")
-        }
+    let mut lengths = row::words(row.rest).map(|(_, word)| word.len());
+    let has_pairs = lengths.next() == Some(2);
+    let has_tab = row.rest.starts_with(b"\t");
+    let is_set_apart = has_pairs && (has_tab || row.rest.starts_with(b"  "));
+    let (width, is_padded) = (row.style.width, row.digits[0] == b'0');
+    // The less a number looks like an offset, the more the rest must look like a row.
+    match (
+        line.strip_prefix(b"0x").map(|rest| &rest[width..]),
+        row.digits,
+    ) {
+        (Some([b':', ..] | [b' ', b'<', ..]), _) => is_padded || width > 4 || has_tab,
         // Without a colon, a long number with `0x` may be the first group of plain hex.
-        _ if after_address.is_some() => has_single_octets && is_set_apart,
-        _ if row.style.has_colon && row.style.width >= 8 && has_single_octets => true,
-        [b'0', ..] if row.style.has_colon || row.style.width == 7 => true,
-        _ if row.offset() == Some(0) => has_single_octets || row.style.width > 4,
-        [b'0', b'0', b'0', b'0', ..] => {
-            has_single_octets && (is_set_apart || words.all(|length| length == 2))
-        }
-        [b'0', .., b'0'] => has_single_octets && is_set_apart,
-        _ => false,
+        (Some(_), _) => is_set_apart,
+        _ if row.style.has_colon => is_padded || width >= 8 && has_pairs,
+        _ if is_padded && width == 7 => true,
+        _ if row.offset() == Some(0) => has_pairs || width > 4,
+        (_, [b'0', b'0', b'0', b'0', ..]) => is_set_apart || has_pairs && lengths.all(|n| n == 2),
+        _ => is_padded && row.digits.ends_with(b"0") && is_set_apart,
     }
 }
 

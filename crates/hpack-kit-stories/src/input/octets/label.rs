@@ -16,7 +16,7 @@ const DECORATIONS: &[&str] = &[
     "|  0  1  2  3 ",
 ];
 /// A label that ends in one of these stands before a number that is no block.
-const QUANTITIES: [&str; 5] = ["len", "length", "size", "stream", "id"];
+const QUANTITIES: [&[u8]; 5] = [b"len", b"length", b"size", b"stream", b"id"];
 /// What `JSON.stringify` writes before the numbers of a Node `Buffer`.
 pub(in crate::input) const NODE_JSON: &[u8] = br#"{"type":"Buffer","data":"#;
 
@@ -46,10 +46,8 @@ pub(super) fn split(line: &[u8]) -> Result<(&[u8], &[u8]), Error> {
     if line.iter().all(u8::is_ascii_hexdigit) {
         return Ok((&[], line));
     } else if line.ends_with(b"=") && base64::is_likely(line) {
-        return Err(mistakes::with_other_notation(
-            Error::input("expected hex"),
-            line,
-        ));
+        let error = Error::input("expected hex");
+        return Err(mistakes::with_other_notation(error, line));
     } else if let Some(list) = line.strip_prefix(NODE_JSON) {
         return Ok((b"=", list.strip_suffix(b"}").unwrap_or(list)));
     }
@@ -58,30 +56,14 @@ pub(super) fn split(line: &[u8]) -> Result<(&[u8], &[u8]), Error> {
     if let Some(string) = traced_string(head, line) {
         return Ok((head.trim_ascii_end(), string));
     }
-    let (mut end, mut has_name) = (0, false);
-    for (at, &octet) in head.iter().enumerate() {
-        has_name |= octet.is_ascii_alphabetic() && !octet.is_ascii_hexdigit() && octet | 32 != b'x';
-        let is_within = |c: &u8| c.is_ascii_digit() || *c == b':';
-        let joins = at > 0 && is_within(&head[at - 1]) && head.get(at + 1) != Some(&b' ');
-        let is_colon = octet == b':' && has_name && !joins && head.get(at + 1) != Some(&b':');
-        if octet == b'=' || is_colon {
-            if holds_octets(&head[end..at]) {
-                break;
-            }
-            end = at + 1;
-        }
-    }
-    let (label, value) = line.split_at(end);
+    let (label, value) = line.split_at(label_length(head));
     // jshell and Ruby print an arrow.
-    let value = value
-        .strip_prefix(b"> ")
-        .filter(|_| end > 0)
-        .unwrap_or(value)
-        .trim_ascii_start();
-    let name = words(label).last().unwrap_or_default().to_ascii_lowercase();
-    let is_quantity = QUANTITIES
-        .iter()
-        .any(|word| name.rsplit(|&c| c == b'-').next() == Some(word.as_bytes()));
+    let after_arrow = value.strip_prefix(b"> ").filter(|_| !label.is_empty());
+    let value = after_arrow.unwrap_or(value).trim_ascii_start();
+    let name = words(label)
+        .flat_map(|word| word.split(|&c| c == b'-'))
+        .last();
+    let is_quantity = name.is_some_and(|name| QUANTITIES.contains(&&*name.to_ascii_lowercase()));
     // Text before bare escapes is octets too, unless they follow its mark directly.
     let is_octets = line.get(head.len()) == Some(&b'\\') && !value.starts_with(b"\\");
     if is_octets || label.iter().any(u8::is_ascii_control) && !label.contains(&b'\t') {
@@ -96,17 +78,34 @@ pub(super) fn split(line: &[u8]) -> Result<(&[u8], &[u8]), Error> {
     Ok((label, value))
 }
 
+/// The length of text up to its last `=`, or colon after a name, that no octets come before.
+fn label_length(text: &[u8]) -> usize {
+    let (mut end, mut has_name) = (0, false);
+    for (at, &octet) in text.iter().enumerate() {
+        // A name has a letter that hex, with or without `0x`, cannot have.
+        has_name |= matches!(octet.to_ascii_lowercase(), b'g'..=b'w' | b'y' | b'z');
+        // The colons in `10:00`, `82:86` and `h2::codec` end no label.
+        let next = text.get(at + 1);
+        let is_attached = matches!(text[..at], [.., b'0'..=b'9' | b':']) && next != Some(&b' ');
+        if octet == b'=' || octet == b':' && has_name && !is_attached && next != Some(&b':') {
+            if holds_octets(&text[end..at]) {
+                break;
+            }
+            end = at + 1;
+        }
+    }
+    end
+}
+
 /// The buffer in a call as `strace` prints it, such as `write(3, "\202", 1) = 1`.
 fn traced_string<'a>(head: &[u8], line: &'a [u8]) -> Option<&'a [u8]> {
     let rest = &line[head.len()..];
     let end = rest.iter().rposition(|&octet| octet == b'"')? + 1;
     let (string, after) = rest.split_at(end);
     let is_call = head.contains(&b'(') && head.ends_with(b", ") && find(after, b" = ").is_some();
-    is_call.then_some(if after.starts_with(b", ") {
-        string
-    } else {
-        rest
-    })
+    // Anything but the next argument, such as `...`, is left for the list to refuse.
+    let is_whole = after.starts_with(b", ");
+    is_call.then_some(if is_whole { string } else { rest })
 }
 
 fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {

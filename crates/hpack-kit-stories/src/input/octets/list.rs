@@ -11,6 +11,8 @@ use crate::{Error, quoting};
 /// Types, casts and calls that leave the octets as they are, in lower case.
 const WRAPPERS: &str = "array buffer buffer.from byte bytearray bytearrayof bytes bytes.fromhex \
     hex int8array new ok some uint8 uint8_t uint8array vec";
+/// What Rust, C and Kotlin write after a number.
+const SUFFIXES: [&[u8]; 5] = [b"_u8", b"u8", b"u", b"U", b".toByte"];
 
 const DECIMAL_GUESS: &str = "taking the numbers as decimal; if they are hex, give the list alone \
     with `--input hex`";
@@ -62,14 +64,25 @@ struct Content {
     is_bytes: Option<bool>,
 }
 
+/// The kinds of token that bear on what may follow.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Token {
+    Equals,
+    Comma,
+    Backslash,
+    Wrapper,
+    Number,
+    #[default]
+    Other,
+}
+
 #[derive(Default)]
 pub(super) struct List {
     depth: usize,
     content: Content,
-    /// The first octet of the last token, or `w` for a wrapper.
-    last: u8,
-    /// The octets before the innermost bracket, and the token before it, if none has closed since.
-    opened: Option<(usize, u8)>,
+    last: Token,
+    /// The count of octets and the token before the innermost bracket, if none has closed since.
+    opened: Option<(usize, Token)>,
     /// The length that was printed before the list.
     length: Option<usize>,
     /// The radix that the brackets or an earlier list inside them imply.
@@ -80,14 +93,13 @@ pub(super) struct List {
 }
 
 impl List {
-    pub(super) fn new(is_declared: bool) -> Self {
-        let mut list = Self::default();
-        (list.is_declared, list.last) = (is_declared, if is_declared { b'=' } else { 0 });
-        list
+    /// Notes that a name and `=` came before what is read next.
+    pub(super) fn declare(&mut self) {
+        (self.is_declared, self.last) = (true, Token::Equals);
     }
 
     pub(super) fn continues_with(&self, line: &[u8]) -> bool {
-        let is_pending = matches!(self.last, b',' | b'=' | b'\\');
+        let is_pending = matches!(self.last, Token::Comma | Token::Equals | Token::Backslash);
         let is_next_string = self.is_declared && line.starts_with(b"\"");
         let is_mark = line.iter().all(|&octet| octet == b'-');
         self.depth > 0 || self.in_comment || is_next_string || is_pending && !is_mark
@@ -95,23 +107,21 @@ impl List {
 
     pub(super) fn line(&mut self, line: &[u8], block: &mut Block<'_>) -> Result<(), Error> {
         let mut rest = self.skip_comments(line);
-        let name = rest.iter().position(|octet| b"=\"'/#".contains(octet));
-        if let Some(value) = name.and_then(|end| rest[end..].strip_prefix(b"="))
-            && self.depth == 0
-            && (rest[0].is_ascii_alphabetic() || b"_=".contains(&rest[0]))
-        {
+        if let Some(value) = after_declaration(rest).filter(|_| self.depth == 0) {
             self.end(block)?;
-            (self.is_declared, self.last, rest) = (true, b'=', self.skip_comments(value));
+            self.declare();
+            rest = self.skip_comments(value);
         }
-        // The length that `xxd -i` declares after its array.
+        // `xxd -i` declares the length after its array.
         let scalar = before_comment(rest).strip_suffix(b";");
-        if self.last == b'=' && scalar.is_some_and(|text| digits::number(text, 10).is_some()) {
-            (rest, self.last) = (&[], b';');
+        if self.last == Token::Equals && scalar.and_then(|n| digits::number(n, 10)).is_some() {
+            (rest, self.last) = (&[], Token::Other);
         }
         while !rest.is_empty() {
-            (self.last, rest) = self.token(rest, block)?;
+            self.last = self.token(&mut rest, block)?;
             rest = self.skip_comments(rest);
         }
+        // The block is delivered now, unless even a string on the next line would add to it.
         if self.continues_with(b"\"") {
             return Ok(());
         }
@@ -142,101 +152,113 @@ impl List {
         }
     }
 
-    /// Takes the token that `text` starts with, and gives its kind and the rest.
-    fn token<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
-        match text {
-            [b'b', b'"' | b'\'', ..] | [b'"' | b'\'', ..] => return self.string(text, block),
-            [b'{' | b'[' | b'<', ..] if self.depth == 0 && self.content.has_numbers => {
-                return block.fail("numbers come before the list; leave only the list");
-            }
-            [b'{' | b'[' | b'(' | b'<', ..] => {
-                // Erlang's binaries are decimal, and Node's `<Buffer` is hex.
-                if text.starts_with(b"<<") {
-                    self.notation = Notation::Decimal;
-                } else if text.starts_with(b"<Buffer") {
-                    self.notation = Notation::Hex;
-                }
-                self.opened = Some((block.octets.len(), self.last));
-                self.depth += 1;
-            }
-            [b'}' | b']' | b')' | b'>', rest @ ..] if self.depth > 0 => {
-                self.depth -= 1;
-                let opened = self.opened.take();
-                let added = opened.map(|(before, _)| block.octets.len().saturating_sub(before));
-                let is_cast = text[0] == b')' && self.depth > 0 && self.content.has_numbers;
-                if !(is_cast && self.last != b',' && matches!(added, Some(0 | 1))) {
-                    self.end(block)?;
-                }
-                // The parentheses of a cast are not a token between numbers.
-                let before = opened.filter(|_| added == Some(0) && text[0] == b')');
-                return Ok((before.map_or(text[0], |(_, last)| last), rest));
+    /// Takes one token off the front of `rest`.
+    fn token(&mut self, rest: &mut &[u8], block: &mut Block<'_>) -> Result<Token, Error> {
+        let (token, width) = match **rest {
+            [b'b', b'"' | b'\'', ..] | [b'"' | b'\'', ..] => return self.string(rest, block),
+            [b',', ..] => (Token::Comma, 1),
+            [b'\\'] => (Token::Backslash, 1),
+            // The marks in `&[` and `vec![` change nothing.
+            [b'&' | b'!', ..] => (self.last, 1),
+            [b'{' | b'[' | b'(' | b'<', ..] => (self.open_bracket(rest, block)?, 1),
+            [bracket @ (b'}' | b']' | b')' | b'>'), ..] if self.depth > 0 => {
+                (self.close_bracket(bracket, block)?, 1)
             }
             [b';', ..] if self.depth == 0 => {
                 self.is_declared = false;
                 self.end(block)?;
+                (Token::Other, 1)
             }
-            [b',' | b'\\', ..] if text[0] == b',' || text.len() == 1 => {}
-            [b'&' | b'!', rest @ ..] => return Ok((self.last, rest)),
-            _ => return self.word(text, block),
-        }
-        Ok((text[0], &text[1..]))
+            _ => return self.word(rest, block),
+        };
+        *rest = &rest[width..];
+        Ok(token)
     }
 
-    fn word<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
-        let (word, rest) = first_word(text);
-        if is_wrapper(word) && self.last != b'0' {
-            self.has_wrapper = true;
-            return Ok((b'w', rest));
+    fn open_bracket(&mut self, text: &[u8], block: &Block<'_>) -> Result<Token, Error> {
+        if self.depth == 0 && self.content.has_numbers && text[0] != b'(' {
+            return block.fail("numbers come before the list; leave only the list");
         }
-        if let Some(after) = self.after_length(rest).filter(|_| block.octets.is_empty())
+        // Erlang's binaries are decimal, and Node's `<Buffer` is hex.
+        if text.starts_with(b"<<") {
+            self.notation = Notation::Decimal;
+        } else if text.starts_with(b"<Buffer") {
+            self.notation = Notation::Hex;
+        }
+        self.opened = Some((block.octets.len(), self.last));
+        self.depth += 1;
+        Ok(Token::Other)
+    }
+
+    /// Ends the block, unless the bracket closes a cast among numbers.
+    fn close_bracket(&mut self, bracket: u8, block: &mut Block<'_>) -> Result<Token, Error> {
+        self.depth -= 1;
+        let mut token = Token::Other;
+        let is_cast = match self.opened.take().filter(|_| bracket == b')') {
+            // What holds no octet, as in `(byte)` and `.toByte()`, is no token between numbers.
+            Some((count, before)) if count == block.octets.len() => {
+                token = before;
+                true
+            }
+            // Inside a list, `byte(130)` is one of its numbers.
+            Some((count, _)) => count + 1 >= block.octets.len() && self.depth > 0,
+            None => false,
+        };
+        // The comma of `(130,)` makes it a list of one.
+        if !is_cast || !self.content.has_numbers || self.last == Token::Comma {
+            self.end(block)?;
+        }
+        Ok(token)
+    }
+
+    fn word(&mut self, rest: &mut &[u8], block: &mut Block<'_>) -> Result<Token, Error> {
+        let (text, (word, after)) = (*rest, first_word(rest));
+        *rest = after;
+        if is_wrapper(word) && self.last != Token::Number {
+            self.has_wrapper = true;
+            return Ok(Token::Wrapper);
+        }
+        if let Some(list) = self.after_length(after).filter(|_| block.octets.is_empty())
             && let Some(length) = digits::number(word, 10)
         {
             self.depth -= usize::from(self.opened.take().is_some());
-            self.length = Some(length);
-            return Ok((b'w', after));
+            (self.length, *rest) = (Some(length), list);
+            return Ok(Token::Wrapper);
         }
-        let suffixes = ["_u8", "u8", "u", "U", ".toByte"]
-            .map(str::as_bytes)
-            .into_iter();
-        let word = suffixes.fold(word, |word, end| word.strip_suffix(end).unwrap_or(word));
+        let word = SUFFIXES
+            .iter()
+            .fold(word, |word, end| word.strip_suffix(*end).unwrap_or(word));
         let is_prefixed = matches!(word, [b'0', b'x' | b'X', ..]);
-        let as_decimal = decimal(word);
+        let is_alone = block.octets.is_empty() && matches!(after, [b']' | b'>' | b')']);
+        let as_decimal = decimal(word).map(|octet| vec![octet]);
         let as_hex = match word.len() {
-            _ if is_prefixed => as_decimal.map(|octet| vec![octet]),
-            1 => digits::number(word, 16).map(|digit| vec![digit as u8]),
-            2 => hex::decode(word).ok(),
+            _ if is_prefixed => as_decimal.clone(),
+            1 | 2 => digits::number(word, 16).map(|octet| vec![octet as u8]),
             // Longer groups are octets only where they fill the brackets.
-            4.. if block.octets.is_empty() && matches!(rest, [b']' | b'>' | b')']) => {
-                hex::decode(word).ok()
-            }
+            4.. if is_alone => hex::decode(word).ok(),
             _ => None,
         };
-        let (content, found) = (&mut self.content, || quoting::excerpt(word));
-        let octets = match (as_decimal, &as_hex) {
-            (Some(octet), Some(_)) => vec![octet],
-            (Some(octet), None) => {
-                content.decimal_proof.get_or_insert_with(found);
-                vec![octet]
-            }
-            (None, Some(octets)) => {
-                content.hex_proof.get_or_insert_with(found);
-                octets.clone()
-            }
-            _ if find(word, b"...").is_some() || text.starts_with("…".as_bytes()) => {
+        let Some(octets) = as_decimal.as_ref().or(as_hex.as_ref()) else {
+            if find(word, b"...").is_some() || text.starts_with("…".as_bytes()) {
                 return block.fail(mistakes::CUT_SHORT);
             }
-            _ => {
-                let found = quoting::excerpt(text);
-                let error = Error::input(format!("expected an octet such as 0x82, found {found}"));
-                return block.locate(Err(mistakes::with_other_notation(error, text)));
-            }
+            let found = quoting::excerpt(text);
+            let error = Error::input(format!("expected an octet such as 0x82, found {found}"));
+            return block.locate(Err(mistakes::with_other_notation(error, text)));
         };
+        let (content, found) = (&mut self.content, || quoting::excerpt(word));
+        if as_decimal.is_none() {
+            content.hex_proof.get_or_insert_with(found);
+        } else if as_hex.is_none() {
+            content.decimal_proof.get_or_insert_with(found);
+        }
         if let (Some(hex), Some(decimal)) = (&content.hex_proof, &content.decimal_proof) {
             return block.fail(format!("{hex} is hex or octal, but {decimal} is decimal"));
         }
-        content.as_hex.extend(as_hex.unwrap_or_default());
-        (content.has_numbers, content.is_source) = (true, content.is_source || is_prefixed);
-        block.extend(&octets).map(|()| (b'0', rest))
+        content.as_hex.extend(as_hex.iter().flatten());
+        content.has_numbers = true;
+        content.is_source |= is_prefixed;
+        block.extend(octets).map(|()| Token::Number)
     }
 
     /// What follows a number, if it is a length as in `byte[3] {`, `(3) [`, `[3]byte` and `3 [`.
@@ -244,7 +266,7 @@ impl List {
         let after = rest.get(1..)?.trim_ascii_start();
         let opens = matches!(after, [b'[' | b'{', ..]);
         let is_length = match (self.opened, rest[0]) {
-            (Some((_, b'w')), b']') | (Some(_), b')') if opens => true,
+            (Some((_, Token::Wrapper)), b']') | (Some(_), b')') if opens => true,
             (Some(_), b']') => is_wrapper(first_word(after).0),
             (_, b' ' | b',') => self.depth == 0 && opens,
             _ => false,
@@ -252,27 +274,28 @@ impl List {
         is_length.then_some(after)
     }
 
-    fn string<'a>(&mut self, text: &'a [u8], block: &mut Block<'_>) -> Token<'a> {
-        let (octets, rest) = string::quoted(text, block)?;
+    fn string(&mut self, rest: &mut &[u8], block: &mut Block<'_>) -> Result<Token, Error> {
+        let (text, (octets, after)) = (*rest, string::quoted(rest, block)?);
+        *rest = after;
         let is_bytes = text[0] == b'b';
         let is_character = text[usize::from(is_bytes)] == b'\''
             && octets.len() == 1
             && self.depth > 0
             && (!is_bytes || self.content.has_numbers);
-        if self.last == b'0' {
+        if self.last == Token::Number {
             return block.fail("a string follows a number; leave only one of them");
-        } else if rest.starts_with(b"...") {
+        } else if after.starts_with(b"...") {
             return block.fail(mistakes::CUT_SHORT);
-        } else if self.last == b',' && !is_character && !self.content.has_numbers {
+        } else if self.last == Token::Comma && !is_character && !self.content.has_numbers {
             self.end(block)?;
         }
         let content = &mut self.content;
-        content.has_escapes |= octets.len() + 2 + usize::from(is_bytes) + rest.len() < text.len();
+        content.has_escapes |= octets.len() + 2 + usize::from(is_bytes) + after.len() < text.len();
         content.has_numbers |= is_character;
         content.is_source = true;
         content.is_bytes.get_or_insert(is_bytes);
         content.as_hex.extend(&octets);
-        block.extend(&octets).map(|()| (b'"', rest))
+        block.extend(&octets).map(|()| Token::Other)
     }
 
     /// Settles the radix of the whole list, and delivers it.
@@ -299,7 +322,7 @@ impl List {
             match (block.reading.notation, self.notation) {
                 (Notation::Decimal, _) | (_, Notation::Decimal) => {}
                 (_, Notation::Hex) => block.octets = content.as_hex,
-                _ if content.is_source && (self.is_declared || self.last != b'0') => {}
+                _ if content.is_source && (self.is_declared || self.last != Token::Number) => {}
                 (Notation::Hex, _) if !self.is_declared => block.octets = content.as_hex,
                 _ if self.is_declared || self.has_wrapper => block.note(DECIMAL_GUESS)?,
                 _ => return block.fail(EITHER_RADIX),
@@ -315,7 +338,12 @@ impl List {
     }
 }
 
-type Token<'a> = Result<(u8, &'a [u8]), Error>;
+/// What follows the `=` of a declaration.
+fn after_declaration(line: &[u8]) -> Option<&[u8]> {
+    let end = line.iter().position(|octet| b"=\"'/#".contains(octet))?;
+    let has_name = line[0].is_ascii_alphabetic() || b"_=".contains(&line[0]);
+    line[end..].strip_prefix(b"=").filter(|_| has_name)
+}
 
 fn first_word(text: &[u8]) -> (&[u8], &[u8]) {
     let is_in_word = |octet: &&u8| octet.is_ascii_alphanumeric() || b"_.-".contains(octet);

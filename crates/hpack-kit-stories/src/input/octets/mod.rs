@@ -61,8 +61,9 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn line(&mut self, line: &[u8]) -> Result<(), Error> {
         let block = &mut self.block;
-        let is_mark = |mark: &str| line == mark.as_bytes();
-        let is_break = ["", syntax::STORY_BREAK, syntax::EMPTY_BLOCK].map(is_mark);
+        let is_story_break = line == syntax::STORY_BREAK.as_bytes();
+        let is_empty_block = line == syntax::EMPTY_BLOCK.as_bytes();
+        let is_break = line.is_empty() || is_story_break || is_empty_block;
         match &mut self.open {
             Open::List(list) if list.continues_with(line) => return list.line(line, block),
             Open::Dump(dump) if dump.continues_with(line) => return dump.line(line, block),
@@ -70,7 +71,7 @@ impl Reader<'_> {
             Open::Digits if line.first().is_some_and(u8::is_ascii_hexdigit) => {
                 return self.digits(line);
             }
-            Open::Joined(text, last) if !is_break.contains(&true) => {
+            Open::Joined(text, last) if !is_break => {
                 // A long run of digits or escapes may be cut anywhere, but a list is cut between words.
                 let tail = &text[text.len() - *last..];
                 let is_run = *last >= 16 && !tail.iter().any(digits::is_separator);
@@ -85,12 +86,11 @@ impl Reader<'_> {
             }
             _ => self.close()?,
         }
-        self.follows_full_line &= !is_break.contains(&true);
-        match is_break {
-            [true, ..] => Ok(()),
-            [_, true, _] => self.block.end_story(),
-            [.., true] => self.block.whole(&[]),
-            _ if label::is_decoration(line) => Ok(()),
+        self.follows_full_line &= !is_break;
+        match line {
+            _ if is_story_break => self.block.end_story(),
+            _ if is_empty_block => self.block.whole(&[]),
+            _ if is_break || label::is_decoration(line) => Ok(()),
             _ => self.start(line),
         }
     }
@@ -120,11 +120,7 @@ impl Reader<'_> {
         } else if line.starts_with(mistakes::PREFACE_LINE) {
             return block.fail(mistakes::PREFACE_ADVICE);
         }
-        if label::before_comment(line)
-            .utf8_chunks()
-            .any(|chunk| !chunk.invalid().is_empty())
-            && find(line, b"/*").is_none()
-        {
+        if str::from_utf8(label::before_comment(line)).is_err() && find(line, b"/*").is_none() {
             return block.fail("this is not text; if the input is binary, give `--input binary`");
         }
         let (label, value) = block.locate(label::split(line))?;
@@ -134,7 +130,10 @@ impl Reader<'_> {
             block.note(format!("skipped the label {}", quoting::excerpt(label)))?;
         }
         if is_list {
-            let mut list = List::new(is_declared);
+            let mut list = List::default();
+            if is_declared {
+                list.declare();
+            }
             list.line(value, block)?;
             self.open = Open::List(list);
             Ok(())

@@ -82,14 +82,11 @@ pub(super) fn read(row: &[u8], expects_text: bool, is_address: bool) -> Result<C
 
 /// Text that does not show the octets may be edited, or a sign that they are not as they seem.
 fn with_other_text(mut columns: Columns, text: &[u8]) -> Result<Columns, Error> {
-    let groups = columns.octets.chunks(columns.group_length);
-    let swapped: Vec<u8> = groups
-        .flat_map(|group| group.iter().rev())
-        .copied()
-        .collect();
-    let starts_as_hex = words(text)
-        .take(1)
-        .any(|(_, word)| hex::decode(word).is_ok());
+    let mut swapped = columns.octets.clone();
+    swapped
+        .chunks_mut(columns.group_length)
+        .for_each(<[u8]>::reverse);
+    let starts_as_hex = matches!(words(text).next(), Some((_, word)) if hex::decode(word).is_ok());
     if columns.group_length > 2 || starts_as_hex || shows(text, &swapped) {
         return Err(Error::input(format!(
             "the text column {} does not match the row's octets; \

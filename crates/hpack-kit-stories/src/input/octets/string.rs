@@ -20,15 +20,14 @@ pub(super) fn quoted<'a>(
     block: &mut Block<'_>,
 ) -> Result<(Vec<u8>, &'a [u8]), Error> {
     let (opening, rest) = text.split_at(1 + usize::from(text[0] == b'b'));
-    let mut is_escaped = false;
-    let Some(end) = rest.iter().position(|&octet| {
-        let was_escaped = is_escaped;
-        is_escaped = !was_escaped && octet == b'\\';
-        !was_escaped && opening.ends_with(&[octet])
-    }) else {
-        return block.fail("the string has no closing quote on this line");
-    };
-    Ok((content(&rest[..end], opening, block)?, &rest[end + 1..]))
+    let mut end = 0;
+    while let Some(&octet) = rest.get(end) {
+        if opening.ends_with(&[octet]) {
+            return Ok((content(&rest[..end], opening, block)?, &rest[end + 1..]));
+        }
+        end += if octet == b'\\' { 2 } else { 1 };
+    }
+    block.fail("the string has no closing quote on this line")
 }
 
 /// Unescapes again if that leaves printable text with escapes, as a log in JSON does.
