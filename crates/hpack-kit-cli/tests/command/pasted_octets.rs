@@ -327,3 +327,10 @@ fn a_frame_that_is_also_a_block_is_read_as_a_frame_with_a_note() {
     assert_eq!(wires(&["--frames", &both], ""), ["828684"]);
     assert_eq!(wires(&["--frames=false", &both], ""), [both]);
 }
+
+#[test]
+fn casts_do_not_split_a_list_without_brackets() {
+    for list in ["(byte) 130, (byte) 134", "0x82.toByte(), 0x86.toByte()"] {
+        assert_eq!(wires(&[], list), ["8286"]);
+    }
+}
