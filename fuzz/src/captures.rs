@@ -10,7 +10,7 @@ use hpack_kit_testkit::tunnels::{TUNNELS, fragments};
 
 use crate::readers::Trickle;
 
-pub(crate) const REQUESTS: u32 = 24;
+const REQUESTS: u32 = 24;
 /// Sequence numbers wrap early in the connection.
 const SYN_SEQUENCE: u32 = u32::MAX - 200;
 const RAW_IP: u32 = 101;
@@ -100,6 +100,12 @@ pub fn segments(input: &[u8]) {
     let files = [pcap(first), gzip(&pcapng(second))];
     let files = files.iter().map(|file| (String::new(), &file[..]));
     let events = Events::rotated(files, &Options::default()).map(Result::unwrap);
+    calls(&pcap(&packets), check_requests(events, is_complete));
+}
+
+/// Checks that the blocks are the known requests, in order, and all of them if nothing was lost.
+/// Returns how many were found.
+pub(crate) fn check_requests(events: impl Iterator<Item = Event>, is_complete: bool) -> usize {
     let mut streams = Vec::new();
     for event in events {
         assert!(!matches!(event, Event::Fault(_)), "{event:?}");
@@ -111,9 +117,9 @@ pub fn segments(input: &[u8]) {
         }
         streams.push(block.stream);
     }
-    calls(&pcap(&packets), streams.len());
     assert!(streams.is_sorted_by(|earlier, later| earlier < later));
     assert!(!is_complete || streams.len() == REQUESTS as usize);
+    streams.len()
 }
 
 /// The low five bits choose a tunnel or none, and the rest a size of fragments or none.
@@ -141,7 +147,7 @@ pub fn gzip(content: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-pub(crate) fn request(stream: u32) -> [OwnedField; 3] {
+fn request(stream: u32) -> [OwnedField; 3] {
     [
         OwnedField::new(":method", "POST"),
         OwnedField::new("x-tenant", (stream % 5).to_string()),

@@ -3,11 +3,11 @@
 
 use std::io::Cursor;
 
-use hpack_kit_capture::{Event, Events, KeyLog, Limit, Options, Side};
+use hpack_kit_capture::{Events, KeyLog, Limit, Options};
 use hpack_kit_testkit::captures::{CLIENT, SERVER, Talk};
 use hpack_kit_testkit::tls::{DATA, HANDSHAKE, Sealer};
 
-use crate::captures::{REQUESTS, direction, request};
+use crate::captures::{check_requests, direction};
 
 /// A client's preamble and a server's.
 const PREAMBLES: [[&[u8]; 2]; 2] = [
@@ -71,20 +71,9 @@ fn known_requests(mut talk: Talk, mut sealer: Sealer, script: &[u8], options: &O
         }
     }
     talk.send(CLIENT, &sealer.seal(CLIENT, DATA, rest, 0));
-    let mut streams = Vec::new();
-    for event in Events::new(&talk.pcap()[..], options).unwrap() {
-        let event = event.unwrap();
-        assert!(!matches!(event, Event::Fault(_)), "{event:?}");
-        let Event::Block(block) = event else { continue };
-        let sent = request(block.stream);
-        assert_eq!((block.from, block.fields.len()), (Side::Client, sent.len()));
-        for (seen, sent) in block.fields.iter().zip(&sent) {
-            assert!(seen.known().map_or(!is_complete, |seen| seen == sent));
-        }
-        streams.push(block.stream);
-    }
-    assert!(streams.is_sorted_by(|earlier, later| earlier < later));
-    assert!(!is_complete || streams.len() == REQUESTS as usize);
+    let pcap = talk.pcap();
+    let events = Events::new(&pcap[..], options).unwrap();
+    check_requests(events.map(Result::unwrap), is_complete);
 }
 
 /// Each step has an octet for its end and its kind, one for its length, and then its content.
