@@ -3,7 +3,8 @@
 /// A shorter cookie is never indexed by default, since it could be guessed (RFC 7541 §7.1.3).
 pub(crate) const SHORTEST_INDEXED_COOKIE: usize = 20;
 
-const SEPARATOR: &[u8] = b"; ";
+/// What a sender cuts at, and a receiver joins with.
+pub(crate) const SEPARATOR: &[u8] = b"; ";
 
 /// Cuts the first crumb off a cookie, and returns it and the rest.
 ///

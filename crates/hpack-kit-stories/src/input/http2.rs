@@ -7,6 +7,7 @@ use url::Url;
 
 use crate::Error;
 use crate::limits::Limits;
+use crate::syntax::find;
 
 /// Far above DNS's 253 octets, even with user information. Parsing an origin multiplies its size.
 const MAX_ORIGIN_LENGTH: usize = 64 << 10;
@@ -81,7 +82,7 @@ pub(super) fn request_to(
 /// stay as they were recorded, where a URL parser would rewrite them.
 fn split_url(url: &[u8]) -> Option<(Url, &[u8])> {
     let url = url.split(|&octet| octet == b'#').next()?;
-    let authority = url.windows(3).position(|octets| octets == b"://")? + 3;
+    let authority = find(url, b"://")? + 3;
     let end = (authority..url.len()).find(|&index| matches!(url[index], b'/' | b'?'));
     let (origin, target) = url.split_at(end.unwrap_or(url.len()));
     let origin = Some(origin).filter(|origin| origin.len() <= MAX_ORIGIN_LENGTH)?;

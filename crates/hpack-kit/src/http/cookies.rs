@@ -6,7 +6,7 @@ use bytes::Bytes;
 use http::header::{COOKIE, Entry};
 use http::{HeaderMap, HeaderValue};
 
-const SEPARATOR: &[u8] = b"; ";
+use crate::crumbs::SEPARATOR;
 
 /// Joins all `cookie` fields into one with `"; "`, as RFC 9113 §8.2.3 demands before a request is
 /// given to an application or to HTTP/1.1. The result is sensitive if any crumb is.
