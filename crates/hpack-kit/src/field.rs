@@ -8,7 +8,7 @@ use crate::crumbs::{self, SHORTEST_INDEXED_COOKIE};
 use crate::table::FIRST_DYNAMIC_INDEX;
 
 /// What a field costs in a table or a header list beyond its name and value (RFC 7541 §4.1).
-pub(crate) const FIELD_OVERHEAD: usize = 32;
+pub const FIELD_OVERHEAD: usize = 32;
 
 // The names that are secret by default.
 const AUTHORIZATION: &[u8] = b"authorization";

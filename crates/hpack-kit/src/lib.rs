@@ -53,6 +53,8 @@ mod field;
 pub mod http;
 pub mod huffman;
 pub mod integer;
+#[doc(hidden)]
+pub mod internal;
 mod table;
 mod wire;
 

@@ -15,7 +15,6 @@ use core::hint::black_box;
 use super::adaptive::AdaptiveRule;
 use super::key::{FieldKey, NameKey};
 use super::name::Name;
-use super::octets::hash_short;
 use super::output::Output;
 use super::static_name::{StaticName, usual_pseudo_header};
 use super::table::{EntryFlags, Match, Table};
@@ -47,13 +46,7 @@ impl Context {
     #[inline(always)]
     pub(super) fn begin_block(&mut self, out: &[u8]) {
         black_box(self.rule.prefetch() ^ self.table.prefetch());
-        if self.table.seed == 0 {
-            // Addresses are all the randomness that there is without `std`.
-            let on_stack = 0u8;
-            let stack = core::ptr::from_ref(&on_stack).addr() as u64;
-            let own = core::ptr::from_ref(self).addr() as u64;
-            self.table.seed = hash_short((own, stack), 0, out.as_ptr().addr() as u64) | 1;
-        }
+        self.table.ensure_seed(out);
     }
 
     pub(super) fn resize(&mut self, size: u32) {
@@ -71,7 +64,7 @@ impl Context {
         if may_index && let Some(found) = self.table.predict(name, value) {
             return self.write_match(found, out);
         }
-        let (indexing, seed) = (field.indexing(), self.table.seed);
+        let (indexing, seed) = (field.indexing(), self.table.seed());
         let Some(known) = StaticName::of(name) else {
             // `Authorization` is no static name, but is sensitive all the same.
             let is_sensitive =

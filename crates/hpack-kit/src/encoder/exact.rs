@@ -85,7 +85,7 @@ pub(super) fn encode(
     if drops_mark || representation == Representation::SizeUpdate {
         return Err(EncodeError::WrongRepresentation(representation));
     }
-    let name_key = NameKey::new(field.name(), context.table.seed);
+    let name_key = NameKey::new(field.name(), context.table.seed());
     if representation == Representation::Indexed {
         let index = match form.index {
             Some(index) => check_index(context, index, |entry| {

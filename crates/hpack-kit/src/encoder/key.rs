@@ -9,7 +9,7 @@ const FIRST_SHARED_CLASS: u8 = 64;
 
 /// A name, with the numbers that it is filed under. Neither ever proves two names equal.
 #[derive(Clone, Copy)]
-pub(super) struct NameKey<'a> {
+pub struct NameKey<'a> {
     pub(super) name: Name<'a>,
     /// A number from 1 to 127 that selects the name's counts in the adaptive rule. A static name's
     /// class is its index, and all other names share the rest. It affects the output, so it has no
@@ -22,7 +22,7 @@ pub(super) struct NameKey<'a> {
 
 /// A field, with the seeded hash that the table and the history find it by.
 #[derive(Clone, Copy)]
-pub(super) struct FieldKey<'a> {
+pub struct FieldKey<'a> {
     pub(super) name_key: NameKey<'a>,
     pub(super) value: &'a [u8],
     pub(super) hash: u64,
@@ -39,7 +39,7 @@ impl<'a> NameKey<'a> {
 
     /// `index` is the lowest static index with this name. `seed` is the connection's, and is odd.
     #[inline(always)]
-    pub(super) fn of_static(name: Name<'a>, index: u8, seed: u64) -> Self {
+    pub fn of_static(name: Name<'a>, index: u8, seed: u64) -> Self {
         Self {
             name,
             class: index,
@@ -50,7 +50,7 @@ impl<'a> NameKey<'a> {
 
     /// For a name that is not static.
     #[inline(always)]
-    pub(super) fn of_other(name: Name<'a>, seed: u64) -> Self {
+    pub fn of_other(name: Name<'a>, seed: u64) -> Self {
         const CLASS_SEED: u64 = 0x2d35_8dcc_aa6c_78a5;
         Self {
             name,
@@ -66,8 +66,9 @@ impl<'a> NameKey<'a> {
         (!self.is_static).then_some(self.hash)
     }
 
+    /// Hashes a value of this name.
     #[inline(always)]
-    pub(super) fn with_value(self, value: &'a [u8]) -> FieldKey<'a> {
+    pub fn with_value(self, value: &'a [u8]) -> FieldKey<'a> {
         FieldKey {
             name_key: self,
             value,
@@ -84,7 +85,7 @@ impl<'a> FieldKey<'a> {
 
     /// The size of the field as an entry (§4.1).
     #[inline(always)]
-    pub(super) fn size(self) -> usize {
+    pub fn size(self) -> usize {
         FIELD_OVERHEAD + self.name().len() + self.value.len()
     }
 }

@@ -4,19 +4,19 @@
 //! [`adaptive`] rule, and [`write`](mod@write) puts it on the wire. [`exact`] takes the caller's
 //! choice instead, and [`limits`] refuses a list that is too large for the peer or for a buffer.
 
-mod adaptive;
+pub(crate) mod adaptive;
 mod choose;
 mod error;
 mod exact;
-mod key;
+pub(crate) mod key;
 mod limits;
-mod name;
-mod octets;
+pub(crate) mod name;
+pub(crate) mod octets;
 mod output;
-mod policy;
+pub(crate) mod policy;
 mod static_name;
-mod table;
-mod write;
+pub(crate) mod table;
+pub(crate) mod write;
 
 use alloc::vec::Vec;
 use core::fmt;

@@ -3,17 +3,21 @@
 use super::octets::end_words;
 
 /// Up to this length, a name is identified by its length and its first and last word.
-pub(super) const SHORT_NAME: usize = 16;
+pub const SHORT_NAME: usize = 16;
 
+/// A name, and the words that most comparisons of it need.
 #[derive(Clone, Copy)]
-pub(super) struct Name<'a> {
-    pub(super) octets: &'a [u8],
-    pub(super) ends: (u64, u64),
+pub struct Name<'a> {
+    /// All of it.
+    pub octets: &'a [u8],
+    /// Its [`end_words`].
+    pub ends: (u64, u64),
 }
 
 impl<'a> Name<'a> {
+    /// Reads the ends of a name.
     #[inline(always)]
-    pub(super) const fn new(octets: &'a [u8]) -> Self {
+    pub const fn new(octets: &'a [u8]) -> Self {
         Self {
             octets,
             ends: end_words(octets),

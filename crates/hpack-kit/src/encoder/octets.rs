@@ -15,7 +15,7 @@ pub(super) fn same_value(a: &[u8], b: &[u8]) -> bool {
 
 /// Whether two names are equal. Names are no secret, so this may stop early.
 #[inline(always)]
-pub(super) fn same_name(a: &[u8], b: &[u8]) -> bool {
+pub fn same_name(a: &[u8], b: &[u8]) -> bool {
     a.len() == b.len() && difference(a, b) == 0
 }
 
@@ -134,7 +134,7 @@ fn words(chunk: &[u8; 16]) -> (u64, u64) {
 
 /// The start and the end of a string, which are all of one of up to 16 octets.
 #[inline(always)]
-pub(super) const fn end_words(octets: &[u8]) -> (u64, u64) {
+pub const fn end_words(octets: &[u8]) -> (u64, u64) {
     if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {
         (u64::from_le_bytes(first), u64::from_le_bytes(last))
     } else if let (Some(&first), Some(&last)) = (octets.first_chunk(), octets.last_chunk()) {

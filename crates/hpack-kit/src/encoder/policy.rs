@@ -101,7 +101,7 @@ impl fmt::Debug for NameRules {
 
 /// Returns `field` with the policy's choice.
 #[inline(always)]
-pub(super) fn apply<'a>(policy: &mut impl Policy, field: Field<'a>) -> Field<'a> {
+pub fn apply<'a>(policy: &mut impl Policy, field: Field<'a>) -> Field<'a> {
     if field.indexing() != Indexing::Auto {
         return field;
     }

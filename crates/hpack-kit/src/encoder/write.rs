@@ -2,6 +2,8 @@
 //!
 //! The output grows only if what is written does not fit its spare capacity.
 
+use alloc::vec::Vec;
+
 use super::output::Output;
 use crate::huffman::{self, RFC_7541};
 use crate::wire::{HUFFMAN_FLAG, LENGTH_PREFIX_BITS, Representation};
@@ -36,14 +38,15 @@ pub enum HuffmanMode {
 
 /// A [`HuffmanMode`], and the length from which it applies.
 #[derive(Clone, Copy)]
-pub(super) struct HuffmanRule {
+pub struct HuffmanRule {
     pub(super) mode: HuffmanMode,
     /// It is the highest number under [`HuffmanMode::Never`], so that one test serves for both.
     min_len: u32,
 }
 
 impl HuffmanRule {
-    pub(super) const fn new(mode: HuffmanMode, min_len: u32) -> Self {
+    /// Applies `mode` to strings of `min_len` octets or more.
+    pub const fn new(mode: HuffmanMode, min_len: u32) -> Self {
         let min_len = match mode {
             HuffmanMode::Never => u32::MAX,
             _ => min_len,
@@ -79,19 +82,20 @@ pub(super) fn size_update(size: u32, out: &mut impl Output) {
 
 /// The one or two octets that open a literal, or none.
 #[derive(Clone, Copy)]
-struct Opening {
+pub struct Opening {
     octets: u16,
     len: u8,
 }
 
 impl Opening {
-    const NONE: Self = Self { octets: 0, len: 0 };
+    /// For a string that nothing comes before.
+    pub const NONE: Self = Self { octets: 0, len: 0 };
 
-    /// `None` if it takes more octets.
+    /// A prefixed integer (§5.1), or `None` if it takes more octets.
     #[inline(always)]
-    fn new(form: Representation, name_index: usize) -> Option<Self> {
-        let mask = usize::from(integer::prefix_mask(form.prefix_bits()));
-        let first = usize::from(form as u8) | name_index.min(mask);
+    pub fn new(name_index: usize, prefix_bits: u8, flags: u8) -> Option<Self> {
+        let mask = usize::from(integer::prefix_mask(prefix_bits));
+        let first = usize::from(flags) | name_index.min(mask);
         (name_index < mask + 0x80).then_some(Self {
             octets: (first | name_index.wrapping_sub(mask) << 8) as u16,
             len: 1 + u8::from(name_index >= mask),
@@ -131,7 +135,7 @@ pub(super) fn literal_with(
     [name_rule, value_rule]: [HuffmanRule; 2],
     out: &mut impl Output,
 ) {
-    let opening = match Opening::new(form, name_index) {
+    let opening = match Opening::new(name_index, form.prefix_bits(), form as u8) {
         Some(opening) if name_index != 0 => opening,
         _ => {
             name(form, name_index, field.name(), name_rule, out);
@@ -152,6 +156,12 @@ fn name(form: Representation, index: usize, name: &[u8], rule: HuffmanRule, out:
 #[inline]
 fn opening(form: Representation, number: usize, out: &mut impl Output) {
     out.push_integer(number, form.prefix_bits(), form as u8);
+}
+
+/// Appends `opening` and then a string literal (§5.2).
+#[inline(always)]
+pub fn string_to_vec(opening: Opening, text: &[u8], rule: HuffmanRule, out: &mut Vec<u8>) {
+    string(opening, text, rule, out);
 }
 
 #[inline(always)]
@@ -280,7 +290,6 @@ fn try_coded_string(text: &[u8], max_len: usize, out: &mut impl Output) -> bool 
 #[cfg(test)]
 mod tests {
     use alloc::vec;
-    use alloc::vec::Vec;
 
     use super::*;
 
@@ -314,7 +323,7 @@ mod tests {
                 for capacity in [1, enough, enough + 200] {
                     let mut out = Vec::with_capacity(capacity);
                     out.push(0xee);
-                    let opening = Opening::new(Representation::WithoutIndexing, 16).unwrap();
+                    let opening = Opening::new(16, 4, 0).unwrap();
                     string(opening, &text, HuffmanRule::new(mode, 0), &mut out);
                     assert_eq!(out, expected);
                     assert!(capacity < enough || out.capacity() == capacity);

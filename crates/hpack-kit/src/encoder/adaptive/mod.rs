@@ -49,7 +49,7 @@ impl Policy for Adaptive {
 
 /// What the rule has learnt of one connection.
 #[derive(Clone)]
-pub(super) struct AdaptiveRule {
+pub struct AdaptiveRule {
     /// Allocated when it is first needed, which on a short connection is never.
     history: Option<Box<History>>,
     price: Price,
@@ -57,7 +57,8 @@ pub(super) struct AdaptiveRule {
 }
 
 impl AdaptiveRule {
-    pub(super) const fn new(max_size: u32) -> Self {
+    /// Makes a rule that has learnt nothing, for a table of `max_size`.
+    pub const fn new(max_size: u32) -> Self {
         Self {
             history: None,
             price: Price::new(max_size),
@@ -67,11 +68,12 @@ impl AdaptiveRule {
 
     /// Starts to load what a block is likely to need. The result means nothing.
     #[inline(always)]
-    pub(super) fn prefetch(&self) -> u8 {
+    pub fn prefetch(&self) -> u8 {
         self.name_stats.prefetch() ^ self.history.as_deref().map_or(0, History::prefetch)
     }
 
-    pub(super) fn set_max_size(&mut self, max_size: u32) {
+    /// Follows a change of the table's maximum size.
+    pub fn set_max_size(&mut self, max_size: u32) {
         self.price.set_max_size(max_size);
         if max_size == 0 {
             self.history = None;
@@ -81,26 +83,26 @@ impl AdaptiveRule {
     /// Notes a table hit. `class_to_credit` is what [`Self::admit`] gave if this is the entry's
     /// first use, or 0.
     #[inline(always)]
-    pub(super) fn note_use(&mut self, class_to_credit: u8) {
+    pub fn note_use(&mut self, class_to_credit: u8) {
         self.name_stats.of(class_to_credit).count_repeat();
     }
 
     /// Notes a new entry, whoever chose to index it.
     #[inline(always)]
-    pub(super) fn note_entry(&mut self, size: usize) {
+    pub fn note_entry(&mut self, size: usize) {
         self.price.note_entry(size);
     }
 
     /// Notes the eviction of an entry that had been used.
     #[inline(always)]
-    pub(super) fn note_eviction(&mut self, field: FieldKey<'_>, uses: u8) {
+    pub fn note_eviction(&mut self, field: FieldKey<'_>, uses: u8) {
         self.remember(field, Reason::Evicted(uses));
     }
 
     /// Decides on a field that the table lacks. `name_index` is that of an entry with its name, or
     /// 0. If the field should be indexed, returns the class for [`Self::note_use`].
     #[inline(always)]
-    pub(super) fn admit(&mut self, field: FieldKey<'_>, name_index: usize) -> Option<u8> {
+    pub fn admit(&mut self, field: FieldKey<'_>, name_index: usize) -> Option<u8> {
         let (size, max_size) = (field.size() as u64, self.price.max_size());
         // A field that can never be indexed says nothing of the values that can.
         if size > max_size {

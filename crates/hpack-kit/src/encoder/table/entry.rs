@@ -32,11 +32,11 @@ const IS_SENSITIVE: usize = 31;
 
 /// What is stored with a field.
 #[derive(Clone, Copy)]
-pub(in crate::encoder) struct EntryFlags {
+pub struct EntryFlags {
     /// What the entry's first use reports, for the adaptive rule.
-    pub(in crate::encoder) class_to_credit: u8,
+    pub class_to_credit: u8,
     /// Whether the field is sensitive by default, and is indexed only because the caller insists.
-    pub(in crate::encoder) is_sensitive: bool,
+    pub is_sensitive: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -24,23 +24,30 @@ mod tests;
 
 use super::key::{FieldKey, NameKey};
 use super::name::Name;
+use super::octets::hash_short;
 use crate::table::{Entries, FIRST_DYNAMIC_INDEX};
 use crate::{DEFAULT_TABLE_SIZE, Field, TableView};
 use buffer::Buffer;
-pub(super) use entry::EntryFlags;
+pub use entry::EntryFlags;
 use entry::{Entry, EntryMut};
 
 const PREDICTIONS: usize = 128;
 
 /// An entry that is about to be sent as an index.
 #[derive(Clone, Copy)]
-pub(super) struct Match {
+pub struct Match {
     pub(super) index: usize,
     /// [`EntryFlags::class_to_credit`] if this is the entry's first use, or 0.
-    pub(super) class_to_credit: u8,
+    pub class_to_credit: u8,
 }
 
 impl Match {
+    /// How many entries are newer.
+    #[inline(always)]
+    pub fn position(self) -> usize {
+        self.index - FIRST_DYNAMIC_INDEX
+    }
+
     #[inline(always)]
     fn new(position: u32, entry: EntryMut<'_>) -> Self {
         Self {
@@ -53,7 +60,7 @@ impl Match {
 /// The fields keep this order, so that those read first share a cache line.
 #[derive(Clone)]
 #[repr(C)]
-pub(super) struct Table {
+pub struct Table {
     buffer: Buffer,
     newest_id: u32,
     len: u32,
@@ -61,13 +68,14 @@ pub(super) struct Table {
     size: u32,
     max_size: u32,
     /// Keeps a peer from choosing fields that share a hash chain. The output does not depend on it.
-    pub(super) seed: u64,
+    seed: u64,
     /// The low bits of the id of the last entry that was inserted or found, by [`prediction_slot`].
     predictions: [u16; PREDICTIONS],
 }
 
 impl Table {
-    pub(super) const fn new(max_size: u32) -> Self {
+    /// Makes an empty table, which allocates nothing.
+    pub const fn new(max_size: u32) -> Self {
         Self {
             buffer: Buffer::EMPTY,
             // The zeros of an unused slot then look like a very old id.
@@ -80,19 +88,39 @@ impl Table {
         }
     }
 
+    /// The size above which entries are evicted.
     #[inline(always)]
-    pub(super) fn max_size(&self) -> u32 {
+    pub fn max_size(&self) -> u32 {
         self.max_size
     }
 
-    pub(super) fn view(&self) -> TableView<'_> {
+    /// The entries, read-only.
+    pub fn view(&self) -> TableView<'_> {
         TableView::new(self, self.len as usize, self.size, self.max_size)
+    }
+
+    /// The seed of the hashes that this table is searched by.
+    #[inline(always)]
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Chooses the seed, if that is still to do. Addresses are all the randomness that there is
+    /// without `std`, and `on_heap` adds one.
+    #[inline(always)]
+    pub fn ensure_seed(&mut self, on_heap: &[u8]) {
+        if self.seed == 0 {
+            let on_stack = 0u8;
+            let stack = core::ptr::from_ref(&on_stack).addr() as u64;
+            let own = core::ptr::from_ref(self).addr() as u64;
+            self.seed = hash_short((own, stack), 0, on_heap.as_ptr().addr() as u64) | 1;
+        }
     }
 
     /// Starts to load what a block is likely to need. The caller must keep the compiler from
     /// dropping the result, which means nothing.
     #[inline(always)]
-    pub(super) fn prefetch(&self) -> u8 {
+    pub fn prefetch(&self) -> u8 {
         let lines = self.predictions.as_chunks::<32>().0;
         lines
             .iter()
@@ -103,7 +131,7 @@ impl Table {
     ///
     /// It never finds a sensitive field, so a hit needs no check for sensitivity.
     #[inline(always)]
-    pub(super) fn predict(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
+    pub fn predict(&mut self, name: Name<'_>, value: &[u8]) -> Option<Match> {
         let position = self.position_of(self.predictions[prediction_slot(name, value)]);
         let entry = self.entry_mut_at(position)?;
         let is_found = !entry.as_entry().is_sensitive() && entry.as_entry().equals(name, value);
@@ -112,7 +140,7 @@ impl Table {
 
     /// Finds a field by its hash.
     #[inline(always)]
-    pub(super) fn search(&mut self, field: FieldKey<'_>) -> Option<Match> {
+    pub fn search(&mut self, field: FieldKey<'_>) -> Option<Match> {
         let (bucket, id_mask) = (self.buffer.bucket(field.hash)?, self.bucket_id_mask());
         if filter_bits(field.hash) & !id_mask & !bucket != 0 {
             return None;
@@ -136,7 +164,7 @@ impl Table {
     /// The index of the first static or the newest dynamic entry with this name, or 0. Only the
     /// newest 65,536 entries are searched.
     #[inline(always)]
-    pub(super) fn find_name(&self, key: NameKey<'_>) -> usize {
+    pub fn find_name(&self, key: NameKey<'_>) -> usize {
         if key.is_static {
             return key.class.into();
         }
@@ -144,10 +172,21 @@ impl Table {
             .map_or(0, |position| FIRST_DYNAMIC_INDEX + position as usize)
     }
 
+    /// How many entries are newer than the newest one with this name, which must not be static.
+    #[inline(always)]
+    pub fn position_of_name(&self, key: NameKey<'_>) -> Option<u32> {
+        let mut position = self.position_of(self.buffer.name_bucket(key.hash)?);
+        while !self.entry_at(position)?.has_name(key.name) {
+            let next = self.position_of(self.buffer.name_link(self.id_at(position))?);
+            position = (next > position).then_some(next)?;
+        }
+        Some(position)
+    }
+
     /// Adds an entry. `name_index` is what [`Self::find_name`] gave for it. `on_eviction` gets each
     /// evicted field that had been used, and how often.
     #[inline(always)]
-    pub(super) fn insert(
+    pub fn insert(
         &mut self,
         field: FieldKey<'_>,
         name_index: usize,
@@ -174,7 +213,7 @@ impl Table {
     }
 
     /// Applies a size update (§4.3).
-    pub(super) fn set_max_size(&mut self, max_size: u32) {
+    pub fn set_max_size(&mut self, max_size: u32) {
         self.max_size = max_size;
         self.evict_until(max_size, |_, _| {});
     }
@@ -183,7 +222,7 @@ impl Table {
     ///
     /// A large buffer that is still a quarter full stays, or a peer could have it rebuilt for every
     /// block by changing sizes back and forth. A table of the default size is quick to rebuild.
-    pub(super) fn shrink(&mut self) {
+    pub fn shrink(&mut self) {
         let capacity = self.buffer.capacity();
         let is_back_to_default =
             self.max_size <= DEFAULT_TABLE_SIZE && capacity > DEFAULT_TABLE_SIZE;
@@ -195,16 +234,6 @@ impl Table {
         if enough < capacity && (self.size < capacity / 4 || is_back_to_default) {
             self.rebuild(enough);
         }
-    }
-
-    #[inline(always)]
-    fn position_of_name(&self, key: NameKey<'_>) -> Option<u32> {
-        let mut position = self.position_of(self.buffer.name_bucket(key.hash)?);
-        while !self.entry_at(position)?.has_name(key.name) {
-            let next = self.position_of(self.buffer.name_link(self.id_at(position))?);
-            position = (next > position).then_some(next)?;
-        }
-        Some(position)
     }
 
     /// Gives the entry at `offset` the next id, and returns the id that follows it in its chain.
@@ -287,8 +316,9 @@ impl Table {
         self.rebuild(grown);
     }
 
+    /// Evicts entries until the table is no larger than `size`. See [`Self::insert`] for `on_eviction`.
     #[inline(always)]
-    fn evict_until(&mut self, size: u32, mut on_eviction: impl FnMut(FieldKey<'_>, u8)) {
+    pub fn evict_until(&mut self, size: u32, mut on_eviction: impl FnMut(FieldKey<'_>, u8)) {
         while self.size > size
             && let Some(entry) = self.entry_at(self.len - 1)
         {

@@ -1,0 +1,127 @@
+//! Why the peer's octets were refused.
+
+use core::fmt;
+
+/// The HTTP/3 error code to close a connection with (RFC 9204 §6).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorCode {
+    /// `QPACK_DECOMPRESSION_FAILED`: the fault is in a field section.
+    DecompressionFailed = 0x0200,
+    /// `QPACK_ENCODER_STREAM_ERROR`: the fault is on the peer's encoder stream.
+    EncoderStreamError = 0x0201,
+    /// `QPACK_DECODER_STREAM_ERROR`: the fault is on the peer's decoder stream, or in its settings.
+    DecoderStreamError = 0x0202,
+}
+
+impl From<ErrorCode> for u64 {
+    fn from(code: ErrorCode) -> Self {
+        code as u64
+    }
+}
+
+/// The cause of an [`Error`]. Each kind says what [`Error::value`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An integer exceeds 62 bits or nine continuation octets (§4.1.1). The value is as much of it
+    /// as was read.
+    IntegerOverflow,
+    /// The header list is over the limit (RFC 9114 §4.2.2). The value is its size as far as it was
+    /// read. This is the one error that the connection survives.
+    ListTooLarge,
+    /// A Section Acknowledgment names a stream that awaits none (§4.4.1). The value is the stream.
+    UnexpectedAcknowledgment,
+    /// An Insert Count Increment is zero, or passes the entries that were sent (§4.4.3). The value
+    /// is the increment.
+    BadIncrement,
+    /// The peer's settings change a maximum table capacity that was not zero (§3.2.3). The value is
+    /// the new one.
+    MaxCapacityChanged,
+    /// An earlier call failed, or its callback panicked, so the table may be out of step. There
+    /// is no value.
+    Failed,
+}
+
+/// Refused octets: the cause, the place and the offending value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Error {
+    code: ErrorCode,
+    kind: ErrorKind,
+    offset: u64,
+    value: u64,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) const fn new(code: ErrorCode, kind: ErrorKind, offset: u64, value: u64) -> Self {
+        Self {
+            code,
+            kind,
+            offset,
+            value,
+        }
+    }
+
+    /// The code to close the connection with. It also tells which stream has the fault.
+    pub fn code(&self) -> ErrorCode {
+        self.code
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// Where the fault starts, counted from the first octet of the section, or from the first that
+    /// was read of the encoder or decoder stream.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The offending value, as [`ErrorKind`] describes it.
+    pub fn value(&self) -> Option<u64> {
+        (self.kind != ErrorKind::Failed).then_some(self.value)
+    }
+
+    /// Whether the connection must be closed. If not, the table is in step and only this message
+    /// is lost.
+    pub fn is_fatal(&self) -> bool {
+        self.kind != ErrorKind::ListTooLarge
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.value;
+        match self.kind {
+            ErrorKind::IntegerOverflow => {
+                f.write_str("an integer exceeds the limit of 62 bits or 9 continuation octets")
+            }
+            ErrorKind::ListTooLarge => write!(
+                f,
+                "a header list of {value} octets or more passes the list size limit"
+            ),
+            ErrorKind::UnexpectedAcknowledgment => {
+                write!(f, "stream {value} has no section to acknowledge")
+            }
+            ErrorKind::BadIncrement if value == 0 => f.write_str("an insert count increment is 0"),
+            ErrorKind::BadIncrement => write!(
+                f,
+                "an insert count increment of {value} passes the entries that were sent"
+            ),
+            ErrorKind::MaxCapacityChanged => {
+                return write!(f, "the peer changed its maximum table capacity to {value}");
+            }
+            ErrorKind::Failed => return f.write_str("the connection failed earlier"),
+        }?;
+        let place = match self.code {
+            ErrorCode::DecompressionFailed => "field section",
+            ErrorCode::EncoderStreamError => "encoder stream",
+            ErrorCode::DecoderStreamError => "decoder stream",
+        };
+        write!(f, " at offset {} of the {place}", self.offset)
+    }
+}
+
+impl core::error::Error for Error {}

@@ -1,0 +1,14 @@
+//! What `hpack-kit-qpack` is built from. It is no part of this crate's API, and may change in any
+//! release, so that crate depends on one exact version of this one.
+
+pub mod encoding;
+
+use crate::Field;
+
+pub use crate::field::FIELD_OVERHEAD;
+
+/// [`Field::new`] for constants.
+#[inline(always)]
+pub const fn field<'a>(name: &'a [u8], value: &'a [u8]) -> Field<'a> {
+    Field::from_octets(name, value)
+}
