@@ -12,6 +12,8 @@ pub enum ErrorCode {
     EncoderStreamError = 0x0201,
     /// `QPACK_DECODER_STREAM_ERROR`: the fault is on the peer's decoder stream, or in its settings.
     DecoderStreamError = 0x0202,
+    /// `H3_EXCESSIVE_LOAD` (RFC 9114 §8.1), for [`ErrorKind::DecoderStreamBacklog`] alone.
+    ExcessiveLoad = 0x0107,
 }
 
 impl From<ErrorCode> for u64 {
@@ -27,6 +29,35 @@ pub enum ErrorKind {
     /// An integer exceeds 62 bits or nine continuation octets (§4.1.1). The value is as much of it
     /// as was read.
     IntegerOverflow,
+    /// A Huffman string holds the EOS symbol or ends in wrong padding (RFC 7541 §5.2). The value
+    /// is 256 for EOS, and otherwise the string's last octet.
+    BadHuffman,
+    /// An index is past the end of the static table (§3.1). The value is the index.
+    BadStaticIndex,
+    /// A relative or post-base index names no entry that was inserted, or in a section none below
+    /// the Required Insert Count (§2.2.3). The value is the index as it was sent.
+    BadDynamicIndex,
+    /// An index names an entry that was evicted (§2.2.3). The value is its absolute index.
+    EvictedEntry,
+    /// The encoder sets a capacity above our maximum (§4.3.1). The value is the capacity.
+    CapacityTooLarge,
+    /// A new entry is larger than the table's capacity (§3.2.2). The value is its size as far as
+    /// it was read.
+    EntryTooLarge,
+    /// No encoder could have written a section's Required Insert Count (§4.5.1.1). The value is
+    /// the count as it was sent.
+    BadRequiredInsertCount,
+    /// A section's Base is below zero (§4.5.1.2). The value is the Delta Base.
+    NegativeBase,
+    /// A section would block one stream more than we allow (§2.1.2). The value is that limit.
+    TooManyBlockedStreams,
+    /// A section ends inside its prefix or a field line. The value is the least number of octets
+    /// missing.
+    Truncated,
+    /// Too many acknowledgments and cancellations wait for
+    /// [`write_decoder_stream`](crate::Decoder::write_decoder_stream) (§7.3). The value is the
+    /// limit on their octets.
+    DecoderStreamBacklog,
     /// The header list is over the limit (RFC 9114 §4.2.2). The value is its size as far as it was
     /// read. This is the one error that the connection survives.
     ListTooLarge,
@@ -44,6 +75,14 @@ pub enum ErrorKind {
 }
 
 /// Refused octets: the cause, the place and the offending value.
+///
+/// ```
+/// use hpack_kit_qpack::{Decoder, ErrorKind};
+///
+/// let error = Decoder::default().decode_to_vec(0, b"\x00\x00\xff\x24").unwrap_err();
+/// assert_eq!((error.kind(), u64::from(error.code())), (ErrorKind::BadStaticIndex, 0x200));
+/// assert_eq!(error.to_string(), "the static table has no index 99 at offset 2 of the field section");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Error {
     code: ErrorCode,
@@ -98,6 +137,44 @@ impl fmt::Display for Error {
             ErrorKind::IntegerOverflow => {
                 f.write_str("an integer exceeds the limit of 62 bits or 9 continuation octets")
             }
+            ErrorKind::BadHuffman if value > 0xff => {
+                f.write_str("a Huffman string holds the EOS symbol")
+            }
+            ErrorKind::BadHuffman => f.write_str("a Huffman string ends in bad padding"),
+            ErrorKind::BadStaticIndex => write!(f, "the static table has no index {value}"),
+            ErrorKind::BadDynamicIndex => write!(f, "dynamic index {value} is out of range"),
+            ErrorKind::EvictedEntry => write!(f, "a reference names the evicted entry {value}"),
+            ErrorKind::CapacityTooLarge => {
+                write!(f, "a table capacity of {value} exceeds the maximum")
+            }
+            ErrorKind::EntryTooLarge => write!(
+                f,
+                "an entry of {value} octets or more exceeds the table capacity"
+            ),
+            ErrorKind::BadRequiredInsertCount => write!(
+                f,
+                "an encoded required insert count of {value} is out of range"
+            ),
+            ErrorKind::NegativeBase => write!(f, "a delta base of {value} makes the base negative"),
+            ErrorKind::TooManyBlockedStreams => {
+                return write!(
+                    f,
+                    "a field section passes the limit of {value} blocked streams"
+                );
+            }
+            ErrorKind::Truncated => {
+                let unit = if value == 1 { "octet" } else { "octets" };
+                write!(
+                    f,
+                    "the section is truncated: at least {value} more {unit} must follow in what starts"
+                )
+            }
+            ErrorKind::DecoderStreamBacklog => {
+                return write!(
+                    f,
+                    "over {value} octets wait to be written to the decoder stream"
+                );
+            }
             ErrorKind::ListTooLarge => write!(
                 f,
                 "a header list of {value} octets or more passes the list size limit"
@@ -118,7 +195,7 @@ impl fmt::Display for Error {
         let place = match self.code {
             ErrorCode::DecompressionFailed => "field section",
             ErrorCode::EncoderStreamError => "encoder stream",
-            ErrorCode::DecoderStreamError => "decoder stream",
+            ErrorCode::DecoderStreamError | ErrorCode::ExcessiveLoad => "decoder stream",
         };
         write!(f, " at offset {} of the {place}", self.offset)
     }

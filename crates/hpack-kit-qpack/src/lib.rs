@@ -9,12 +9,15 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+mod decoder;
 mod error;
 mod static_table;
 mod wire;
 
+pub use decoder::{Decoder, Status, Step, StepKind};
 pub use error::{Error, ErrorCode, ErrorKind};
 pub use hpack_kit::{
     Adaptive, AsField, DEFAULT_MAX_LIST_SIZE, EncodeError, Field, HuffmanMode, Indexing, NameRules,
     OwnedField, Policy, TableView,
 };
+pub use hpack_kit::{EntryId, StringLiteral};

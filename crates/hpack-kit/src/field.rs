@@ -52,7 +52,8 @@ pub enum Indexing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum EntryId {
-    /// The static entry with this index, from 1 to 61 (RFC 7541, Appendix A).
+    /// The static entry with this index, from 1 to 61 (RFC 7541, Appendix A). In a trace of QPACK
+    /// it is from 0 to 98 (RFC 9204, Appendix A).
     Static(u8),
     /// The dynamic entry that was added after this many others.
     Dynamic(u64),

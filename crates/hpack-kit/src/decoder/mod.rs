@@ -7,7 +7,7 @@ mod fast;
 mod parser;
 mod partial;
 mod scratch;
-mod table;
+pub(crate) mod table;
 mod tolerant;
 mod trace;
 

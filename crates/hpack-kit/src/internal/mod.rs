@@ -1,6 +1,7 @@
 //! What `hpack-kit-qpack` is built from. It is no part of this crate's API, and may change in any
 //! release, so that crate depends on one exact version of this one.
 
+pub mod decoding;
 pub mod encoding;
 
 use crate::Field;

@@ -28,10 +28,13 @@ struct Slot {
 
 /// Where an entry's name and value are in the arena.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
-    pub(super) name: usize,
-    pub(super) value: usize,
-    pub(super) end: usize,
+pub struct Span {
+    /// Where the name starts.
+    pub name: usize,
+    /// Where the name ends and the value starts.
+    pub value: usize,
+    /// Where the value ends.
+    pub end: usize,
 }
 
 /// What is needed to tell a decoded field which table entry it belongs to. It is copied out of the
@@ -65,8 +68,9 @@ impl Origins {
     }
 }
 
+/// The table of an HPACK or QPACK decoder.
 #[derive(Clone)]
-pub(super) struct DynamicTable {
+pub struct DynamicTable {
     /// The entries' octets lie before `end`. The rest is spare, and the fast path decodes literals
     /// into it.
     arena: Vec<u8>,
@@ -91,8 +95,9 @@ fn total_size(octets: usize, count: usize) -> u64 {
 }
 
 impl DynamicTable {
+    /// Makes an empty table. It allocates nothing.
     #[inline]
-    pub(super) const fn new(max_size: u32) -> Self {
+    pub const fn new(max_size: u32) -> Self {
         Self {
             arena: Vec::new(),
             end: 0,
@@ -104,8 +109,9 @@ impl DynamicTable {
         }
     }
 
+    /// The size above which entries are evicted.
     #[inline]
-    pub(super) fn max_size(&self) -> u32 {
+    pub fn max_size(&self) -> u32 {
         self.max_size
     }
 
@@ -115,7 +121,8 @@ impl DynamicTable {
         self.maybe_live
     }
 
-    pub(super) fn view(&self) -> TableView<'_> {
+    /// The table as callers see it.
+    pub fn view(&self) -> TableView<'_> {
         let len = self.len();
         TableView::new(self, len, self.size_of_newest(len) as u32, self.max_size)
     }
@@ -125,8 +132,9 @@ impl DynamicTable {
         self.newest_that_fit(self.max_size.into())
     }
 
+    /// The number of entries ever added.
     #[inline]
-    pub(super) fn next_id(&self) -> u64 {
+    pub fn next_id(&self) -> u64 {
         self.next_id
     }
 
@@ -149,14 +157,15 @@ impl DynamicTable {
 
     /// The entry at `position`, where 0 is the newest.
     #[inline]
-    pub(super) fn get(&self, position: usize) -> Option<Field<'_>> {
+    pub fn get(&self, position: usize) -> Option<Field<'_>> {
         let span = self.span(position)?;
         let (name, value) = self.arena.get(..span.end)?.split_at_checked(span.value)?;
         Some(Field::from_octets(name.get(span.name..)?, value))
     }
 
+    /// Where the entry at `position` is in the arena.
     #[inline]
-    pub(super) fn span(&self, position: usize) -> Option<Span> {
+    pub fn span(&self, position: usize) -> Option<Span> {
         let before = self.slots.len().wrapping_sub(position).wrapping_sub(2);
         // Past the oldest entry, `before` wraps around.
         if before >= self.slots.len() {
@@ -172,7 +181,7 @@ impl DynamicTable {
     }
 
     /// Adds an entry. One that is larger than the maximum size empties the table (§4.4).
-    pub(super) fn insert(&mut self, name: &[u8], value: &[u8]) {
+    pub fn insert(&mut self, name: &[u8], value: &[u8]) {
         let len = name.len() + value.len();
         if self.spare_len() < len {
             let Some(kept_size) = self.size_left_beside(len) else {
@@ -194,13 +203,13 @@ impl DynamicTable {
 
     /// Makes `len` octets spare, unless the arena would outgrow its limit. Entries may move.
     #[inline]
-    pub(super) fn try_reserve(&mut self, len: usize) -> bool {
+    pub fn try_reserve(&mut self, len: usize) -> bool {
         self.spare_len() >= len || self.try_compact(len)
     }
 
     /// The arena's entries, and its spare octets.
     #[inline]
-    pub(super) fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
+    pub fn split_spare(&mut self) -> (&[u8], &mut [u8]) {
         let (entries, spare) = self.arena.split_at_mut(self.end);
         (entries, spare)
     }
@@ -227,7 +236,7 @@ impl DynamicTable {
 
     /// Like [`Self::insert`], for the name and value in the first `len` spare octets.
     #[inline]
-    pub(super) fn commit(&mut self, name_len: usize, len: usize) {
+    pub fn commit(&mut self, name_len: usize, len: usize) {
         if self.size_left_beside(len).is_none() {
             return self.clear();
         }
@@ -249,7 +258,7 @@ impl DynamicTable {
     }
 
     /// Applies a size update (§4.3). Call [`Self::release_excess`] later to free memory.
-    pub(super) fn set_max_size(&mut self, max_size: u32) {
+    pub fn set_max_size(&mut self, max_size: u32) {
         // Under a larger size, evicted entries would fit again.
         self.keep_newest(self.newest_that_fit(self.max_size.min(max_size).into()));
         self.max_size = max_size;
@@ -260,7 +269,7 @@ impl DynamicTable {
     /// A large table tolerates some excess, or a peer could have it copied for every block by
     /// lowering the size a little each time. The arena shrinks only to its limit and not to its
     /// contents, so that a peer must fill the spare room before it can cause another copy.
-    pub(super) fn release_excess(&mut self) {
+    pub fn release_excess(&mut self) {
         let (arena_limit, slot_limit) = (self.arena_limit(), self.slot_limit());
         let excess = self.arena.len().saturating_sub(arena_limit)
             + self.slots.capacity().saturating_sub(slot_limit) * size_of::<Slot>();
