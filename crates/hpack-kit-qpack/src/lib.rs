@@ -10,11 +10,13 @@ extern crate alloc;
 extern crate std;
 
 mod decoder;
+mod encoder;
 mod error;
 mod static_table;
 mod wire;
 
 pub use decoder::{Decoder, Status, Step, StepKind};
+pub use encoder::{Encoder, SectionEncoder};
 pub use error::{Error, ErrorCode, ErrorKind};
 pub use hpack_kit::{
     Adaptive, AsField, DEFAULT_MAX_LIST_SIZE, EncodeError, Field, HuffmanMode, Indexing, NameRules,

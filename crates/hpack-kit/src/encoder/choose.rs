@@ -12,7 +12,7 @@
 
 use core::hint::black_box;
 
-use super::adaptive::AdaptiveRule;
+use super::adaptive::{AdaptiveRule, Terms};
 use super::key::{FieldKey, NameKey};
 use super::name::Name;
 use super::output::Output;
@@ -149,7 +149,7 @@ impl Context {
         }
         let name_index = self.table.find_name(name_key);
         let class_to_credit = match indexing {
-            Indexing::Auto => self.rule.admit(key, name_index),
+            Indexing::Auto => self.rule.admit(key, terms(key, name_index)),
             Indexing::Index => Some(0),
             Indexing::NameOnly if name_index == 0 => {
                 (key.size() <= self.table.max_size() as usize).then_some(0)
@@ -167,6 +167,21 @@ impl Context {
         self.insert(key, name_index, flags);
         let form = Representation::Incremental;
         write::literal(form, name_index, field, self.huffman, out);
+    }
+}
+
+/// `name_index` is that of an entry with the field's name, or 0.
+#[inline(always)]
+fn terms(field: FieldKey<'_>, name_index: usize) -> Terms {
+    Terms {
+        spelled_name_len: if name_index == 0 {
+            field.name().len()
+        } else {
+            0
+        },
+        // An indexing literal has a longer prefix, which saves most name indices an octet.
+        octets_saved: (15..63).contains(&name_index).into(),
+        octets_spent: 0,
     }
 }
 

@@ -10,7 +10,8 @@ const FIRST_SHARED_CLASS: u8 = 64;
 /// A name, with the numbers that it is filed under. Neither ever proves two names equal.
 #[derive(Clone, Copy)]
 pub struct NameKey<'a> {
-    pub(super) name: Name<'a>,
+    /// The name itself.
+    pub name: Name<'a>,
     /// A number from 1 to 127 that selects the name's counts in the adaptive rule. A static name's
     /// class is its index, and all other names share the rest. It affects the output, so it has no
     /// seed.
@@ -23,8 +24,10 @@ pub struct NameKey<'a> {
 /// A field, with the seeded hash that the table and the history find it by.
 #[derive(Clone, Copy)]
 pub struct FieldKey<'a> {
-    pub(super) name_key: NameKey<'a>,
-    pub(super) value: &'a [u8],
+    /// The field's name.
+    pub name_key: NameKey<'a>,
+    /// The field's value.
+    pub value: &'a [u8],
     pub(super) hash: u64,
 }
 

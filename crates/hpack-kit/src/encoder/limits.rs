@@ -63,7 +63,9 @@ impl<P: Policy> Encoder<P> {
     pub fn block_len_bound(&self, fields: impl IntoIterator<Item: AsField>) -> usize {
         let updates = self.lowest_size.map_or(0, |_| 2 * write::MAX_INDEX_LEN);
         let rule = self.context.huffman;
-        let len = self.sum_as_sent(fields, |field| write::max_field_len(field, rule));
+        let len = sum_as_sent(fields, self.context.splits_cookies, |field| {
+            write::max_field_len(field, rule)
+        });
         usize::try_from(len).map_or(usize::MAX, |len| len.saturating_add(updates))
     }
 
@@ -119,30 +121,40 @@ impl<P: Policy> Encoder<P> {
         &self,
         fields: impl IntoIterator<Item: AsField>,
     ) -> Result<(), EncodeError> {
-        let Some(limit) = self.max_list_size else {
-            return Ok(());
-        };
-        let size = self.sum_as_sent(fields, |field| field.size());
-        if size > limit.into() {
-            return Err(EncodeError::ListTooLarge { size, limit });
-        }
-        Ok(())
+        check_list_size(fields, self.context.splits_cookies, self.max_list_size)
     }
+}
 
-    /// Adds `measure` up over the fields, with cookies as crumbs if they are split.
-    #[inline]
-    fn sum_as_sent(
-        &self,
-        fields: impl IntoIterator<Item: AsField>,
-        measure: impl Fn(Field<'_>) -> usize,
-    ) -> u64 {
-        let add = |sum: u64, field: Field<'_>| sum.saturating_add(measure(field) as u64);
-        fields.into_iter().fold(0, |sum, field| {
-            if self.context.splits_cookies {
-                field.as_field().crumbs().fold(sum, add)
-            } else {
-                add(sum, field.as_field())
-            }
-        })
+/// Refuses a list that is over the peer's limit, if it has one.
+#[inline]
+pub fn check_list_size(
+    fields: impl IntoIterator<Item: AsField>,
+    splits_cookies: bool,
+    limit: Option<u32>,
+) -> Result<(), EncodeError> {
+    let Some(limit) = limit else {
+        return Ok(());
+    };
+    let size = sum_as_sent(fields, splits_cookies, |field| field.size());
+    if size > limit.into() {
+        return Err(EncodeError::ListTooLarge { size, limit });
     }
+    Ok(())
+}
+
+/// Adds `measure` up over the fields, with cookies as crumbs if they are split.
+#[inline]
+fn sum_as_sent(
+    fields: impl IntoIterator<Item: AsField>,
+    splits_cookies: bool,
+    measure: impl Fn(Field<'_>) -> usize,
+) -> u64 {
+    let add = |sum: u64, field: Field<'_>| sum.saturating_add(measure(field) as u64);
+    fields.into_iter().fold(0, |sum, field| {
+        if splits_cookies {
+            field.as_field().crumbs().fold(sum, add)
+        } else {
+            add(sum, field.as_field())
+        }
+    })
 }

@@ -9,12 +9,12 @@ mod choose;
 mod error;
 mod exact;
 pub(crate) mod key;
-mod limits;
+pub(crate) mod limits;
 pub(crate) mod name;
 pub(crate) mod octets;
 mod output;
 pub(crate) mod policy;
-mod static_name;
+pub(crate) mod static_name;
 pub(crate) mod table;
 pub(crate) mod write;
 

@@ -122,7 +122,7 @@ impl StaticName {
 /// The static index of a usual method, scheme or status. Nearly every block has one or two, and
 /// comparing with constants costs less than any lookup.
 #[inline(always)]
-pub(super) fn usual_pseudo_header(name: &[u8], value: &[u8]) -> Option<usize> {
+pub fn usual_pseudo_header(name: &[u8], value: &[u8]) -> Option<usize> {
     const METHODS: [usize; 2] = [2, 3];
     const SCHEMES: [usize; 2] = [7, 6];
     const STATUS_200: usize = 8;
@@ -137,6 +137,15 @@ pub(super) fn usual_pseudo_header(name: &[u8], value: &[u8]) -> Option<usize> {
     } else {
         Some(STATUS_200).filter(|index| has_name(*index) && has_value(index))
     }
+}
+
+/// The class of a name that is static here, or 0. It reads only the ends of the name, which is
+/// enough for one from another static table.
+pub const fn static_class(name: Name<'_>) -> u8 {
+    let known = &NAMES[name.slot() as usize];
+    let is_known =
+        known.ends.0 == name.ends.0 && known.ends.1 == name.ends.1 && known.len == name.len();
+    if is_known { known.index } else { 0 }
 }
 
 fn is_name_at(index: u8, name: &[u8]) -> bool {

@@ -17,7 +17,7 @@ mod price;
 use alloc::boxed::Box;
 
 use super::Policy;
-use super::key::FieldKey;
+use super::key::{FieldKey, NameKey};
 use crate::{Field, Indexing};
 use history::{History, Reason};
 use name_stats::StatsByClass;
@@ -45,6 +45,17 @@ impl Policy for Adaptive {
     fn indexing(&mut self, _: Field<'_>) -> Indexing {
         Indexing::Auto
     }
+}
+
+/// What indexing a field changes in the octets that are sent for it.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    /// The length of its name if no table has that, and otherwise 0.
+    pub spelled_name_len: usize,
+    /// How much shorter it is on the wire this time.
+    pub octets_saved: u64,
+    /// How much longer.
+    pub octets_spent: u64,
 }
 
 /// What the rule has learnt of one connection.
@@ -99,10 +110,10 @@ impl AdaptiveRule {
         self.remember(field, Reason::Evicted(uses));
     }
 
-    /// Decides on a field that the table lacks. `name_index` is that of an entry with its name, or
-    /// 0. If the field should be indexed, returns the class for [`Self::note_use`].
+    /// Decides on a field that the table lacks. If it should be indexed, returns the class for
+    /// [`Self::note_use`].
     #[inline(always)]
-    pub fn admit(&mut self, field: FieldKey<'_>, name_index: usize) -> Option<u8> {
+    pub fn admit(&mut self, field: FieldKey<'_>, terms: Terms) -> Option<u8> {
         let (size, max_size) = (field.size() as u64, self.price.max_size());
         // A field that can never be indexed says nothing of the values that can.
         if size > max_size {
@@ -112,11 +123,7 @@ impl AdaptiveRule {
             .history
             .as_mut()
             .and_then(|history| history.take(field));
-        let name_len = if name_index == 0 {
-            field.name().len()
-        } else {
-            0
-        };
+        let name_len = terms.spelled_name_len;
         let stats = self.name_stats.of(field.name_key.class);
         let (times_seen, refusals) = match reason {
             None => {
@@ -139,21 +146,23 @@ impl AdaptiveRule {
             let chance = stats.chance_of_repeat();
             let uses = chance + u64::from(times_seen) * USES_PER_TIME_SEEN;
             let mut saving = uses * (field.value.len() as u64 + 1);
-            if name_index == 0 {
+            if name_len > 0 {
                 let name_uses = uses + u64::from(stats.has_several_values()) * USES_OF_A_NAME;
                 saving += name_uses * name_len as u64;
             }
-            // An indexing literal has a longer prefix, which saves most name indices an octet.
-            saving += u64::from((15..63).contains(&name_index)) * CODED_OCTET;
+            saving += terms.octets_saved * CODED_OCTET;
             // A value that comes again would be indexed then anyway. So indexing it at first sight
             // costs extra room only if it never does.
             let share = if times_seen == 0 { ONE - chance } else { ONE };
-            saving >= size * price * share / ONE
+            saving >= (size * price + terms.octets_spent * CODED_OCTET) * share / ONE
         };
         // A field that takes most of the table pushes out nearly all else. It is tried while room
         // is free, or once it has come again, but not straight after it was evicted.
         let fits = size * 4 <= max_size * 3 || price == 0 || refusals > 0;
-        if fits && (price == 0 || is_worth_it()) {
+        if fits
+            && ((price == 0 && (terms.octets_spent <= 1 || !stats.has_several_values()))
+                || is_worth_it())
+        {
             return Some(if times_seen == 0 {
                 field.name_key.class
             } else {
@@ -162,6 +171,16 @@ impl AdaptiveRule {
         }
         self.remember(field, Reason::Refused(refusals.saturating_add(1)));
         None
+    }
+
+    /// Notes that a field found no room after [`Self::admit`] had given `class_to_credit` for it.
+    pub fn note_refusal(&mut self, field: FieldKey<'_>, class_to_credit: u8) {
+        self.remember(field, Reason::Refused(1 + u8::from(class_to_credit == 0)));
+    }
+
+    /// Whether a name that no table has is worth an entry with no value.
+    pub fn admits_name(&mut self, key: NameKey<'_>) -> bool {
+        key.name.len() > 1 && self.name_stats.of(key.class).has_several_values()
     }
 
     #[inline(always)]

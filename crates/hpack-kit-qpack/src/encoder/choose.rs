@@ -1,0 +1,223 @@
+//! Choosing the field line for each field, and whether to add it to the table.
+//!
+//! ```text
+//! a usual :method, :scheme or :status?           -> static index
+//! the same as last time for its name and length? -> dynamic index
+//! in the static table?                           -> static index
+//! hash it; in the dynamic table?                 -> dynamic index
+//! worth a place, by the adaptive rule?           -> insert it; dynamic index if the stream may block
+//! otherwise                                      -> literal
+//! ```
+//!
+//! A field that is never-indexed, or sensitive by default, matches no entry.
+
+use alloc::vec::Vec;
+
+use hpack_kit::internal::encoding::{
+    EntryFlags, FieldKey, Match, Name, NameKey, Opening, Terms, string_to_vec,
+};
+use hpack_kit::internal::field;
+use hpack_kit::{Field, Indexing};
+
+use super::context::{Context, Outputs};
+use super::references::Part;
+use super::static_name::{StaticName, usual_index};
+use super::write;
+use crate::wire::{self, Form};
+
+impl Context {
+    #[inline(always)]
+    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Outputs<'_>) {
+        let may_index = field.indexing() != Indexing::NeverIndex;
+        if may_index && let Some(index) = usual_index(field.name(), field.value()) {
+            return out.section.push(wire::INDEXED_STATIC.flags | index);
+        }
+        self.encode_unusual(field.name(), field.value(), field.indexing(), out);
+    }
+
+    /// It takes the field in parts, which keeps the caller's copy of it in registers.
+    #[inline(never)]
+    fn encode_unusual(
+        &mut self,
+        name: &[u8],
+        value: &[u8],
+        indexing: Indexing,
+        out: &mut Outputs<'_>,
+    ) {
+        let name = Name::new(name);
+        if indexing != Indexing::NeverIndex
+            && let Some(found) = self.table.predict(name, value)
+        {
+            return self.write_match(found, name, value, out);
+        }
+        if self.splits_cookies && name.octets == b"cookie" {
+            return self.encode_crumbs(field(name.octets, value).with_indexing(indexing), out);
+        }
+        let known = StaticName::of(name);
+        let name_key = StaticName::key(known, name, self.table.seed());
+        let is_sensitive = field(name.octets, value).is_sensitive();
+        if indexing == Indexing::NeverIndex || (is_sensitive && indexing == Indexing::Auto) {
+            return self.write_literal(known, name_key, value, true, out);
+        }
+        if let Some(index) = known.and_then(|known| known.index_of(value)) {
+            return write::number(wire::INDEXED_STATIC, index.into(), out.section);
+        }
+        let key = name_key.with_value(value);
+        if let Some(found) = self.table.search(key) {
+            return self.write_match(found, name, value, out);
+        }
+        if self.receipts.has_room()
+            && let Some(class_to_credit) = self.admit(known, key, indexing)
+        {
+            let flags = EntryFlags {
+                class_to_credit,
+                is_sensitive,
+            };
+            if !self.insert(known, key, flags, out.encoder_stream) {
+                if indexing == Indexing::Auto {
+                    self.rule.note_refusal(key, class_to_credit);
+                }
+            } else if self.may_block() {
+                let index = self.ledger.index_at(0);
+                return self.references.push(index, Part::Field, out.section);
+            }
+        } else if known.is_none() && indexing == Indexing::Auto && self.receipts.has_room() {
+            self.consider_name(name_key, out.encoder_stream);
+        }
+        self.write_literal(known, name_key, value, false, out);
+    }
+
+    /// Adds a field outside any section, or duplicates its entry.
+    pub(super) fn insert_ahead(&mut self, new: Field<'_>, encoder_stream: &mut Vec<u8>) -> bool {
+        self.reach = u64::MAX;
+        self.references.clear();
+        self.prepare(encoder_stream);
+        let name = Name::new(new.name());
+        let known = StaticName::of(name);
+        let key = StaticName::key(known, name, self.table.seed()).with_value(new.value());
+        if let Some(found) = self.table.search(key) {
+            return self.renew(
+                self.ledger.index_at(found.position()),
+                u64::MAX,
+                encoder_stream,
+            );
+        }
+        let flags = EntryFlags {
+            class_to_credit: 0,
+            is_sensitive: field(new.name(), new.value()).is_sensitive(),
+        };
+        self.insert(known, key, flags, encoder_stream)
+    }
+
+    #[inline(never)]
+    fn encode_crumbs(&mut self, cookie: Field<'_>, out: &mut Outputs<'_>) {
+        // The setting is off meanwhile, so that a crumb does not come back here.
+        self.splits_cookies = false;
+        cookie.crumbs().for_each(|crumb| self.encode(crumb, out));
+        self.splits_cookies = true;
+    }
+
+    /// Decides on a field that the table lacks, as the adaptive rule's `admit` does.
+    #[inline(always)]
+    fn admit(
+        &mut self,
+        known: Option<&StaticName>,
+        key: FieldKey<'_>,
+        indexing: Indexing,
+    ) -> Option<u8> {
+        match indexing {
+            Indexing::Auto => {
+                // An instruction has a longer prefix than a literal, which can pay for the index.
+                let is_shorter = known.is_some_and(|known| (15..63).contains(&known.index()));
+                let terms = Terms {
+                    spelled_name_len: 0,
+                    octets_saved: 0,
+                    octets_spent: if self.may_block() {
+                        u64::from(!is_shorter)
+                    } else {
+                        2 + key.value.len() as u64 * 3 / 4
+                    },
+                };
+                self.rule.admit(key, terms)
+            }
+            Indexing::Index => Some(0),
+            Indexing::NameOnly => {
+                let has_name = known.is_some() || self.entry_named(key.name_key).is_some();
+                (!has_name).then_some(0)
+            }
+            _ => None,
+        }
+    }
+
+    /// Gives a name that keeps coming with other values an entry of its own, with an empty value.
+    #[inline(never)]
+    fn consider_name(&mut self, key: NameKey<'_>, encoder_stream: &mut Vec<u8>) {
+        if self.entry_named(key).is_none() && self.rule.admits_name(key) {
+            let flags = EntryFlags {
+                class_to_credit: 0,
+                is_sensitive: field(key.name.octets, b"").is_sensitive(),
+            };
+            self.insert(None, key.with_value(b""), flags, encoder_stream);
+        }
+    }
+
+    /// The absolute index of the newest entry with a name that the static table lacks.
+    #[inline(always)]
+    pub(super) fn entry_named(&self, key: NameKey<'_>) -> Option<u64> {
+        let position = self.table.position_of_name(key)?;
+        Some(self.ledger.index_at(position as usize))
+    }
+
+    #[inline(always)]
+    fn write_match(&mut self, found: Match, name: Name<'_>, value: &[u8], out: &mut Outputs<'_>) {
+        self.rule.note_use(found.class_to_credit);
+        let index = self.ledger.index_at(found.position());
+        match self.use_entry(index, Part::Field, value.len() + 1, out.encoder_stream) {
+            Some(index) => self.references.push(index, Part::Field, out.section),
+            None => self.write_out_of_reach(name.octets, value, out),
+        }
+    }
+
+    #[inline(never)]
+    fn write_out_of_reach(&mut self, name: &[u8], value: &[u8], out: &mut Outputs<'_>) {
+        let name = Name::new(name);
+        let known = StaticName::of(name);
+        let key = StaticName::key(known, name, self.table.seed());
+        self.write_literal(known, key, value, false, out);
+    }
+
+    #[inline(always)]
+    fn write_literal(
+        &mut self,
+        known: Option<&StaticName>,
+        key: NameKey<'_>,
+        value: &[u8],
+        is_never_indexed: bool,
+        out: &mut Outputs<'_>,
+    ) {
+        let marked = |form: Form, bit: u8| Form {
+            flags: form.flags | if is_never_indexed { bit } else { 0 },
+            ..form
+        };
+        let name = key.name.octets;
+        if let Some(known) = known {
+            let form = wire::LITERAL_WITH_STATIC_NAME;
+            let form = marked(form, wire::NEVER_INDEXED_WITH_NAME_INDEX);
+            write::index_and_value(form, known.index().into(), value, self.huffman, out.section);
+        } else if let Some(index) = self.entry_named(key)
+            && let Some(index) = self.use_entry(index, Part::Name, name.len(), out.encoder_stream)
+        {
+            let part = if is_never_indexed {
+                Part::NameOfNeverIndexed
+            } else {
+                Part::Name
+            };
+            self.references.push(index, part, out.section);
+            string_to_vec(Opening::NONE, value, self.huffman, out.section);
+        } else {
+            let form = wire::LITERAL_WITH_LITERAL_NAME;
+            let form = marked(form, wire::NEVER_INDEXED_WITH_LITERAL_NAME);
+            write::name_and_value(form, [name, value], self.huffman, out.section);
+        }
+    }
+}

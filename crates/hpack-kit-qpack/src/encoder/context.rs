@@ -1,0 +1,106 @@
+//! The encoder's state, and the start and the end of a section.
+
+use alloc::vec::Vec;
+use core::hint::black_box;
+
+use hpack_kit::HuffmanMode;
+use hpack_kit::internal::encoding::{AdaptiveRule, HuffmanRule, Table};
+
+use super::ledger::Ledger;
+use super::receipts::Receipts;
+use super::references::References;
+use super::room::Drain;
+
+/// Where a section and its instructions go.
+pub(super) struct Outputs<'a> {
+    pub(super) section: &'a mut Vec<u8>,
+    pub(super) encoder_stream: &'a mut Vec<u8>,
+}
+
+/// All of an encoder but its policy, so that the code here is compiled once.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub(super) table: Table,
+    pub(super) ledger: Ledger,
+    pub(super) rule: AdaptiveRule,
+    pub(super) receipts: Receipts,
+    pub(super) references: References,
+    pub(super) drain: Drain,
+    pub(super) huffman: HuffmanRule,
+    pub(super) splits_cookies: bool,
+    /// The peer's two settings.
+    pub(super) max_capacity: u64,
+    pub(super) max_blocked_streams: u64,
+    /// The capacity to use. The table's maximum size is the one that the peer was last told.
+    pub(super) capacity: u32,
+    /// How many more octets may be written to the encoder stream.
+    pub(super) credit: u64,
+    /// The number of sections so far, which wraps around.
+    pub(super) now: u16,
+    /// The section under way may refer to the entries below this absolute index.
+    pub(super) reach: u64,
+}
+
+impl Context {
+    pub(super) const fn new() -> Self {
+        Self {
+            table: Table::new(0),
+            ledger: Ledger::EMPTY,
+            rule: AdaptiveRule::new(0),
+            receipts: Receipts::NONE,
+            references: References::NONE,
+            drain: Drain::NEW,
+            huffman: HuffmanRule::new(HuffmanMode::WhenShorter, 0),
+            splits_cookies: false,
+            max_capacity: 0,
+            max_blocked_streams: 0,
+            capacity: 0,
+            credit: u64::MAX,
+            now: 0,
+            reach: 0,
+        }
+    }
+
+    /// Whether the section under way may refer to entries that are not acknowledged.
+    #[inline(always)]
+    pub(super) fn may_block(&self) -> bool {
+        self.reach == u64::MAX
+    }
+
+    pub(super) fn begin_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
+        black_box(self.rule.prefetch() ^ self.table.prefetch());
+        self.now = self.now.wrapping_add(1);
+        self.reach = if !self.receipts.has_room() {
+            0
+        } else if self.receipts.may_block(stream, self.max_blocked_streams) {
+            u64::MAX
+        } else {
+            self.receipts.known_received_count()
+        };
+        self.references
+            .begin(self.ledger.insert_count(), out.section);
+        self.prepare(out.encoder_stream);
+    }
+
+    /// What must come before any lookup or insertion.
+    #[inline(always)]
+    pub(super) fn prepare(&mut self, encoder_stream: &mut Vec<u8>) {
+        self.table.ensure_seed(encoder_stream);
+        if self.capacity < self.table.max_size() {
+            self.lower_capacity(encoder_stream);
+        }
+        self.set_reserve();
+    }
+
+    pub(super) fn end_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
+        let required = self.references.required_insert_count();
+        if required > 0 {
+            let max_entries = self.max_capacity / hpack_kit::internal::FIELD_OVERHEAD as u64;
+            self.references.write(max_entries, out.section);
+            let lowest = self.references.lowest();
+            self.receipts
+                .expect(stream, lowest, required, &mut self.ledger);
+            self.references.clear();
+        }
+    }
+}

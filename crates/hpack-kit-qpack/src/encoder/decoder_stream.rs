@@ -1,0 +1,91 @@
+//! Reading the peer's decoder stream (§4.4), which may be cut at any octet.
+
+use hpack_kit::integer::{self, IntegerError};
+
+use super::ledger::Ledger;
+use super::receipts::Receipts;
+use crate::wire::{INSERT_COUNT_INCREMENT, SECTION_ACKNOWLEDGMENT, STREAM_CANCELLATION};
+use crate::{Error, ErrorCode, ErrorKind};
+
+/// An instruction is one integer: a prefix, and at most nine more octets.
+const LONGEST_INSTRUCTION: usize = 10;
+
+#[derive(Clone)]
+pub(super) struct DecoderStream {
+    /// The start of an instruction that was cut.
+    held: [u8; LONGEST_INSTRUCTION],
+    held_len: u8,
+    /// The length of all instructions so far.
+    offset: u64,
+    has_failed: bool,
+}
+
+impl DecoderStream {
+    pub(super) const NEW: Self = Self {
+        held: [0; LONGEST_INSTRUCTION],
+        held_len: 0,
+        offset: 0,
+        has_failed: false,
+    };
+
+    pub(super) fn read(
+        &mut self,
+        mut input: &[u8],
+        receipts: &mut Receipts,
+        ledger: &mut Ledger,
+    ) -> Result<(), Error> {
+        if self.has_failed {
+            return Err(self.fail(ErrorKind::Failed, 0));
+        }
+        while !input.is_empty() {
+            let held_len = usize::from(self.held_len);
+            let octets = if held_len == 0 {
+                input
+            } else {
+                let more = input.len().min(LONGEST_INSTRUCTION - held_len);
+                self.held[held_len..][..more].copy_from_slice(&input[..more]);
+                &self.held[..held_len + more]
+            };
+            let form = match octets[0] {
+                first if first >= SECTION_ACKNOWLEDGMENT.flags => SECTION_ACKNOWLEDGMENT,
+                first if first >= STREAM_CANCELLATION.flags => STREAM_CANCELLATION,
+                _ => INSERT_COUNT_INCREMENT,
+            };
+            let (number, len) = match integer::decode_u62(octets, form.prefix_bits) {
+                Ok(read) => read,
+                Err(IntegerError::Overflow(value)) => {
+                    return Err(self.fail(ErrorKind::IntegerOverflow, value));
+                }
+                Err(_) => {
+                    self.held[held_len..][..input.len()].copy_from_slice(input);
+                    self.held_len += input.len() as u8;
+                    break;
+                }
+            };
+            match form {
+                SECTION_ACKNOWLEDGMENT => {
+                    if !receipts.acknowledge(number, ledger) {
+                        return Err(self.fail(ErrorKind::UnexpectedAcknowledgment, number));
+                    }
+                }
+                STREAM_CANCELLATION => receipts.cancel(number, ledger),
+                _ => {
+                    let count = receipts.known_received_count().saturating_add(number);
+                    if number == 0 || count > ledger.insert_count() {
+                        return Err(self.fail(ErrorKind::BadIncrement, number));
+                    }
+                    receipts.confirm(count, ledger);
+                }
+            }
+            (input, self.held_len) = (&input[len - held_len..], 0);
+            self.offset += len as u64;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn fail(&mut self, kind: ErrorKind, value: u64) -> Error {
+        self.has_failed = true;
+        Error::new(ErrorCode::DecoderStreamError, kind, self.offset, value)
+    }
+}

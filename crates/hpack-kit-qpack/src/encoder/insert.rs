@@ -1,0 +1,145 @@
+//! Changing the table, and telling the peer so on the encoder stream (§4.3).
+//!
+//! An instruction is written first, and taken back if the credit does not cover it. The table
+//! changes only after that.
+
+use alloc::vec::Vec;
+
+use hpack_kit::internal::encoding::{EntryFlags, FieldKey, Name};
+use hpack_kit::internal::field;
+
+use super::context::Context;
+use super::static_name::StaticName;
+use super::write;
+use crate::wire::{self, Form};
+
+/// An entry with no more text than this is duplicated without an allocation.
+const SHORT_TEXT: usize = 256;
+
+impl Context {
+    /// Adds a field, if there is room and credit for it.
+    #[inline(always)]
+    pub(super) fn insert(
+        &mut self,
+        known: Option<&StaticName>,
+        key: FieldKey<'_>,
+        flags: EntryFlags,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        if !self.make_room_for_new(key, flags, out) {
+            return false;
+        }
+        let (start, rule) = (out.len(), self.huffman);
+        let mut source = None;
+        if let Some(known) = known {
+            let form = wire::INSERT_WITH_STATIC_NAME;
+            write::index_and_value(form, known.index().into(), key.value, rule, out);
+        } else if let Some(index) = self.entry_named(key.name_key) {
+            source = Some(index);
+            let (form, position) = (
+                wire::INSERT_WITH_DYNAMIC_NAME,
+                self.ledger.position_of(index),
+            );
+            write::index_and_value(form, position, key.value, rule, out);
+        } else {
+            let texts = [key.name_key.name.octets, key.value];
+            write::name_and_value(wire::INSERT_WITH_LITERAL_NAME, texts, rule, out);
+        }
+        let is_sent = self.charge(start, out);
+        if is_sent {
+            self.add(key, flags, source, false);
+        }
+        is_sent
+    }
+
+    /// Adds a copy of an entry, if there is credit. The entries that it evicts must be evictable.
+    pub(super) fn duplicate(&mut self, index: u64, out: &mut Vec<u8>) -> bool {
+        let position = self.ledger.position_of(index);
+        if !self.send(wire::DUPLICATE, position as u64, out) {
+            return false;
+        }
+        let Some(entry) = self.table.view().get(position) else {
+            return false;
+        };
+        // The copy may take the original's place, so its text is set aside first.
+        let (mut short, long);
+        let (name_len, len) = (entry.name().len(), entry.name().len() + entry.value().len());
+        let text = if len <= SHORT_TEXT {
+            short = [0; SHORT_TEXT];
+            short[..name_len].copy_from_slice(entry.name());
+            short[name_len..len].copy_from_slice(entry.value());
+            &short[..len]
+        } else {
+            long = [entry.name(), entry.value()].concat();
+            &long[..]
+        };
+        let (name, value) = text.split_at(name_len);
+        let flags = EntryFlags {
+            class_to_credit: 0,
+            is_sensitive: field(name, value).is_sensitive(),
+        };
+        let name = Name::new(name);
+        let key = StaticName::key(StaticName::of(name), name, self.table.seed()).with_value(value);
+        let mut old = None;
+        if let Some(record) = self.ledger.get_mut(index) {
+            record.has_duplicate = true;
+            old = Some(*record);
+        }
+        self.add(key, flags, Some(index), true);
+        let newest = self.ledger.index_at(0);
+        if let (Some(old), Some(record)) = (old, self.ledger.get_mut(newest)) {
+            super::room::inherit(record, &old);
+        }
+        if self.may_block() {
+            self.references.redirect(index, newest);
+        }
+        true
+    }
+
+    /// Tells the peer the capacity to use, if there is credit. The entries that it evicts must be
+    /// evictable.
+    #[cold]
+    pub(super) fn announce_capacity(&mut self, out: &mut Vec<u8>) -> bool {
+        let is_sent = self.send(wire::SET_CAPACITY, self.capacity.into(), out);
+        if is_sent {
+            while self.ledger.pop_above(self.capacity).is_some() {}
+            self.ledger.shrink();
+            self.table.set_max_size(self.capacity);
+            self.table.shrink();
+        }
+        is_sent
+    }
+
+    #[inline(never)]
+    fn add(&mut self, key: FieldKey<'_>, flags: EntryFlags, source: Option<u64>, is_copy: bool) {
+        let size = key.size() as u32;
+        while let Some(evicted) = self.ledger.pop_above(self.capacity - size) {
+            self.table.evict_until(self.ledger.size(), |field, uses| {
+                if !evicted.has_duplicate {
+                    self.rule.note_eviction(field, uses);
+                }
+            });
+        }
+        self.ledger.push(size, self.now, source, is_copy);
+        self.rule.note_entry(key.size());
+        let name_index = self.table.find_name(key.name_key);
+        self.table.insert(key, name_index, flags, |_, _| {});
+    }
+
+    fn send(&mut self, form: Form, number: u64, out: &mut Vec<u8>) -> bool {
+        let start = out.len();
+        write::number(form, number, out);
+        self.charge(start, out)
+    }
+
+    /// Pays for the instruction from `start` on, or takes it back (§2.1.3).
+    #[inline(always)]
+    fn charge(&mut self, start: usize, out: &mut Vec<u8>) -> bool {
+        let left = self.credit.checked_sub((out.len() - start) as u64);
+        match left {
+            Some(left) => self.credit = left,
+            None => out.truncate(start),
+        }
+        left.is_some()
+    }
+}
