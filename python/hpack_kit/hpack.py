@@ -201,17 +201,7 @@ class Encoder:
     def encode(self, headers: Iterable[Any] | Any, huffman: bool = True) -> bytes:
         """Encode a block from pairs, ``(name, value, sensitive)`` triples, header tuples or a dict."""
         block = encode_if_plain(self, _PLAIN_ENCODER_AND_CAP, headers, huffman, _read_headers)
-        if block is not None:
-            return block
-        if self.table_size_cap != self._applied_cap:
-            self._set_asked_size(self._get_asked_size())
-        if _PLAIN_ENCODER.are_used_by(self):
-            return self._mirror.engine.encode(headers, huffman, _read_headers)
-        fields = _read_headers(headers)
-        updates = self._take_size_updates()
-        if _ENCODER_ADD.are_used_by(self) and self._can_use_engine():
-            return updates + self._encode_in_engine(fields, huffman)
-        return updates + b"".join([self.add(field[:2], field[2], huffman) for field in fields])
+        return self._encode_customized(headers, huffman) if block is None else block
 
     def add(self, to_add: tuple[bytes, bytes], sensitive: bool, huffman: bool = False) -> bytes:
         """Encode one field."""
@@ -225,6 +215,19 @@ class Encoder:
         if self._can_use_engine():
             return updates + self._encode_in_engine([field], huffman)
         return updates + self._encode_in_steps(*field, huffman)
+
+    def _encode_customized(self, headers: Any, huffman: bool) -> bytes:
+        # This is apart from ``encode`` because, before Python 3.12, the comprehension makes every
+        # call of its function allocate closure cells, even one that returns earlier.
+        if self.table_size_cap != self._applied_cap:
+            self._set_asked_size(self._get_asked_size())
+        if _PLAIN_ENCODER.are_used_by(self):
+            return self._mirror.engine.encode(headers, huffman, _read_headers)
+        fields = _read_headers(headers)
+        updates = self._take_size_updates()
+        if _ENCODER_ADD.are_used_by(self) and self._can_use_engine():
+            return updates + self._encode_in_engine(fields, huffman)
+        return updates + b"".join([self.add(field[:2], field[2], huffman) for field in fields])
 
     def _get_asked_size(self) -> int:
         is_unread = _ENCODER_STATE_UNREAD.are_used_by(self)
