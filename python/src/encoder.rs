@@ -1,15 +1,15 @@
 //! The engine of `hpack.Encoder`.
 
-use hpack_kit::{Field, HuffmanMode, Representation, integer};
+use hpack_kit::{AsField, Field, HuffmanMode, Representation, integer};
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyType};
+use pyo3::types::{PyBytes, PyDict, PyTuple, PyType};
 
 use crate::arguments::{is_truthy, size};
 use crate::classes::HeaderClasses;
 use crate::entries::{self, Entries};
-use crate::headers::{PerHeader, borrow_fields, convert_unusual, to_tuple};
+use crate::headers::{Header, convert_unusual, to_tuple, with_fields};
 use crate::lock::Lock;
 use crate::originals::Originals;
 
@@ -54,20 +54,15 @@ impl Encoder {
         // All of the caller's code runs first. It may raise, or let another thread use this
         // encoder, and finds the encoder between blocks either way.
         let classes = HeaderClasses::get(headers.py())?;
-        let (list, converted) = (to_tuple(headers, read_headers)?, &mut None);
-        let (mut parts, mut converted_parts) = (PerHeader::new(), PerHeader::new());
-        let mut fields = PerHeader::new();
-        if borrow_fields(&list, classes, &mut parts, &mut fields).is_none() {
-            let list = converted.insert(convert_unusual(&list, classes, read_headers)?);
-            fields.clear();
-            borrow_fields(list, classes, &mut converted_parts, &mut fields)
-                .ok_or_else(|| PyTypeError::new_err("a header is not a name and a value"))?;
-        }
-        if headers.is_exact_instance_of::<PyDict>() {
-            fields.sort_by_key(|field| !field.name().starts_with(b":"));
-        }
+        let list = to_tuple(headers, read_headers)?;
+        let is_dict = headers.is_exact_instance_of::<PyDict>();
         let mut block = Vec::with_capacity(1000);
-        self.0.hold().encode(&fields, huffman, &mut block);
+        if !self.encode_usual(&list, classes, is_dict, huffman, &mut block) {
+            let list = convert_unusual(&list, classes, read_headers)?;
+            if !self.encode_usual(&list, classes, is_dict, huffman, &mut block) {
+                return Err(PyTypeError::new_err("a header is not a name and a value"));
+            }
+        }
         Ok(PyBytes::new(headers.py(), &block))
     }
 
@@ -109,8 +104,29 @@ impl Encoder {
     }
 }
 
+impl Encoder {
+    /// Returns `false`, and encodes nothing, if any header has an unusual shape.
+    #[inline(never)]
+    fn encode_usual(
+        &self,
+        list: &Bound<'_, PyTuple>,
+        classes: &HeaderClasses,
+        is_dict: bool,
+        huffman: bool,
+        block: &mut Vec<u8>,
+    ) -> bool {
+        let encoded = with_fields(list, classes, |fields| {
+            if is_dict {
+                fields.sort_by_key(|field| !field.name.starts_with(b":"));
+            }
+            self.0.hold().encode(fields, huffman, block);
+        });
+        encoded.is_some()
+    }
+}
+
 impl State {
-    fn encode(&mut self, fields: &[Field<'_>], huffman: bool, block: &mut Vec<u8>) {
+    fn encode(&mut self, fields: &[Header<&[u8]>], huffman: bool, block: &mut Vec<u8>) {
         let form = Representation::SizeUpdate;
         for size in self.size_updates.drain(..) {
             integer::encode(size.into(), form.prefix_bits(), form as u8, block);
@@ -120,7 +136,8 @@ impl State {
         } else {
             HuffmanMode::Never
         });
-        self.inner.encode(fields.iter().copied(), block);
+        self.inner
+            .encode(fields.iter().map(AsField::as_field), block);
     }
 }
 

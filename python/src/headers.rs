@@ -1,15 +1,15 @@
 //! Reading the headers that an encoder is given.
 
-use std::convert::Infallible;
-use std::hint::black_box;
-
-use hpack_kit::{Field, Indexing};
+use hpack_kit::{AsField, Field, Indexing};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
 use smallvec::SmallVec;
 
 use crate::classes::HeaderClasses;
+
+const CACHE_LINE: usize = 64;
+const INTO_L1: i32 = 0;
 
 /// A tuple cannot change, so names and values can be borrowed from it without copying them.
 pub(crate) fn to_tuple<'py>(
@@ -34,9 +34,9 @@ pub(crate) fn convert_unusual<'py>(
     classes: &HeaderClasses,
     read_headers: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyTuple>> {
-    let headers = list.iter_borrowed().map(|header| {
-        match split(header, classes).filter(|parts| parts.field().is_some()) {
-            Some(_) => Ok(header.to_owned()),
+    let headers = list.iter().map(|header| {
+        match split(&header, classes).filter(|header| header.octets().is_some()) {
+            Some(_) => Ok(header),
             None => read_headers.call1(((header,),))?.get_item(0),
         }
     });
@@ -44,98 +44,103 @@ pub(crate) fn convert_unusual<'py>(
 }
 
 /// One item for each header. Most blocks fit without allocating.
-pub(crate) type PerHeader<T> = SmallVec<[T; 32]>;
+type PerHeader<T> = SmallVec<[T; 32]>;
 
-/// Fills `fields`, which borrow from `parts`. Returns `None` if any header has an unusual shape.
+/// Lends the fields of `list` to `work`. Returns `None` if any header has an unusual shape.
+///
+/// All names and values are prefetched before any is read, so that those which are out of the cache
+/// arrive together and not one by one.
 #[inline(always)]
-pub(crate) fn borrow_fields<'a, 'list, 'py>(
-    list: &'list Bound<'py, PyTuple>,
+pub(crate) fn with_fields<T>(
+    list: &Bound<'_, PyTuple>,
     classes: &HeaderClasses,
-    parts: &'a mut PerHeader<Parts<'list, 'py>>,
-    fields: &mut PerHeader<Field<'a>>,
-) -> Option<()> {
-    // Nothing waits for the reads into `touched`, so values that are out of the cache arrive
-    // together and not one by one.
-    let mut touched = 0;
-    for header in list.iter_borrowed() {
-        let header = split(header, classes)?;
-        touched ^= header.value.0.get_type_ptr().addr();
-        parts.push(header);
+    work: impl FnOnce(&mut [Header<&[u8]>]) -> T,
+) -> Option<T> {
+    let (mut tuples, mut headers) = (PerHeader::new(), PerHeader::new());
+    let mut fields = PerHeader::new();
+    tuples.extend(list.iter_borrowed());
+    for tuple in &tuples {
+        let header = split(tuple, classes)?;
+        prefetch(&header.name);
+        prefetch(&header.value);
+        headers.push(header);
     }
-    for header in parts {
-        let field = header.field()?;
-        touched ^= usize::from(field.value().last().copied().unwrap_or(0));
-        fields.push(field);
+    for header in &headers {
+        fields.push(header.octets()?);
     }
-    black_box(touched);
-    Some(())
+    Some(work(&mut fields))
 }
 
-pub(crate) struct Parts<'a, 'py> {
-    name: Item<'a, 'py>,
-    value: Item<'a, 'py>,
+/// Two cache lines hold the head of a `str` or `bytes`, and the start of its text.
+#[inline(always)]
+fn prefetch(object: &Bound<'_, PyAny>) {
+    let start = object.as_ptr().cast::<u8>();
+    for line in [start, start.wrapping_add(CACHE_LINE)] {
+        branches::prefetch_read_data::<u8, INTO_L1>(line);
+    }
+}
+
+/// A header, whose name and value are first Python objects and then their octets.
+pub(crate) struct Header<Text> {
+    pub(crate) name: Text,
+    value: Text,
     is_sensitive: bool,
 }
 
 /// The usual shapes are a pair, a triple with a `bool`, and our own header tuples.
 #[inline(always)]
 fn split<'a, 'py>(
-    header: Borrowed<'a, 'py, PyAny>,
+    header: &'a Bound<'py, PyAny>,
     classes: &HeaderClasses,
-) -> Option<Parts<'a, 'py>> {
+) -> Option<Header<Borrowed<'a, 'py, PyAny>>> {
     let class = header.get_type_ptr().cast();
-    let (name, value, is_sensitive) = if let Ok(tuple) = header.cast_exact::<PyTuple>() {
-        if tuple.len() == 2 {
-            let (name, value) = header.extract().ok()?;
-            (name, value, false)
-        } else {
-            header.extract().ok()?
+    let (tuple, is_sensitive) = if let Ok(tuple) = header.cast_exact::<PyTuple>() {
+        match tuple.len() {
+            2 => (tuple, false),
+            3 => (tuple, tuple.get_borrowed_item(2).ok()?.extract().ok()?),
+            _ => return None,
         }
     } else if class == classes.indexable.as_ptr() || class == classes.never_indexed.as_ptr() {
-        let (name, value) = header.extract().ok()?;
+        let tuple = header.cast::<PyTuple>().ok().filter(|own| own.len() == 2)?;
         let indexable = header.getattr(intern!(header.py(), "indexable")).ok()?;
-        (name, value, !indexable.extract::<bool>().ok()?)
+        (tuple, !indexable.extract::<bool>().ok()?)
     } else {
         return None;
     };
-    Some(Parts {
-        name,
-        value,
+    Some(Header {
+        name: tuple.get_borrowed_item(0).ok()?,
+        value: tuple.get_borrowed_item(1).ok()?,
         is_sensitive,
     })
 }
 
-impl Parts<'_, '_> {
+impl Header<Borrowed<'_, '_, PyAny>> {
     #[inline(always)]
-    fn field(&self) -> Option<Field<'_>> {
+    fn octets(&self) -> Option<Header<&[u8]>> {
+        Some(Header {
+            name: octets(&self.name)?,
+            value: octets(&self.value)?,
+            is_sensitive: self.is_sensitive,
+        })
+    }
+}
+
+impl AsField for Header<&[u8]> {
+    #[inline(always)]
+    fn as_field(&self) -> Field<'_> {
         let indexing = if self.is_sensitive {
             Indexing::NeverIndex
         } else {
             Indexing::Auto
         };
-        Some(Field::new(self.name.octets()?, self.value.octets()?).with_indexing(indexing))
+        Field::new(self.name, self.value).with_indexing(indexing)
     }
 }
 
-/// An item of a tuple. Extracting it is how PyO3 lends it for as long as the tuple lives.
-struct Item<'a, 'py>(Borrowed<'a, 'py, PyAny>);
-
-impl<'a, 'py> FromPyObject<'a, 'py> for Item<'a, 'py> {
-    type Error = Infallible;
-
-    #[inline(always)]
-    fn extract(item: Borrowed<'a, 'py, PyAny>) -> Result<Self, Infallible> {
-        Ok(Self(item))
-    }
-}
-
-impl Item<'_, '_> {
-    #[inline(always)]
-    fn octets(&self) -> Option<&[u8]> {
-        let item: &Bound<'_, PyAny> = &self.0;
-        match item.cast_exact::<PyString>() {
-            Ok(text) => text.to_str().ok().map(str::as_bytes),
-            Err(_) => Some(item.cast_exact::<PyBytes>().ok()?.as_bytes()),
-        }
+#[inline(always)]
+fn octets<'a>(item: &'a Bound<'_, PyAny>) -> Option<&'a [u8]> {
+    match item.cast_exact::<PyString>() {
+        Ok(text) => text.to_str().ok().map(str::as_bytes),
+        Err(_) => Some(item.cast_exact::<PyBytes>().ok()?.as_bytes()),
     }
 }

@@ -26,6 +26,28 @@ def test_every_shape_of_header_is_taken():
     assert round_trip(iter(headers)) == [("a", "1"), ("b", "2"), ("c", "é"), ("d", "None")]
 
 
+@pytest.mark.parametrize("count", [0, 31, 32, 100])
+@pytest.mark.parametrize(
+    "last", [("k", "v", True), ("k", "v", 1), ("k", "v", True, None), ["k", "v", True]]
+)
+def test_a_list_of_any_length_is_encoded_once_whatever_shape_comes_last(count, last):
+    pairs = [(f"x-{number}", "1") for number in range(count)]
+    expected = Encoder().encode([*pairs, NeverIndexedHeaderTuple("k", "v")])
+    assert Encoder().encode([*pairs, last]) == expected
+    assert hpack.Decoder().decode(expected) == [*pairs, ("k", "v")]
+
+
+@pytest.mark.parametrize(
+    ("bad", "error"),
+    [(("k",), IndexError), (HeaderTuple("k"), IndexError), (("k", "\ud800"), UnicodeEncodeError)],
+)
+def test_a_bad_header_leaves_the_encoder_as_it_was(bad, error):
+    encoder = Encoder()
+    with pytest.raises(error):
+        encoder.encode([("a", "1"), bad])
+    assert encoder.encode([("a", "1")]) == b"\x40\x01a\x011"
+
+
 def test_a_dict_has_its_pseudo_headers_first_and_keeps_its_order_otherwise():
     names = [name for name, _ in round_trip({"z": 1, b":path": "/", "a": 2, ":method": "GET"})]
     assert names == [":path", ":method", "z", "a"]
