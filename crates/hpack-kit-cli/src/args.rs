@@ -7,9 +7,11 @@ use crate::{blocks, compare, decode, encode, explain, inspect, manual, verify};
 
 const EXAMPLES: &str = "\
 Examples:
-  hpack-kit compare page.har         compare the five formats
+  hpack-kit compare page.har         compare the six formats
   hpack-kit encode page.har          compress a page load and show the saving
   hpack-kit decode 828684            show the fields of a block
+  hpack-kit decode --input interop a.out.4096.100.1
+                                     read what a QPACK encoder wrote
   hpack-kit inspect grpc.pcap        show the headers in a packet capture
   hpack-kit explain 828684           show what each octet means
   hpack-kit verify stories/          check recorded stories
@@ -19,7 +21,7 @@ a table. `encode --json` writes stories as JSON, and `verify` checks them.
 
 Exit status: 0 for success, 1 for bad data, 2 for bad usage.";
 
-/// HTTP/2 header compression: HPACK (RFC 7541) and its four predecessors
+/// HTTP header compression: HPACK (RFC 7541), its four predecessors, and QPACK (RFC 9204)
 #[derive(Parser)]
 #[command(name = "hpack-kit", version, after_help = EXAMPLES, max_term_width = 100)]
 pub(crate) struct Arguments {
@@ -31,13 +33,18 @@ impl Arguments {
     /// Reads the arguments of this process, with the checks that clap cannot make.
     pub(crate) fn read() -> Result<Self, clap::Error> {
         let arguments = Self::try_parse()?;
-        if let Command::Encode(encode::Options { tuning, .. })
-        | Command::Compare(compare::Options { tuning, .. }) = &arguments.command
-            && let Some(conflict) = tuning.conflict()
-        {
-            return Err(clap::Error::raw(ErrorKind::ArgumentConflict, conflict));
+        let conflict = match &arguments.command {
+            Command::Encode(options) => options.conflict(),
+            Command::Compare(options) => options.tuning.conflict(),
+            Command::Decode(decode::Options { blocks, .. }) | Command::Explain(blocks) => {
+                blocks.conflict()
+            }
+            _ => None,
+        };
+        match conflict {
+            Some(conflict) => Err(clap::Error::raw(ErrorKind::ArgumentConflict, conflict)),
+            None => Ok(arguments),
         }
-        Ok(arguments)
     }
 }
 

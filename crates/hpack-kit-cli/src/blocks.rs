@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hpack_kit_stories::Error;
-use hpack_kit_stories::codec::{Receiver, Refusal, Setup};
+use hpack_kit_stories::codec::{Format, Receiver, Refusal, Setup};
 use hpack_kit_stories::input::{self, Expect, Kind, Notation, Reading};
 use hpack_kit_stories::story::Case;
 
@@ -13,14 +13,21 @@ use crate::options::{Overrides, one_of};
 use crate::pipeline::{self, Cursor, Job};
 use crate::source::Source;
 
-/// A story has no notation.
-const KINDS: &[(Option<Notation>, &str, &str)] = &[
-    (Some(Notation::Hex), "hex", ""),
-    (Some(Notation::Decimal), "decimal", ""),
-    (Some(Notation::Dump), "dump", ""),
-    (Some(Notation::Base64), "base64", ""),
-    (Some(Notation::Binary), "binary", ""),
-    (None, "story", ""),
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Input {
+    Octets(Notation),
+    Story,
+    Interop,
+}
+
+const KINDS: &[(Input, &str, &str)] = &[
+    (Input::Octets(Notation::Hex), "hex", ""),
+    (Input::Octets(Notation::Decimal), "decimal", ""),
+    (Input::Octets(Notation::Dump), "dump", ""),
+    (Input::Octets(Notation::Base64), "base64", ""),
+    (Input::Octets(Notation::Binary), "binary", ""),
+    (Input::Story, "story", ""),
+    (Input::Interop, "interop", ""),
 ];
 
 #[derive(Args)]
@@ -28,9 +35,9 @@ pub(crate) struct Options {
     /// Blocks or frames in hex or as a program printed them, or files of those or of stories [default: standard input, which `-` also names]
     #[arg(value_name = "HEX|FILE")]
     inputs: Vec<PathBuf>,
-    /// The kind of input [default: detected]
+    /// The kind of input; `interop` is QPACK's offline format, whose settings may come from a file name NAME.out.TABLE.BLOCKED.ACK [default: detected]
     #[arg(long, value_name = "KIND", value_parser = one_of(KINDS))]
-    input: Option<std::option::Option<Notation>>,
+    input: Option<Input>,
     /// Join wrapped lines into one block, up to a blank line
     #[arg(long)]
     join: bool,
@@ -49,23 +56,41 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// Describes options that cannot go together.
+    pub(crate) fn conflict(&self) -> Option<String> {
+        let is_interop = self.input == Some(Input::Interop);
+        let is_qpack = is_interop || self.overrides.format == Some(Format::Qpack);
+        if is_qpack && self.frames == Some(true) {
+            return Some("--frames reads HTTP/2 frames, which do not carry qpack".to_owned());
+        }
+        if is_interop && self.join {
+            return Some("--join joins lines, and --input interop has none".to_owned());
+        }
+        let conflict = self.overrides.conflict_with_interop("--input");
+        conflict.filter(|_| is_interop)
+    }
+
     /// Gives `job` the blocks that the arguments name.
     pub(crate) fn run(&self, job: &mut impl Job, console: &Console) -> Result<(), Error> {
-        let notation = self.input.unwrap_or(Some(Notation::Unknown));
-        let expect = notation.map_or(Expect::Exactly(Kind::Story), |notation| {
-            Expect::Octets(Reading {
+        let kind = self.input.unwrap_or(Input::Octets(Notation::Unknown));
+        // A section often starts with two zeros, as a short frame does.
+        let is_qpack = self.overrides.format == Some(Format::Qpack);
+        let expect = match kind {
+            Input::Octets(notation) => Expect::Octets(Reading {
                 notation,
                 joins_lines: self.join,
-                has_frames: self.frames,
-            })
-        });
+                has_frames: self.frames.or(is_qpack.then_some(false)),
+            }),
+            Input::Story => Expect::Exactly(Kind::Story),
+            Input::Interop => Expect::Interop,
+        };
         let is_octet = |input: &PathBuf| {
-            matches!(input.as_os_str().len(), 1..=4) && is_meant_as_octets(input, notation)
+            matches!(input.as_os_str().len(), 1..=4) && is_meant_as_octets(input, kind)
         };
         if !self.join && self.inputs.len() > 2 && self.inputs.iter().all(is_octet) {
             console.note("each argument is a block; if these are one, quote them or give `--join`");
         }
-        let sources = sources(&self.inputs, notation);
+        let sources = sources(&self.inputs, kind);
         pipeline::run(job, &sources, expect, &self.overrides, console)
     }
 
@@ -79,11 +104,11 @@ impl Options {
 }
 
 /// Hex arguments in a row are the blocks of one story.
-fn sources(inputs: &[PathBuf], notation: Option<Notation>) -> Vec<Source> {
+fn sources(inputs: &[PathBuf], kind: Input) -> Vec<Source> {
     let mut sources = Vec::new();
     for source in Source::all(inputs) {
         match source {
-            Source::File(path) if is_meant_as_octets(&path, notation) => {
+            Source::File(path) if is_meant_as_octets(&path, kind) => {
                 let line = [path.as_os_str().as_encoded_bytes(), b"\n"].concat();
                 match sources.last_mut() {
                     Some(Source::Arguments(text)) => text.extend(line),
@@ -97,18 +122,22 @@ fn sources(inputs: &[PathBuf], notation: Option<Notation>) -> Vec<Source> {
 }
 
 /// Mistyped hex counts too, so that it is reported as such and not as a missing file.
-fn is_meant_as_octets(argument: &Path, notation: Option<Notation>) -> bool {
+fn is_meant_as_octets(argument: &Path, kind: Input) -> bool {
     let text = argument.as_os_str().as_encoded_bytes();
-    match notation {
-        Some(Notation::Binary) => false,
-        Some(Notation::Base64) => !text.contains(&b'.') && !argument.exists(),
+    match kind {
+        Input::Octets(Notation::Binary) | Input::Interop => false,
+        Input::Octets(Notation::Base64) => !text.contains(&b'.') && !argument.exists(),
         _ => input::looks_like_hex(text) && !argument.is_file(),
     }
 }
 
-pub(crate) fn take_wire(case: &mut Case) -> Result<Vec<u8>, Error> {
-    let no_wire = || Error::input("no `wire` to decode; for header lists, use `hpack-kit encode`");
-    case.wire.take().ok_or_else(no_wire)
+/// Gives `None` for a case that has only a part of the encoder stream.
+pub(crate) fn take_wire(case: &mut Case) -> Result<Option<Vec<u8>>, Error> {
+    if case.wire.is_none() && !case.is_between_blocks() {
+        let cause = "no `wire` to decode; for header lists, use `hpack-kit encode`";
+        return Err(Error::input(cause));
+    }
+    Ok(case.wire.take())
 }
 
 /// Fails if the error ends the connection. Otherwise it is only reported, and decoding goes on.

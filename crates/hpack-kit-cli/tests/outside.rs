@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
-use hpack_kit_stories::input::files_under;
+use hpack_kit_stories::input::{files_under, interop_settings};
 use hpack_kit_testkit::{outside, tests};
 use support::{ok, stories, through_hex, wire_octets};
 
@@ -21,6 +21,7 @@ fn main() -> ExitCode {
             "draft-01/nghttp2-prefix8",
         ],
         real_page_loads_read_back_whole: ["har"],
+        every_interop_file_decodes_to_its_qif: ["qpack"],
     ])
 }
 
@@ -55,5 +56,29 @@ fn real_page_loads_read_back_whole(folder: &Path) {
         assert_eq!(text.matches(":method: ").count(), entries);
         assert_eq!(text.matches(":status: ").count(), entries);
         assert_eq!(ok(&["decode"], ok(&["encode", "--json"], &har)), text);
+    }
+}
+
+fn every_interop_file_decodes_to_its_qif(folder: &Path) {
+    let mut files = files_under(folder).unwrap();
+    files.retain(|file| interop_settings(file).is_some());
+    assert!(!files.is_empty(), "no encoded files in {folder:?}");
+    for file in files {
+        let name = file
+            .file_name()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .split(".out.")
+            .next()
+            .unwrap();
+        let qif = fs::read_to_string(folder.join(name).with_extension("qif")).unwrap();
+        let expected = qif.replace('\t', ": ");
+        let args = ["decode", "--input=interop", file.to_str().unwrap()];
+        let story = ok(&[&args[..], &["--json"]].concat(), "");
+        for text in [ok(&args, ""), ok(&["decode"], &story)] {
+            assert!(text.trim_end() == expected.trim_end(), "{file:?}");
+        }
+        ok(&["verify"], story);
     }
 }

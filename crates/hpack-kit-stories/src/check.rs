@@ -12,13 +12,19 @@ use crate::{Error, quoting};
 
 /// Decodes the block of a case, and checks every key that the case has.
 pub fn check_case(decoder: &mut Receiver, format: Format, case: &Case) -> Result<(), Error> {
-    let no_wire = || Error::input("nothing to check: no `wire`");
     decoder.prepare(case);
-    let outcome = decoder.decode(case.wire.as_deref().ok_or_else(no_wire)?);
+    let wire = case.wire.as_deref();
+    if wire.is_none() && !case.is_between_blocks() {
+        return Err(Error::input("nothing to check: no `wire`"));
+    }
+    let outcome = decoder
+        .read_side_stream(case)
+        .and_then(|()| wire.map(|wire| decoder.decode(wire)).transpose());
     let kind = case.error.as_ref();
     let expected_error = kind.map(|kind| quoting::excerpt(kind.as_bytes()));
     match (outcome, expected_error) {
-        (Ok(fields), None) => check_list(format, case, &fields)?,
+        (Ok(Some(fields)), None) => check_list(format, case, &fields)?,
+        (Ok(None), None) => {}
         (Err(refusal), _) if case.error.as_deref() == Some(refusal.kind) => {}
         (Ok(_), Some(kind)) => return Err(differs("error", kind, "none")),
         (Err(refusal), Some(kind)) => return Err(differs("error", kind, refusal)),

@@ -15,8 +15,10 @@
 //! let fields = stories[0].cases[0].headers.clone().unwrap();
 //! for setup in Format::ALL.map(Setup::new) {
 //!     let mut block = Vec::new();
-//!     setup.encoder().encode(&fields, &mut block)?;
-//!     assert_eq!(setup.decoder().decode(&block)?, fields);
+//!     let (mut encoder, mut decoder) = (setup.encoder(), setup.decoder());
+//!     encoder.encode(&fields, &mut block)?;
+//!     decoder.read_side_stream(&encoder.take_side_stream())?;
+//!     assert_eq!(decoder.decode(&block)?, fields);
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -31,6 +33,7 @@ pub mod limits;
 pub mod output;
 pub mod quoting;
 pub mod story;
+pub mod stream_order;
 pub mod syntax;
 
 pub use error::Error;

@@ -40,6 +40,7 @@ limits! {
     Capture "capture" "what is held for all connections of a capture",
     Calls "calls" "what `inspect --calls` holds of calls that it has yet to print",
     Block "block" "an encoded header block",
+    Sections "sections" "QPACK sections that wait for their entries or their turn",
     Inflated "inflated" "a HeaderDiff block after Deflate is undone",
     Names "names" "the number of names that HeaderDiff adds",
     NameOctets "name-octets" "the total length of those names",
@@ -116,6 +117,7 @@ impl Limits {
             Limit::List => 16 * MIB,
             Limit::Table => 8 * MIB,
             Limit::Json => 256 * MIB,
+            Limit::Sections => 32 * MIB,
             Limit::String => 48 * MIB,
             // Chrome's HARs nest once per asynchronous call.
             Limit::Depth => 1000,

@@ -6,6 +6,7 @@ use hpack_kit::{Indexing, OwnedField};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::limits::list_size;
 
 /// One direction of one connection.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +41,9 @@ pub struct Settings {
     /// Whether the encoder restricts Deflate to Huffman coding.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deflate_huffman_only: Option<bool>,
+    /// How many of QPACK's sections may wait for their entries at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked_streams: Option<u32>,
 }
 
 impl Story {
@@ -81,6 +85,13 @@ pub struct Case {
     pub partial_headers: Option<Vec<OwnedPartialField>>,
     /// The encoded block.
     pub wire: Option<Vec<u8>>,
+    /// What was written to QPACK's encoder stream with the block.
+    pub encoder_stream: Option<Vec<u8>>,
+    /// How many octets of the story's encoder stream the block is decoded after, if that is fewer
+    /// than the cases so far hold.
+    pub decoded_at: Option<u64>,
+    /// What became of the block, if it came before its entries.
+    pub blocking: Option<Blocking>,
     /// Table size settings acknowledged before this block, in order. The very
     /// first of a story's first case is the size that both ends start from.
     pub header_table_size: Vec<u32>,
@@ -96,6 +107,15 @@ pub struct Case {
     pub place: Option<Place>,
     /// What it took on the wire, if it is from a capture.
     pub captured: Option<Captured>,
+}
+
+/// What became of a QPACK section that came before the entries it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocking {
+    /// It waited, and they came.
+    Resumed,
+    /// It could not wait, since as many as are allowed were waiting already.
+    Refused,
 }
 
 /// The size of captured blocks.
@@ -126,6 +146,26 @@ impl Case {
             never_indexed: Some(marked).filter(|marked| !marked.is_empty()),
             ..Self::of_fields(fields, place)
         }
+    }
+
+    /// Whether it is a part of the encoder stream alone, and no header block.
+    pub fn is_between_blocks(&self) -> bool {
+        self.encoder_stream.is_some() && self.wire.is_none() && self.headers.is_none()
+    }
+
+    /// Its rank from 1 in the order of streams. Input that has no encoder stream has no such order.
+    pub(crate) fn rank(&self) -> Option<u64> {
+        match self.place? {
+            Place::Case(index) => Some(index as u64 + 1),
+            Place::Record { stream, .. } => Some(stream),
+            _ => None,
+        }
+    }
+
+    /// What holding it costs in memory.
+    pub(crate) fn memory(&self) -> usize {
+        let fields = list_size(self.headers.as_deref().unwrap_or_default());
+        2 * (size_of::<Self>() + fields) + self.wire.as_ref().map_or(0, Vec::len)
     }
 
     /// Drops all but the settings that come before its block.
@@ -185,6 +225,23 @@ pub enum Place {
     Entry(usize),
     /// Its position among the header lists of some JSON, from 0.
     List(usize),
+    /// A record of QPACK's offline format.
+    Record {
+        /// Its stream, where 0 is the encoder stream.
+        stream: u64,
+        /// Where it starts in the file.
+        offset: u64,
+    },
+}
+
+impl Place {
+    /// The number of the stream, if the input gives one.
+    pub fn stream(self) -> Option<u64> {
+        match self {
+            Self::Record { stream, .. } => Some(stream),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Place {
@@ -194,6 +251,9 @@ impl fmt::Display for Place {
             Self::Case(index) => write!(f, "cases[{index}]"),
             Self::Entry(index) => write!(f, "entries[{index}]"),
             Self::List(index) => write!(f, "list {}", index + 1),
+            Self::Record { stream, offset } => {
+                write!(f, "stream {stream}, record at offset {offset}")
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What came before the five formats: HTTP/1.1 text, and SPDY's Deflate.
+//! What came before the six formats: HTTP/1.1 text, and SPDY's Deflate.
 
 use std::collections::HashMap;
 

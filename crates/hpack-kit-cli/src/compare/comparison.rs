@@ -31,6 +31,8 @@ pub(super) struct Comparison {
     pub(super) names: NameCosts,
     /// Whether HeaderDiff's Deflate stage is on.
     pub(super) deflate: bool,
+    /// How many of QPACK's sections may wait for their entries.
+    pub(super) blocked_streams: u32,
     /// Whether the formats send cookies as crumbs.
     pub(super) split_cookies: bool,
     /// The table size that the stories ask for, if they all ask for the same.
@@ -138,6 +140,12 @@ impl Comparison {
             Format::HeaderDiff if self.deflate => "headerdiff+Deflate",
             _ => format.name(),
         }
+    }
+
+    /// What QPACK's octets depend on, beside the table size.
+    pub(super) fn qpack_settings(&self) -> String {
+        let blocked = count(self.blocked_streams.into(), "blocked stream");
+        format!("{blocked}, acknowledged at once, encoder stream included")
     }
 
     pub(super) fn extent(&self) -> String {

@@ -21,6 +21,7 @@ pub(super) fn write(out: &mut dyn Write, comparison: &Comparison) -> io::Result<
         "formats": formats(comparison.first_round()),
         "table_sizes": Value::from_iter(comparison.rounds().map(round)),
         "split_cookies": comparison.split_cookies,
+        "qpack": {"blocked_streams": comparison.blocked_streams, "acknowledged_at_once": true},
         "baselines": {
             "http1": {"bytes": comparison.http1_octets},
             "spdy3": {"bytes": comparison.spdy_octets},

@@ -15,13 +15,13 @@ use std::path::PathBuf;
 use clap::Args;
 use hpack_kit_capture::KeyLog;
 use hpack_kit_stories::Error;
-use hpack_kit_stories::codec::{Format, Setup};
+use hpack_kit_stories::codec::{DEFAULT_BLOCKED_STREAMS, Format, Setup};
 use hpack_kit_stories::limits::Limits;
 use hpack_kit_stories::story::{Case, Settings};
 
 use crate::console::Console;
 use crate::options::{Dialect, HeaderLists, LimitChanges, Overrides, Tuning, size};
-use crate::pipeline::{self, Cursor, FIXED_TABLE_SIZE, Job};
+use crate::pipeline::{self, Cursor, Job, note_fixed_table_size};
 use crate::source::Source;
 use baselines::SpdyDeflate;
 use comparison::{Comparison, Trial};
@@ -30,7 +30,8 @@ use link::{Failure, Link};
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit compare page.har --plot page.svg
-  hpack-kit compare --table-size 256 --table-size 4096 --json headers.qif";
+  hpack-kit compare --table-size 256 --table-size 4096 --json headers.qif
+  hpack-kit compare --blocked-streams 0 page.har";
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -77,6 +78,8 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
         faults: Vec::new(),
     };
     job.comparison.split_cookies = args.tuning.split_cookies;
+    let blocked_streams = args.dialect.blocked_streams;
+    job.comparison.blocked_streams = blocked_streams.unwrap_or(DEFAULT_BLOCKED_STREAMS);
     let sources = args.lists.sources();
     let expect = args.lists.expect();
     pipeline::run(&mut job, &sources, expect, &overrides, console)?;
@@ -125,9 +128,9 @@ impl Job for Compare<'_> {
         self.args.lists.key_log.open()
     }
 
-    fn begin_story(&mut self, story: Setup, console: &Console) -> Result<Connection, Error> {
+    fn begin_story(&mut self, story: Setup, at: &Cursor) -> Result<Connection, Error> {
         self.comparison.begin_story(story.table_size);
-        // Only the options set up the older formats, so that every story is measured alike.
+        // Only the options set up the formats, so that every story is measured alike.
         let mut options = Settings::default();
         self.args.dialect.apply(&mut options);
         let mut setup = Setup::of_story(&options, &Case::default(), Limits::default())?;
@@ -135,7 +138,7 @@ impl Job for Compare<'_> {
         let link = |trial: &Trial| {
             setup.format = trial.format;
             setup.table_size = trial.table_size.unwrap_or(story.table_size);
-            Link::new(setup, self.args.tuning.encoder(setup, console))
+            Link::new(setup, self.args.tuning.encoder(setup, at.console))
         };
         Ok(Connection {
             links: self.comparison.trials.iter().map(link).collect(),
@@ -149,7 +152,9 @@ impl Job for Compare<'_> {
         let skipped = usize::from(at.block == 1);
         let new_sizes = case.header_table_size.get(skipped..).unwrap_or_default();
         if !new_sizes.is_empty() {
-            at.console.note_once(FIXED_TABLE_SIZE);
+            for format in Format::ALL.into_iter().filter(|it| !it.can_resize()) {
+                note_fixed_table_size(format, at.console);
+            }
         }
         let Comparison { trials, names, .. } = &mut self.comparison;
         // The first trial is RFC 7541 at the first table size.

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::quoting::count;
 use indicatif::HumanCount;
 
@@ -44,6 +45,9 @@ fn write_round(out: &mut dyn Write, comparison: &Comparison, round: &[Trial]) ->
         match &trial.octets {
             Ok(octets) => size_row(out, comparison, label, *octets)?,
             Err(cause) => write_wrapped(out, &format!("{label} cannot carry this input: {cause}"))?,
+        }
+        if trial.format == Format::Qpack {
+            writeln!(out, "    {}", comparison.qpack_settings())?;
         }
     }
     Ok(())

@@ -4,7 +4,8 @@ use clap::Args;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Receiver, Refusal, Setup, Traced};
 use hpack_kit_stories::output::{Form, Writer};
-use hpack_kit_stories::story::{self, Case, OwnedPartialField};
+use hpack_kit_stories::story::{self, Case, OwnedPartialField, Settings};
+use hpack_kit_stories::stream_order::StreamOrder;
 
 use crate::blocks::{self, report, take_wire};
 use crate::console::Console;
@@ -15,7 +16,9 @@ Examples:
   hpack-kit decode 828684
   hpack-kit decode 4001610131 be     two blocks of one connection
   hpack-kit decode --marks 1001610162 | hpack-kit encode
-  hpack-kit decode --json blocks.hex";
+  hpack-kit decode --json blocks.hex
+  hpack-kit decode --format qpack 0000d1d7c1
+  hpack-kit decode --input interop netbsd.out.4096.100.1";
 
 const TEXT_LACKS_MARKS: &str =
     "the text does not show that a field is never-indexed; --marks or --json does";
@@ -24,7 +27,7 @@ const TEXT_LACKS_MARKS: &str =
 #[group(id = "decode")]
 pub(crate) struct Options {
     #[command(flatten)]
-    blocks: blocks::Options,
+    pub(crate) blocks: blocks::Options,
     /// Print `(never indexed)` before each field that has that mark, which `encode` reads back
     #[arg(long)]
     marks: bool,
@@ -50,7 +53,26 @@ struct Decode<'a> {
     writer: Writer,
 }
 
+struct Connection {
+    decoder: Receiver,
+    /// For a format whose blocks may be decoded out of turn.
+    order: Option<StreamOrder>,
+    /// The first case's, kept for whichever is printed first.
+    table_size: Vec<u32>,
+    settings: Settings,
+}
+
 impl Decode<'_> {
+    fn print(
+        &mut self,
+        story: &mut Connection,
+        mut case: Case,
+        console: &Console,
+    ) -> Result<(), Error> {
+        case.header_table_size.append(&mut story.table_size);
+        console.print(|out| self.writer.case(out, &story.settings, &case))
+    }
+
     /// Fills in the fields of `case`. With `--midway`, some may be unknown.
     fn decode(&self, decoder: &mut Receiver, wire: &[u8], case: &mut Case) -> Result<(), Refusal> {
         if !self.args.midway {
@@ -72,34 +94,53 @@ impl Decode<'_> {
 }
 
 impl Job for Decode<'_> {
-    type State = Receiver;
+    type State = Connection;
+    const DECODES: bool = true;
 
-    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Receiver, Error> {
-        self.args.receiver(setup)
+    fn begin_story(&mut self, setup: Setup, at: &Cursor) -> Result<Connection, Error> {
+        let order = || StreamOrder::new(setup.limits, self.args.json);
+        Ok(Connection {
+            decoder: self.args.receiver(setup)?,
+            order: setup.format.has_side_streams().then(order),
+            table_size: Vec::new(),
+            settings: at.settings.clone(),
+        })
     }
 
-    fn case(&mut self, decoder: &mut Receiver, mut case: Case, at: &Cursor) -> Result<(), Error> {
+    fn case(&mut self, story: &mut Connection, mut case: Case, at: &Cursor) -> Result<(), Error> {
+        let decoder = &mut story.decoder;
         decoder.prepare(&case);
         let wire = take_wire(&mut case)?;
+        decoder.read_side_stream(&case).map_err(Error::input)?;
+        let (encoder_stream, place) = (case.encoder_stream.take(), case.place);
         let mut decoded = case.settings_only();
-        if let Err(refusal) = self.decode(decoder, &wire, &mut decoded) {
+        if let Some(wire) = &wire
+            && let Err(refusal) = self.decode(decoder, wire, &mut decoded)
+        {
             report(&refusal, at)?;
             decoded.error = Some(refusal.kind.to_owned());
         }
-        if self.drops_marks
-            && decoded
-                .never_indexed
-                .as_ref()
-                .is_some_and(|marked| !marked.is_empty())
-        {
+        let marked = decoded.never_indexed.as_deref().unwrap_or_default();
+        if self.drops_marks && !marked.is_empty() {
             at.console.note_once(TEXT_LACKS_MARKS);
         }
-        decoded.wire = Some(wire);
-        at.console
-            .print(|out| self.writer.case(out, &at.settings, &decoded))
+        decoded.wire = wire;
+        let Some(order) = &mut story.order else {
+            return self.print(story, decoded, at.console);
+        };
+        story.table_size.append(&mut decoded.header_table_size);
+        (decoded.encoder_stream, decoded.place) = (encoder_stream, place);
+        order.push(decoded)?;
+        while let Some(case) = story.order.as_mut().and_then(StreamOrder::pop_ready) {
+            self.print(story, case, at.console)?;
+        }
+        Ok(())
     }
 
-    fn end_story(&mut self, _: Receiver, console: &Console) -> Result<(), Error> {
+    fn end_story(&mut self, mut story: Connection, console: &Console) -> Result<(), Error> {
+        while let Some(case) = story.order.as_mut().and_then(StreamOrder::pop) {
+            self.print(&mut story, case, console)?;
+        }
         console.print(|out| self.writer.end_story(out))
     }
 }

@@ -15,12 +15,12 @@ pub(super) struct Saving {
 }
 
 impl Saving {
-    pub(super) fn add(&mut self, fields: &[OwnedField], wire: &[u8]) {
+    pub(super) fn add(&mut self, fields: &[OwnedField], wire_octets: usize) {
         let octets = |field: &OwnedField| (field.name().len() + field.value().len()) as u64;
         self.blocks += 1;
         self.fields += fields.len() as u64;
         self.plain_octets += fields.iter().map(octets).sum::<u64>();
-        self.wire_octets += wire.len() as u64;
+        self.wire_octets += wire_octets as u64;
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a decoder did with a block, representation by representation. The types are the `--json` form.
 
-use hpack_kit_stories::codec::{Format, Kind, Refusal};
+use hpack_kit_stories::codec::{Format, Kind, Reference, Refusal};
 use hpack_kit_stories::story::OwnedPartialField;
 use serde::{Serialize, Serializer};
 
@@ -11,8 +11,19 @@ pub(super) struct Explanation {
     pub(super) block: u64,
     #[serde(serialize_with = "as_name")]
     pub(super) format: Format,
-    #[serde(serialize_with = "as_hex")]
-    pub(super) wire: Vec<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) stream: Option<u64>,
+    /// Whether the block waited for the instructions that are shown with it, or just before it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) was_blocked: bool,
+    #[serde(serialize_with = "as_hex", skip_serializing_if = "Vec::is_empty")]
+    pub(super) encoder_stream: Vec<u8>,
+    /// What `encoder_stream` holds. Their offsets refer to it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) instructions: Vec<Step>,
+    /// `None` for instructions that come after the block, or before the first.
+    #[serde(serialize_with = "as_hex_or_null")]
+    pub(super) wire: Option<Vec<u8>>,
     /// What the offsets refer to, where Deflate made it differ from `wire`.
     #[serde(serialize_with = "as_hex", skip_serializing_if = "Vec::is_empty")]
     pub(super) inflated: Vec<u8>,
@@ -37,7 +48,11 @@ pub(super) struct Step {
     pub(super) kind: Kind,
     pub(super) leading_bits: String,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) number: Option<u32>,
+    pub(super) number: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) reference: Option<Reference>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) resolved: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) name: Option<Literal>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,6 +102,10 @@ pub(super) struct Table {
 
 fn as_hex<S: Serializer>(octets: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&hex::encode(octets))
+}
+
+fn as_hex_or_null<S: Serializer>(octets: &Option<Vec<u8>>, to: S) -> Result<S::Ok, S::Error> {
+    octets.as_ref().map(hex::encode).serialize(to)
 }
 
 fn as_name<S: Serializer>(format: &Format, serializer: S) -> Result<S::Ok, S::Error> {

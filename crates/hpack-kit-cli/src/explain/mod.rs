@@ -1,6 +1,7 @@
 //! `hpack-kit explain`.
 
 mod explanation;
+mod meaning;
 mod recorder;
 mod text;
 
@@ -19,7 +20,9 @@ pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit explain 824085f2b26c190b821c64 82be
   hpack-kit explain --midway be7e0178
-  hpack-kit encode --json --format draft-03 page.har | hpack-kit explain";
+  hpack-kit encode --json --format draft-03 page.har | hpack-kit explain
+  hpack-kit encode --format qpack page.har | hpack-kit explain
+  hpack-kit explain --input interop netbsd.out.4096.100.1";
 
 pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
     let mut job = Explain {
@@ -36,14 +39,18 @@ struct Explain<'a> {
 
 impl Job for Explain<'_> {
     type State = Recorder;
+    const DECODES: bool = true;
 
-    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Recorder, Error> {
+    fn begin_story(&mut self, setup: Setup, _: &Cursor) -> Result<Recorder, Error> {
         Ok(Recorder::new(self.args.receiver(setup)?, setup))
     }
 
     fn case(&mut self, recorder: &mut Recorder, mut case: Case, at: &Cursor) -> Result<(), Error> {
         let wire = take_wire(&mut case)?;
-        let mut explanation = recorder.explain(&case, wire);
+        let mut explanation = recorder.explain(case, wire);
+        if explanation.wire.is_none() && explanation.encoder_stream.is_empty() {
+            return Ok(());
+        }
         (explanation.story, explanation.block) = (at.story, at.block);
         at.console.print(|out| {
             if self.args.json {

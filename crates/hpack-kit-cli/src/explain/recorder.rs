@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use hpack_kit::PartialField;
 use hpack_kit_stories::codec::{self, Format, Kind, Receiver, Setup, Traced};
 use hpack_kit_stories::limits::Limit;
-use hpack_kit_stories::story::{Case, OwnedPartialField};
+use hpack_kit_stories::story::{Blocking, Case, OwnedPartialField, Place};
 
 use super::explanation::{Entry, Explanation, Literal, Step, Table};
 
@@ -19,9 +19,16 @@ const MAX_UNCOUNTED_NAME: usize = 256;
 pub(super) struct Recorder {
     receiver: Receiver,
     setup: Setup,
-    /// A copy of the table, oldest first, which names the entries that a step evicts or replaces.
-    entries: VecDeque<Option<OwnedPartialField>>,
+    copy: TableCopy,
     is_first_block: bool,
+}
+
+/// A copy of the table, which names the entries that a step evicts or replaces.
+#[derive(Default)]
+struct TableCopy {
+    /// Oldest first.
+    entries: VecDeque<Option<OwnedPartialField>>,
+    evicted: usize,
 }
 
 impl Recorder {
@@ -29,36 +36,39 @@ impl Recorder {
         Self {
             receiver,
             setup,
-            entries: VecDeque::new(),
+            copy: TableCopy::default(),
             is_first_block: true,
         }
     }
 
-    /// Decodes `wire`, under the settings of its `case`.
-    pub(super) fn explain(&mut self, case: &Case, wire: Vec<u8>) -> Explanation {
-        self.receiver.prepare(case);
-        let is_new = std::mem::take(&mut self.is_first_block) || !case.header_table_size.is_empty();
+    /// Decodes `wire`, after the settings and the instructions of its `case`.
+    pub(super) fn explain(&mut self, case: Case, wire: Option<Vec<u8>>) -> Explanation {
+        self.receiver.prepare(&case);
+        let is_new = self.is_first_block || !case.header_table_size.is_empty();
+        self.is_first_block &= wire.is_none();
         if is_new {
             self.copy_table();
         }
-        let mut explanation = self.trace(wire);
+        let mut explanation = self.trace(case, wire);
         let lost_track = explanation.omitted_steps > 0 || explanation.error.is_some();
         if lost_track {
             self.copy_table();
         }
         if !matches!(&explanation.error, Some(error) if error.is_fatal) {
-            let is_changed =
-                is_new || lost_track || explanation.steps.iter().any(Step::changes_table);
+            let mut steps = explanation.instructions.iter().chain(&explanation.steps);
+            let is_changed = is_new || lost_track || steps.any(Step::changes_table);
             explanation.table = Some(self.table(!is_changed));
             explanation.reference_set = self.receiver.decoder().reference_set();
         }
         explanation
     }
 
-    fn trace(&mut self, wire: Vec<u8>) -> Explanation {
+    fn trace(&mut self, case: Case, wire: Option<Vec<u8>>) -> Explanation {
         let format = self.setup.format;
         let mut explanation = Explanation {
             format,
+            stream: wire.as_ref().and(case.place).and_then(Place::stream),
+            was_blocked: case.blocking == Some(Blocking::Resumed),
             ..Explanation::default()
         };
         // Enough to remove the whole table from a reference set, and to send the largest list twice.
@@ -66,26 +76,35 @@ impl Recorder {
         let list_limit = self.receiver.max_list_size().min(cap);
         let mut room = 2 * u64::from(list_limit) + self.receiver.decoder().table_size();
         let mut on_step = |step: codec::Step<'_>| {
-            if step.kind == Kind::Count && step.block != wire {
+            if step.kind == Kind::Count && Some(step.block) != wire.as_deref() {
                 explanation.inflated = step.block.to_vec();
             }
             let cost = step.field.map_or(0, text_length);
-            let is_full = explanation.omitted_steps > 0 || explanation.steps.len() == MAX_STEPS;
+            let steps = match step.kind {
+                Kind::SetCapacity | Kind::Insert | Kind::Duplicate => &mut explanation.instructions,
+                _ => &mut explanation.steps,
+            };
+            let is_full = explanation.omitted_steps > 0 || steps.len() == MAX_STEPS;
             if is_full || step.is_past_list_limit() || cost > room {
                 explanation.omitted_steps += 1;
                 return;
             }
             room -= cost;
             let mut recorded = Step::new(&step);
-            recorded.follow(&step, &mut self.entries, format);
-            explanation.steps.push(recorded);
+            recorded.follow(&step, &mut self.copy, format);
+            steps.push(recorded);
         };
         let mut headers = Vec::new();
-        let outcome = self.receiver.trace(&wire, &mut |traced| match traced {
+        let report = &mut |traced: Traced<'_>| match traced {
             Traced::Step(step) => on_step(step),
             Traced::Field(field) => headers.push(field.into()),
-        });
-        explanation.headers = outcome.is_ok().then_some(headers);
+        };
+        let mut outcome = self.receiver.trace_side_stream(&case, report);
+        if let (Ok(()), Some(wire)) = (&outcome, &wire) {
+            outcome = self.receiver.trace(wire, report);
+            explanation.headers = outcome.is_ok().then_some(headers);
+        }
+        explanation.encoder_stream = case.encoder_stream.unwrap_or_default();
         explanation.wire = wire;
         explanation.error = outcome.err();
         explanation
@@ -93,9 +112,12 @@ impl Recorder {
 
     fn copy_table(&mut self) {
         let copy = |entry| copy_of(entry, self.setup.format);
-        self.entries = self.receiver.decoder().entries().map(copy).collect();
+        self.copy = TableCopy {
+            entries: self.receiver.decoder().entries().map(copy).collect(),
+            evicted: self.receiver.decoder().evicted_entries(),
+        };
         if self.setup.format.is_newest_first() {
-            self.entries.make_contiguous().reverse();
+            self.copy.entries.make_contiguous().reverse();
         }
     }
 
@@ -110,8 +132,8 @@ impl Recorder {
         let listed = all.take(MAX_ENTRIES).take_while(has_room);
         let entries: Vec<_> = listed.map(Into::into).collect();
         Table {
-            first_index: self.setup.format.first_index(),
-            omitted_entries: self.entries.len().saturating_sub(entries.len()),
+            first_index: self.setup.format.first_index(self.copy.evicted),
+            omitted_entries: self.copy.entries.len().saturating_sub(entries.len()),
             entries,
             size: self.receiver.decoder().table_size(),
             is_unchanged,
@@ -151,6 +173,8 @@ impl Step {
             kind: step.kind,
             leading_bits,
             number: (name.is_none() && step.kind != Kind::EmptyReferenceSet).then_some(step.number),
+            reference: step.reference,
+            resolved: step.resolved,
             name,
             value: literal(1, step.field.and_then(|field| field.value()), shared),
             shared_prefix: step.shared_prefix,
@@ -162,13 +186,10 @@ impl Step {
         }
     }
 
-    /// Does to `entries` what the decoder says that it did to its table, and notes what went.
-    fn follow(
-        &mut self,
-        step: &codec::Step<'_>,
-        entries: &mut VecDeque<Option<OwnedPartialField>>,
-        format: Format,
-    ) {
+    /// Does to `copy` what the decoder says that it did to its table, and notes what went.
+    fn follow(&mut self, step: &codec::Step<'_>, copy: &mut TableCopy, format: Format) {
+        copy.evicted += step.evicted;
+        let entries = &mut copy.entries;
         let evicted = entries.drain(..step.evicted.min(entries.len()));
         self.evicted = evicted.flatten().collect();
         let Some(field) = step.field.filter(|_| step.is_stored) else {
@@ -181,7 +202,7 @@ impl Step {
             } else {
                 entries.len()
             };
-            self.inserted = Some(format.first_index() + position);
+            self.inserted = Some(format.first_index(copy.evicted) + position);
             return entries.push_back(field);
         };
         let position = index.checked_sub(step.evicted);

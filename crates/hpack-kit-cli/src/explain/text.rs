@@ -7,7 +7,8 @@ use hpack_kit_stories::codec::{Format, Kind, Refusal};
 use hpack_kit_stories::quoting::count;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::explanation::{Entry, Explanation, Literal, Step, Table};
+use super::explanation::{Entry, Explanation, Step, Table};
+use super::meaning::{octets, opening, string};
 
 const WIDTH: usize = 80;
 const INDENT: usize = 8;
@@ -29,9 +30,17 @@ pub(super) fn write_text(
 ) -> io::Result<()> {
     let mut page = Page { out, has_colour };
     page.heading(explanation)?;
-    for step in &explanation.steps {
-        page.step(step, explanation.format)?;
+    let has_both = explanation.wire.is_some() && !explanation.encoder_stream.is_empty();
+    let is_section_read = !matches!(&explanation.error, Some(fault) if fault.in_encoder_stream);
+    if has_both {
+        let length = octets(explanation.encoder_stream.len());
+        page.clipped(2, HEADING, &format!("encoder stream: {length}"))?;
     }
+    page.steps(&explanation.instructions, explanation.format)?;
+    if has_both && is_section_read {
+        page.clipped(2, HEADING, "field section")?;
+    }
+    page.steps(&explanation.steps, explanation.format)?;
     if explanation.omitted_steps > 0 {
         let omitted = count(explanation.omitted_steps as u64, "more representation");
         page.clipped(INDENT, PLAIN, &format!("... and {omitted}"))?;
@@ -54,14 +63,23 @@ impl Page<'_> {
             story => format!("story {story}, "),
         };
         let (block, format) = (explanation.block, explanation.format.name());
-        let mut heading = format!(
-            "{story}block {block} ({format}): {}",
-            octets(explanation.wire.len())
-        );
+        let (part, wire) = match (&explanation.wire, explanation.stream) {
+            (Some(wire), Some(stream)) => (format!("block {block}, stream {stream}"), wire),
+            (Some(wire), None) => (format!("block {block}"), wire),
+            (None, _) => ("encoder stream".to_owned(), &explanation.encoder_stream),
+        };
+        let mut heading = format!("{story}{part} ({format}): {}", octets(wire.len()));
+        if explanation.was_blocked {
+            heading += ", blocked until now";
+        }
         if !explanation.inflated.is_empty() {
             heading += &format!(", shown inflated to {}", explanation.inflated.len());
         }
         self.wrapped(0, HEADING, &heading)
+    }
+
+    fn steps(&mut self, steps: &[Step], format: Format) -> io::Result<()> {
+        steps.iter().try_for_each(|step| self.step(step, format))
     }
 
     fn step(&mut self, step: &Step, format: Format) -> io::Result<()> {
@@ -86,10 +104,10 @@ impl Page<'_> {
             self.rows(part(name_end, step.wire.len()), &notes)?;
         }
         if let Some(field) = &step.field {
-            let (sign, style) = if step.kind == Kind::Removal {
-                ("--", CHANGE)
-            } else {
-                ("=>", FIELD)
+            let (sign, style) = match step.kind {
+                Kind::Removal => ("--", CHANGE),
+                Kind::Insert | Kind::Duplicate => ("++", CHANGE),
+                _ => ("=>", FIELD),
             };
             self.wrapped(INDENT, style, &format!("{sign} {field}"))?;
         }
@@ -115,13 +133,15 @@ impl Page<'_> {
     }
 
     fn fault(&mut self, fault: &Refusal, explanation: &Explanation) -> io::Result<()> {
-        let block = if explanation.inflated.is_empty() {
-            &explanation.wire
-        } else {
-            &explanation.inflated
+        let (block, steps) = match &explanation.wire {
+            Some(_) if !explanation.inflated.is_empty() => {
+                (&explanation.inflated, &explanation.steps)
+            }
+            Some(wire) if !fault.in_encoder_stream => (wire, &explanation.steps),
+            _ => (&explanation.encoder_stream, &explanation.instructions),
         };
         if let Some(offset) = fault.offset.filter(|&offset| offset <= block.len()) {
-            let last_step = explanation.steps.last();
+            let last_step = steps.last();
             let good_end = last_step.map_or(0, |step| step.offset + step.wire.len());
             // The row starts at the bad representation, if that is near enough.
             let start = good_end.clamp(offset.saturating_sub(OCTETS_PER_ROW - 1), offset);
@@ -258,48 +278,6 @@ impl Step {
         let opening = hpack_kit::integer::decode(&self.wire, prefix_bits);
         opening.map_or(self.wire.len(), |(_, length)| length)
     }
-}
-
-fn opening(step: &Step, format: Format) -> Vec<String> {
-    let number = step.number.unwrap_or(0);
-    let (form, source) = match (step.shared_prefix, step.number) {
-        (Some(_), _) => ("delta", Some(format!("name and prefix from [{number}]"))),
-        (None, None) => ("literal", None),
-        _ if format == Format::HeaderDiff => {
-            ("literal", Some(format!("name {number} of the name table")))
-        }
-        _ => ("literal", Some(format!("name from [{number}]"))),
-    };
-    let meaning = match step.kind {
-        Kind::Count => return vec![format!("count: {number}")],
-        Kind::Indexed => format!("indexed [{number}]"),
-        Kind::Removal => format!("indexed [{number}], leaves the set"),
-        Kind::Incremental => format!("{form} with incremental indexing"),
-        Kind::Substitution => format!("{form} with substitution"),
-        Kind::WithoutIndexing => format!("{form} without indexing"),
-        Kind::NeverIndexed => format!("{form} never indexed"),
-        Kind::SizeUpdate => format!("size update to {number}"),
-        Kind::EmptyReferenceSet => "the reference set is emptied".to_owned(),
-    };
-    let bits = format!("{:08b}", step.wire.first().unwrap_or(&0));
-    let (leading, rest) = bits.split_at(step.leading_bits.len());
-    let mut notes = vec![format!("{leading}|{rest}  {meaning}")];
-    notes.extend(source.filter(|_| step.value.is_some()));
-    notes
-}
-
-fn string(role: &str, literal: &Literal) -> String {
-    let (length, decoded) = (octets(literal.length), literal.decoded_length);
-    let added = literal.length.saturating_sub(decoded);
-    match decoded.checked_sub(literal.length) {
-        _ if !literal.huffman => format!("{role}: {length}"),
-        Some(saved) => format!("{role}: {length}, Huffman saves {saved}"),
-        None => format!("{role}: {length}, Huffman adds {added}"),
-    }
-}
-
-fn octets(number: usize) -> String {
-    count(number as u64, "octet")
 }
 
 fn split_at_column(text: &str, columns: usize) -> (&str, &str) {

@@ -42,6 +42,7 @@ fn described(format: Format) -> (Format, &'static str, &'static str) {
         Format::Draft03 => "HPACK draft 03: a reference set and substitution",
         Format::Draft01 => "HPACK draft 01: a working set and substitution",
         Format::HeaderDiff => "HeaderDiff: deltas, and Deflate if asked for",
+        Format::Qpack => "QPACK, as HTTP/3 uses it",
     };
     (format, format.name(), help)
 }
@@ -77,12 +78,12 @@ impl HeaderLists {
 }
 
 /// The options that take the place of a story's keys.
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub(crate) struct Overrides {
     /// The compression format [default: the input's, or rfc7541]
     #[arg(long, value_parser = one_of(&Format::ALL.map(described)))]
     pub(crate) format: Option<Format>,
-    /// The table size that both ends start from [default: the input's, or 4K]
+    /// The table size that both ends start from; in QPACK, the decoder's maximum capacity [default: the input's, or 4K]
     #[arg(long, value_name = "OCTETS", value_parser = size)]
     pub(crate) table_size: Option<u32>,
     /// The largest header list that the decoder accepts [default: the input's, or 256K]
@@ -95,6 +96,15 @@ pub(crate) struct Overrides {
 }
 
 impl Overrides {
+    /// Describes a `--format` that `option`, which is for QPACK's offline format, cannot have.
+    pub(crate) fn conflict_with_interop(&self, option: &str) -> Option<String> {
+        let format = self
+            .format
+            .filter(|&format| format != Format::Qpack)?
+            .name();
+        Some(format!("{option} interop holds qpack, and not {format}"))
+    }
+
     pub(crate) fn limits(&self) -> Limits {
         let limits = self.limits.limits().allowing(Limit::Table, self.table_size);
         limits.allowing(Limit::List, self.max_list_size)
@@ -114,7 +124,7 @@ impl LimitChanges {
     }
 }
 
-/// What both ends of an older format must agree on, since the wire does not say.
+/// What both ends of a format other than RFC 7541 must agree on, since the wire does not say.
 #[derive(Args, Clone, Copy, Default)]
 pub(crate) struct Dialect {
     /// Drafts 01 and 03, HeaderDiff: the direction [default: the input's, or guessed from the fields]
@@ -135,6 +145,9 @@ pub(crate) struct Dialect {
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true")]
     pub(crate) deflate_huffman_only: Option<bool>,
+    /// QPACK: how many sections may wait for their table entries at once [default: the input's, or 100]
+    #[arg(long, value_name = "N")]
+    pub(crate) blocked_streams: Option<u32>,
 }
 
 impl Dialect {
@@ -158,5 +171,6 @@ impl Dialect {
         }
         settings.deflate_window = self.deflate_window.or(settings.deflate_window);
         settings.deflate_huffman_only = self.deflate_huffman_only.or(settings.deflate_huffman_only);
+        settings.blocked_streams = self.blocked_streams.or(settings.blocked_streams);
     }
 }

@@ -23,13 +23,13 @@ pub(crate) struct Tuning {
     /// Treat the fields of these names as secrets, which proxies must not index either
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = field_name)]
     never_index: Vec<String>,
-    /// RFC 7541: store each of these names once, and not its later values
+    /// RFC 7541, QPACK: store each of these names once, and not its later values
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = field_name)]
     index_name_only: Vec<String>,
     /// Send each cookie as several crumbs, so that only those that change are sent again
     #[arg(long)]
     pub(crate) split_cookies: bool,
-    /// RFC 7541: when strings are Huffman coded [default: shorter]
+    /// RFC 7541, QPACK: when strings are Huffman coded [default: shorter]
     #[arg(long, value_name = "WHEN", value_parser = one_of(HUFFMAN_MODES))]
     huffman: Option<HuffmanMode>,
     /// Where HeaderDiff ends the prefix that a value shares with an earlier one
@@ -131,10 +131,11 @@ impl Tuning {
 
     /// Makes an encoder, with a note for each option that its format cannot follow in full.
     pub(crate) fn encoder(&self, mut setup: Setup, console: &Console) -> Box<dyn Encoder> {
-        if setup.format != Format::Rfc7541 {
+        if !setup.format.is_standard() {
             if self.huffman.is_some() {
-                console
-                    .note_once("--huffman applies to rfc7541 alone; the older formats ignore it");
+                console.note_once(
+                    "--huffman applies to rfc7541 and qpack; the older formats ignore it",
+                );
             }
             if !self.index_name_only.is_empty() {
                 console.note_once("the older formats take --index-name-only as --do-not-index");

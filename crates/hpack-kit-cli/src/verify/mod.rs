@@ -19,7 +19,8 @@ use crate::source::Source;
 pub(crate) const EXAMPLES: &str = "\
 Examples:
   hpack-kit verify story.json more-stories/
-  hpack-kit encode --json page.har | hpack-kit verify";
+  hpack-kit encode --json page.har | hpack-kit verify
+  hpack-kit encode --format qpack page.har | hpack-kit verify";
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -81,8 +82,9 @@ impl Job for Verify {
     /// The decoder, and the blocks that have passed. The first difference ends a story, since later
     /// ones would mostly follow from it.
     type State = Option<(Receiver, u64)>;
+    const DECODES: bool = true;
 
-    fn begin_story(&mut self, setup: Setup, _: &Console) -> Result<Self::State, Error> {
+    fn begin_story(&mut self, setup: Setup, _: &Cursor) -> Result<Self::State, Error> {
         Ok(Some((Receiver::new(setup), 0)))
     }
 
@@ -90,15 +92,18 @@ impl Job for Verify {
         let Some((decoder, blocks)) = state else {
             return Ok(());
         };
-        *blocks += 1;
+        *blocks += u64::from(!case.is_between_blocks());
         check_case(decoder, at.format, &case).or_else(|difference| {
             *state = None;
             self.fail(&at.locate(difference), at.console)
         })
     }
 
-    fn end_story(&mut self, state: Self::State, _: &Console) -> Result<(), Error> {
-        if let Some((_, blocks)) = state {
+    fn end_story(&mut self, state: Self::State, console: &Console) -> Result<(), Error> {
+        if let Some((receiver, blocks @ 1..)) = state {
+            if let Some(leniency) = receiver.decoder().leniency() {
+                console.note_once(leniency);
+            }
             self.stories_passed += 1;
             self.blocks_passed += blocks;
         }

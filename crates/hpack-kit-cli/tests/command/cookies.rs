@@ -3,7 +3,7 @@
 use hpack_kit::Encoder;
 use serde_json::Value;
 
-use crate::support::{FORMATS, ok, run, stories};
+use crate::support::{FORMATS, ok, run, stories, wire_octets};
 
 /// Cookies of which only the last part changes.
 fn cookies() -> Vec<String> {
@@ -93,14 +93,9 @@ fn compare_states_the_setting_and_keeps_its_baselines() {
     assert_eq!(whole["baselines"], split["baselines"]);
     assert_eq!(whole["fields"], split["fields"]);
     for format in FORMATS {
-        let hex = ok(
-            &["encode", "--split-cookies", "--format", format],
-            requests(),
-        );
-        assert_eq!(
-            split["formats"][format]["bytes"],
-            hex.replace('\n', "").len() / 2
-        );
+        let args = ["encode", "--json", "--split-cookies", "--format", format];
+        let octets = wire_octets(&stories(&ok(&args, requests())));
+        assert_eq!(split["formats"][format]["bytes"], octets);
     }
     let octets = |report: &Value| report["formats"]["rfc7541"]["bytes"].as_u64();
     assert!(octets(split) < octets(whole));

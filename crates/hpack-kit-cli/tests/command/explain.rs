@@ -39,10 +39,16 @@ fn assert_agrees_with_decode(story: &str) {
 
 fn assert_steps_give_table(before: &Value, block: &Value) {
     let mut table = list(&before["table"]["entries"]).to_vec();
-    let first = block["table"]["first_index"].as_u64().unwrap();
-    for step in list(&block["steps"]) {
+    let mut first = before["table"]["first_index"].as_u64().unwrap();
+    let is_qpack = block["format"] == "qpack";
+    for step in [list(&block["instructions"]), list(&block["steps"])].concat() {
         for evicted in list(&step["evicted"]) {
-            let oldest = if first > 0 { table.len() - 1 } else { 0 };
+            let oldest = if first > 0 && !is_qpack {
+                table.len() - 1
+            } else {
+                0
+            };
+            first += u64::from(is_qpack);
             assert_eq!(table.remove(oldest), *evicted);
         }
         if let Some(index) = step["inserted"].as_u64() {

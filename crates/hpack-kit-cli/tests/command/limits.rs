@@ -82,6 +82,12 @@ fn endless_empty_fields_integers_and_claims() {
             format!("{MANY:08x}") + &"0100".repeat(MANY),
             "--max-list-size",
         ),
+        (
+            "qpack",
+            "0000".to_owned() + &"2000".repeat(MANY),
+            "--max-list-size",
+        ),
+        ("qpack", endless.clone(), "integer-overflow"),
         ("rfc7541", endless.clone(), "integer-overflow"),
         ("draft-06", endless.clone(), "integer-overflow"),
         ("draft-03", endless.clone(), "integer-overflow"),

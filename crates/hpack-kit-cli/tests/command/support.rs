@@ -7,7 +7,14 @@ use serde_json::Value;
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_hpack-kit");
 pub(crate) const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../samples/page-load.txt");
 
-pub(crate) const FORMATS: [&str; 5] = ["rfc7541", "draft-06", "draft-03", "draft-01", "headerdiff"];
+pub(crate) const FORMATS: [&str; 6] = [
+    "rfc7541",
+    "draft-06",
+    "draft-03",
+    "draft-01",
+    "headerdiff",
+    "qpack",
+];
 
 #[derive(Debug)]
 pub(crate) struct Run {
@@ -65,12 +72,14 @@ pub(crate) fn write(folder: &Path, name: &str, content: &str) -> String {
     path.to_str().unwrap().to_owned()
 }
 
-/// The octets in the `wire` of all cases.
+/// The octets in the `wire` and the `encoder_stream` of all cases.
 pub(crate) fn wire_octets(stories: &[Value]) -> usize {
     let cases = stories
         .iter()
         .flat_map(|story| story["cases"].as_array().unwrap());
-    cases
-        .map(|case| case["wire"].as_str().unwrap().len() / 2)
-        .sum()
+    let digits = |case: &Value| {
+        let instructions = case["encoder_stream"].as_str().unwrap_or_default();
+        case["wire"].as_str().unwrap().len() + instructions.len()
+    };
+    cases.map(digits).sum::<usize>() / 2
 }

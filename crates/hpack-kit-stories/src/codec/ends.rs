@@ -71,8 +71,20 @@ pub trait Decoder: End {
     }
     /// Decodes a block, and reports each representation as well as each field.
     fn trace(&mut self, block: &[u8], report: OnTrace<'_>) -> Result<(), Refusal>;
+    /// Reads the encoder's side stream, and reports each instruction.
+    fn trace_side_stream(&mut self, octets: &[u8], _report: OnTrace<'_>) -> Result<(), Refusal> {
+        self.read_side_stream(octets)
+    }
     /// The error after which this decoder reads no more blocks.
     fn failure(&self) -> Option<Refusal>;
+    /// What it has let pass that a strict decoder would refuse.
+    fn leniency(&self) -> Option<&'static str> {
+        None
+    }
+    /// How many entries were ever evicted, if the format's indices go on counting them.
+    fn evicted_entries(&self) -> usize {
+        0
+    }
     /// The indices of the reference set, if the format has one.
     fn reference_set(&self) -> Option<Vec<usize>> {
         None

@@ -1,4 +1,4 @@
-//! The five formats, and the ways in which they differ.
+//! The six formats, and the ways in which they differ.
 
 use hpack_kit::OwnedField;
 
@@ -19,16 +19,19 @@ pub enum Format {
     Draft01,
     /// HeaderDiff: deltas, and Deflate if asked for
     HeaderDiff,
+    /// QPACK, as HTTP/3 uses it
+    Qpack,
 }
 
 impl Format {
-    /// Every format, newest first.
-    pub const ALL: [Self; 5] = [
+    /// Every format: HPACK, its predecessors from the newest to the oldest, and its successor.
+    pub const ALL: [Self; 6] = [
         Self::Rfc7541,
         Self::Draft06,
         Self::Draft03,
         Self::Draft01,
         Self::HeaderDiff,
+        Self::Qpack,
     ];
 
     /// The format that a story names.
@@ -54,15 +57,18 @@ impl Format {
             Self::Draft03 => "draft-03",
             Self::Draft01 => "draft-01",
             Self::HeaderDiff => "headerdiff",
+            Self::Qpack => "qpack",
         }
     }
 
-    /// The index of the first entry of the table that blocks change.
-    pub fn first_index(self) -> usize {
+    /// The index of the first entry of the table that blocks change, once it has `evicted` others.
+    /// QPACK's is the absolute index, which an entry keeps for life.
+    pub fn first_index(self, evicted: usize) -> usize {
         match self {
             Self::Rfc7541 => 62,
             Self::Draft06 => 1,
             Self::Draft03 | Self::Draft01 | Self::HeaderDiff => 0,
+            Self::Qpack => evicted,
         }
     }
 
@@ -73,7 +79,17 @@ impl Format {
 
     /// Whether a block decodes to a list, and not to a multiset.
     pub fn keeps_order(self) -> bool {
-        matches!(self, Self::Rfc7541 | Self::HeaderDiff)
+        matches!(self, Self::Rfc7541 | Self::HeaderDiff | Self::Qpack)
+    }
+
+    /// Whether it became a standard. Those have the never-indexed mark and the same encoder options.
+    pub fn is_standard(self) -> bool {
+        matches!(self, Self::Rfc7541 | Self::Qpack)
+    }
+
+    /// Whether the table is changed on a stream of its own, and not by blocks.
+    pub fn has_side_streams(self) -> bool {
+        self == Self::Qpack
     }
 
     /// Whether requests and responses start from different tables.
@@ -86,9 +102,9 @@ impl Format {
         matches!(self, Self::Draft03 | Self::Draft01)
     }
 
-    /// Whether the table size can change during a connection.
+    /// Whether the receiver's table size setting can change during a connection.
     pub fn can_resize(self) -> bool {
-        self != Self::HeaderDiff
+        !matches!(self, Self::HeaderDiff | Self::Qpack)
     }
 
     /// Makes fields what the other end will get: draft 03 and HeaderDiff send lowercase names.

@@ -9,7 +9,8 @@ use super::refusal::Refusal;
 use super::setup::Setup;
 use crate::Error;
 use crate::limits::Limit;
-use crate::story::{Case, Context};
+use crate::quoting::count;
+use crate::story::{Blocking, Case, Context};
 
 /// A decoder for stories that anyone may have written. Its messages name the command's options.
 pub struct Receiver {
@@ -17,6 +18,7 @@ pub struct Receiver {
     setup: Setup,
     largest_table_size: u32,
     max_list_size: u32,
+    blocking: Option<Blocking>,
 }
 
 impl Receiver {
@@ -61,11 +63,15 @@ impl Receiver {
             setup,
             largest_table_size: setup.table_size,
             max_list_size: DEFAULT_MAX_LIST_SIZE,
+            blocking: None,
         }
     }
 
     /// Applies the settings that come before a case's block.
     pub fn prepare(&mut self, case: &Case) {
+        // Acknowledgments that nobody took would pile up.
+        self.take_side_stream();
+        self.blocking = case.blocking;
         for &size in &case.header_table_size {
             self.largest_table_size = self.largest_table_size.max(size);
             self.decoder.set_allowed_table_size(size);
@@ -80,6 +86,32 @@ impl Receiver {
     /// The list limit that the story asks for, which may be above the one that is enforced.
     pub fn max_list_size(&self) -> u32 {
         self.max_list_size
+    }
+
+    /// Reads a case's part of the encoder stream, which comes before its block.
+    pub fn read_side_stream(&mut self, case: &Case) -> Result<(), Refusal> {
+        self.trace_side_stream(case, &mut |_| ())
+    }
+
+    /// The same, and reports each instruction.
+    pub fn trace_side_stream(&mut self, case: &Case, report: OnTrace<'_>) -> Result<(), Refusal> {
+        let octets = case.encoder_stream.as_deref().unwrap_or_default();
+        if octets.is_empty() {
+            return Ok(());
+        }
+        if !self.setup.format.has_side_streams() {
+            let format = self.setup.format.name();
+            let cause = format!("{format} has no `encoder_stream`; try --format qpack");
+            return Err(Refusal::new("wrong-format", cause));
+        }
+        self.check_table()?;
+        let outcome = self.decoder.trace_side_stream(octets, report);
+        outcome.map_err(|refusal| self.advise(refusal))
+    }
+
+    /// Takes what the decoder has to tell the encoder about the last case.
+    pub fn take_side_stream(&mut self) -> Vec<u8> {
+        self.decoder.take_side_stream()
     }
 
     /// See [`Decoder::decode`].
@@ -102,20 +134,14 @@ impl Receiver {
     }
 
     /// RFC 7541's decoder bounds what one block adds, so its table may be of any size while it
-    /// holds little. In the older formats one block can fill the table.
+    /// holds little. In the other formats one case can fill the table.
     fn check_table(&self) -> Result<(), Refusal> {
         let size = match self.setup.format {
             Format::Rfc7541 => self.decoder.table_size() as usize,
             _ => self.largest_table_size as usize,
         };
         let checked = self.setup.limits.check_table(size);
-        checked.map_err(|error| Refusal {
-            kind: "table-too-large",
-            message: error.to_string(),
-            is_fatal: true,
-            offset: None,
-            source: None,
-        })
+        checked.map_err(|error| Refusal::new("table-too-large", error))
     }
 
     fn advise(&self, mut refusal: Refusal) -> Refusal {
@@ -123,7 +149,13 @@ impl Receiver {
         let advice = match refusal.kind {
             "list-too-large" if is_list_capped => Limit::List.advice(),
             "list-too-large" => "--max-list-size raises it".to_owned(),
-            "table-overflow" => "--table-size raises it".to_owned(),
+            "table-overflow" | "capacity-too-large" => "--table-size raises it".to_owned(),
+            "blocked" if self.blocking == Some(Blocking::Refused) => {
+                refusal.kind = "too-many-blocked";
+                let limit = count(self.setup.blocked_streams.into(), "blocked stream");
+                format!("waiting would pass the limit of {limit}, which --blocked-streams raises")
+            }
+            "blocked" => "the input has no more of the encoder stream".to_owned(),
             "block-too-large" => Limit::Block.advice(),
             "inflated-too-large" => Limit::Inflated.advice(),
             "too-many-names" => Limit::Names.advice(),

@@ -17,6 +17,9 @@ pub struct Refusal {
     /// The offending octet, if the fault is in the block.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<usize>,
+    /// Whether the fault, and so `offset`, is in the case's part of the encoder stream.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub in_encoder_stream: bool,
     /// The error as the format's own library gave it.
     #[serde(skip)]
     pub source: Option<LibraryError>,
@@ -32,6 +35,18 @@ pub enum LibraryError {
 }
 
 impl Refusal {
+    /// A fatal refusal that no one octet causes.
+    pub(super) fn new(kind: &'static str, message: impl fmt::Display) -> Self {
+        Self {
+            kind,
+            message: message.to_string(),
+            is_fatal: true,
+            offset: None,
+            in_encoder_stream: false,
+            source: None,
+        }
+    }
+
     /// Whether the block refers to an entry that earlier blocks might have added.
     pub fn suggests_midway(&self) -> bool {
         matches!(self.source, Some(LibraryError::Rfc7541(error))
@@ -68,6 +83,7 @@ macro_rules! convert {
                     message: error.to_string(),
                     is_fatal: error.is_fatal(),
                     offset: Some(error.offset()),
+                    in_encoder_stream: false,
                     source: Some(LibraryError::$variant(error)),
                 }
             }

@@ -6,17 +6,23 @@ use hpack_kit_drafts::{Direction, LengthPrefix, draft01, draft03, draft06};
 
 use super::ends::{Decoder, Encoder};
 use super::format::Format;
+use super::qpack;
 use crate::Error;
 use crate::limits::{Limit, Limits};
 use crate::story::{Case, Context, Settings};
+
+/// RFC 9114 §6.1 asks a server to allow 100 request streams at once, and this lets each of them block.
+pub const DEFAULT_BLOCKED_STREAMS: u32 = 100;
 
 /// The settings of both ends of a connection. A format ignores those that it does not have.
 #[derive(Clone, Copy)]
 pub struct Setup {
     /// The compression format.
     pub format: Format,
-    /// The table size that both ends start from.
+    /// The table size that both ends start from, which is QPACK's maximum capacity.
     pub table_size: u32,
+    /// How many of QPACK's sections may wait for their entries at once.
+    pub blocked_streams: u32,
     /// The direction, which picks the initial table of drafts 01 and 03 and HeaderDiff.
     pub context: Context,
     /// The prefix of string lengths in drafts 01 and 03.
@@ -27,7 +33,7 @@ pub struct Setup {
     pub deflate_window: DeflateWindow,
     /// Whether the encoder's Deflate stage uses Huffman coding alone.
     pub deflate_huffman_only: bool,
-    /// When RFC 7541's encoder uses Huffman coding.
+    /// When the encoders of RFC 7541 and QPACK use Huffman coding.
     pub huffman: HuffmanMode,
     /// Where HeaderDiff's encoder ends a shared prefix.
     pub deltas: DeltaMode,
@@ -55,6 +61,7 @@ macro_rules! make_end {
                 }
                 Box::new($tune_headerdiff(end))
             }
+            Format::Qpack => Box::new(qpack::$end::new($setup)),
         }
     }};
 }
@@ -70,6 +77,7 @@ impl Setup {
         Self {
             format,
             table_size: DEFAULT_TABLE_SIZE,
+            blocked_streams: DEFAULT_BLOCKED_STREAMS,
             context: Context::Request,
             length_prefix: LengthPrefix::Zero,
             deflate: false,
@@ -107,6 +115,7 @@ impl Setup {
         let is_implied = bits.is_some() || deflate_huffman_only;
         Ok(Self {
             table_size: table_size.unwrap_or(DEFAULT_TABLE_SIZE),
+            blocked_streams: settings.blocked_streams.unwrap_or(DEFAULT_BLOCKED_STREAMS),
             context: settings.context.unwrap_or_else(|| Context::of(fields)),
             length_prefix,
             deflate: settings.deflate.unwrap_or(is_implied) && bits != Some(0),

@@ -1,4 +1,4 @@
-//! A representation of any of the five formats.
+//! A representation of any of the six formats.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ pub enum Traced<'a> {
 #[serde(rename_all = "kebab-case")]
 #[expect(
     missing_docs,
-    reason = "each is documented in the libraries' `Representation`"
+    reason = "each is documented in the libraries' `Representation` or `StepKind`"
 )]
 pub enum Kind {
     Indexed,
@@ -31,6 +31,23 @@ pub enum Kind {
     SizeUpdate,
     EmptyReferenceSet,
     Count,
+    SetCapacity,
+    Insert,
+    Duplicate,
+    RequiredInsertCount,
+    Base,
+}
+
+/// How QPACK names a table entry.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reference {
+    /// By its index in the static table.
+    Static,
+    /// By counting back from the Base, or on the encoder stream from the newest entry.
+    Relative,
+    /// By counting on from the Base.
+    PostBase,
 }
 
 /// One representation of a block, with the fields of [`drafts::Step`].
@@ -40,7 +57,11 @@ pub struct Step<'a> {
     pub octets: Range<usize>,
     pub kind: Kind,
     pub prefix_bits: u8,
-    pub number: u32,
+    pub number: u64,
+    /// In QPACK, how `number` names an entry.
+    pub reference: Option<Reference>,
+    /// In QPACK, what `number` stands for: an absolute index, a Required Insert Count or a Base.
+    pub resolved: Option<u64>,
     /// The name and the value where they are spelled out, and whether they are Huffman coded.
     pub strings: [Option<(Range<usize>, bool)>; 2],
     pub shared_prefix: Option<usize>,
@@ -53,8 +74,12 @@ pub struct Step<'a> {
 impl Step<'_> {
     /// Whether it has a field that the decoder withholds.
     pub fn is_past_list_limit(&self) -> bool {
-        use Kind::{Count, EmptyReferenceSet, SizeUpdate};
-        self.field.is_none() && !matches!(self.kind, SizeUpdate | EmptyReferenceSet | Count)
+        use Kind::{Base, Count, EmptyReferenceSet, RequiredInsertCount, SetCapacity, SizeUpdate};
+        let is_fieldless = matches!(
+            self.kind,
+            SizeUpdate | EmptyReferenceSet | Count | SetCapacity | RequiredInsertCount | Base
+        );
+        self.field.is_none() && !is_fieldless
     }
 }
 
@@ -82,7 +107,9 @@ pub(super) fn report_rfc7541(
         octets: step.octets,
         kind,
         prefix_bits: step.representation.prefix_bits(),
-        number: step.number,
+        number: step.number.into(),
+        reference: None,
+        resolved: None,
         strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
         shared_prefix: None,
         field: step.field,
@@ -108,7 +135,9 @@ impl<'a> From<drafts::Step<'a>> for Step<'a> {
                 _ => Kind::WithoutIndexing,
             },
             prefix_bits: step.prefix_bits,
-            number: step.number,
+            number: step.number.into(),
+            reference: None,
+            resolved: None,
             strings: [step.name, step.value].map(|at| at.map(|at| (at.octets, at.is_huffman))),
             shared_prefix: step.shared_prefix,
             field: step.field.map(PartialField::from),

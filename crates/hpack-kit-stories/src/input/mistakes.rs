@@ -20,6 +20,9 @@ pub(super) fn instead_of_text(head: &[u8]) -> Option<&'static str> {
         [0, 0, _, HEADERS | SETTINGS] | [0, _, _, HEADERS] => Some(
             "this looks like raw HTTP/2 frames; use `hpack-kit inspect`, or `decode --input binary`",
         ),
+        [0, 0, 0, 0] => {
+            Some("this looks like QPACK's offline format; use `hpack-kit decode --input interop`")
+        }
         _ => has_capture_magic(head).then_some(USE_INSPECT),
     }
 }

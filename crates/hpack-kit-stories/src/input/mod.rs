@@ -14,6 +14,7 @@ mod frames;
 mod header_text;
 mod http;
 mod http2;
+mod interop;
 mod json;
 mod lines;
 mod mistakes;
@@ -37,6 +38,7 @@ use lines::Lines;
 pub use argument::looks_like_hex;
 pub use capture::read_rotated;
 pub use event::{Event, Sink};
+pub use interop::{InteropSettings, interop_settings};
 pub use reading::{Notation, Reading};
 
 /// A form of input, each with its own reader.
@@ -77,6 +79,8 @@ pub enum Expect {
     Wire,
     /// Encoded blocks, read in this way.
     Octets(Reading),
+    /// QPACK's offline format.
+    Interop,
     /// This form, whatever the content looks like.
     Exactly(Kind),
 }
@@ -137,6 +141,7 @@ pub fn read(
     sink: Sink<'_>,
 ) -> Result<(), Error> {
     let (expect, reading) = match expect {
+        Expect::Interop => return interop::read(source, limits, sink),
         Expect::Octets(reading) if reading.notation == Notation::Binary => {
             return frames::read_binary(source, reading, limits, sink);
         }
@@ -166,7 +171,7 @@ pub fn read(
         _ if syntax::JSON_OPENERS.contains(&first) => {
             return json::read(lines, Accept::Either, sink);
         }
-        Expect::Wire => return octets::read(lines, reading, sink),
+        _ => return octets::read(lines, reading, sink),
     };
     match kind {
         Kind::Text => header_text::read(lines, sink),

@@ -7,7 +7,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use crate::quoting;
-use crate::story::{Case, OwnedPartialField, Settings};
+use crate::story::{Case, OwnedPartialField, Place, Settings};
 
 pub(super) const END_OF_STORY: &[u8] = b"]}\n";
 
@@ -27,9 +27,15 @@ pub(super) fn begin_story(out: &mut dyn Write, settings: &Settings) -> io::Resul
 struct JsonCase<'a> {
     seqno: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
+    stream: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     header_table_size: Option<serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_header_list_size: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    encoder_stream: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    decoded_at: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     wire: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -46,12 +52,15 @@ pub(super) fn write_case(out: &mut dyn Write, case: &Case, seqno: u64) -> io::Re
     let headers = case.headers.as_ref();
     let case = JsonCase {
         seqno,
+        stream: case.place.and_then(Place::stream),
         header_table_size: match case.header_table_size.as_slice() {
             [] => None,
             &[size] => Some(size.into()),
             sizes => Some(sizes.into()),
         },
         max_header_list_size: case.max_header_list_size,
+        encoder_stream: case.encoder_stream.as_ref().map(hex::encode),
+        decoded_at: case.decoded_at,
         wire: case.wire.as_ref().map(hex::encode),
         headers: headers.map(|fields| fields.iter().map(JsonField).collect()),
         partial_headers: case.partial_headers.as_deref(),

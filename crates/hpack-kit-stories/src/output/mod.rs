@@ -1,4 +1,4 @@
-//! The writers: stories as text, hex or JSON, block by block.
+//! The writers: stories as text, hex, JSON or QPACK's offline format, block by block.
 
 mod header_text;
 mod json;
@@ -22,6 +22,8 @@ pub enum Form {
     HexLines,
     /// A line of JSON for each story.
     Json,
+    /// QPACK's offline format, which holds one story.
+    Interop,
 }
 
 /// Writes stories. One starts with its first case, so a story without cases leaves no trace.
@@ -40,6 +42,11 @@ impl Writer {
             has_written: false,
             cases: 0,
         }
+    }
+
+    /// The form that it writes.
+    pub fn form(&self) -> Form {
+        self.form
     }
 
     /// Writes the next case of the story that has these settings.
@@ -67,6 +74,12 @@ impl Writer {
                 let marked = case.never_indexed.as_deref().unwrap_or_default();
                 header_text::write_case(out, case, marked)
             }
+            (Form::Interop, wire) => {
+                if let Some(instructions @ [_, ..]) = case.encoder_stream.as_deref() {
+                    write_record(out, 0, instructions)?;
+                }
+                write_record(out, self.cases, wire)
+            }
             (Form::HexLines, []) => writeln!(out, "{EMPTY_BLOCK}"),
             (Form::HexLines, wire) => writeln!(out, "{}", hex::encode(wire)),
         }
@@ -79,4 +92,11 @@ impl Writer {
         }
         Ok(())
     }
+}
+
+fn write_record(out: &mut dyn Write, stream: u64, octets: &[u8]) -> io::Result<()> {
+    let length = u32::try_from(octets.len()).map_err(io::Error::other)?;
+    out.write_all(&stream.to_be_bytes())?;
+    out.write_all(&length.to_be_bytes())?;
+    out.write_all(octets)
 }

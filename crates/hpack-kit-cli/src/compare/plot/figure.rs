@@ -11,6 +11,7 @@ pub(super) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 pub(super) const WIDTH: u32 = 1600;
 pub(super) const TITLE_HEIGHT: u32 = 60;
 pub(super) const LEGEND_HEIGHT: u32 = 60;
+pub(super) const FOOTNOTE_HEIGHT: u32 = 40;
 /// The room for an axis's numbers and title.
 pub(super) const X_AXIS_HEIGHT: u32 = 75;
 pub(super) const MARGIN: u32 = 20;

@@ -11,7 +11,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::comparison::Comparison;
 use super::text::shorten;
-use figure::{Area, Drawn, FONT_SIZE, LEGEND_HEIGHT, TITLE_HEIGHT, WIDTH, text};
+use figure::{Area, Drawn, FONT_SIZE, FOOTNOTE_HEIGHT, LEGEND_HEIGHT, TITLE_HEIGHT, WIDTH, text};
 use series::Series;
 
 const MIN_PANEL_HEIGHT: u32 = 560;
@@ -26,7 +26,7 @@ fn draw(svg: &mut String, comparison: &Comparison, input_name: &str) -> Drawn {
     let series = Series::all(comparison);
     let bars = sizes::bars(comparison, &series);
     let panel_height = MIN_PANEL_HEIGHT.max(sizes::height(&bars));
-    let height = TITLE_HEIGHT + panel_height + LEGEND_HEIGHT;
+    let height = TITLE_HEIGHT + panel_height + LEGEND_HEIGHT + FOOTNOTE_HEIGHT;
     let figure = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
     figure.fill(&WHITE)?;
     let (top, rest) = figure.split_vertically(TITLE_HEIGHT);
@@ -41,7 +41,10 @@ fn draw(svg: &mut String, comparison: &Comparison, input_name: &str) -> Drawn {
         let (left, right) = panels.split_horizontally(WIDTH / 2);
         sizes::draw(&left, comparison, &bars)?;
         growth::draw(&right, comparison, &series)?;
-        draw_legend(&bottom, &series)?;
+        let (legend, footnote) = bottom.split_vertically(LEGEND_HEIGHT);
+        draw_legend(&legend, &series)?;
+        let settings = format!("qpack: {}", comparison.qpack_settings());
+        draw_centered(&footnote, &settings, FONT_SIZE - 2)?;
     }
     figure.present()
 }

@@ -9,12 +9,13 @@ use crate::compare::comparison::{CAPTURED_LABEL, Comparison, HTTP1_LABEL, SPDY_L
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, then two greys for the
 /// baselines. For print without colour, each has a regular polygon: its corners, and its turn.
-const LOOKS: [(RGBColor, u8, f64); 7] = [
+const LOOKS: [(RGBColor, u8, f64); 8] = [
     (RGBColor(0, 114, 178), 16, 0.0),
     (RGBColor(213, 94, 0), 4, 0.125),
     (RGBColor(0, 158, 115), 3, 0.0),
     (RGBColor(230, 159, 0), 3, 0.5),
     (RGBColor(204, 121, 167), 4, 0.0),
+    (RGBColor(86, 180, 233), 5, 0.5),
     (RGBColor(40, 40, 40), 3, 0.25),
     (RGBColor(160, 160, 160), 3, 0.75),
 ];

@@ -13,7 +13,7 @@ const SHAPES: &str = r#"expected a header list, such as {"a": "1"}, [["a", "1"]]
 
 /// An object with only these keys is a story without its cases, or a case without its fields.
 const STORY_KEYS: &str = "description format context length_prefix deflate deflate_window \
-    deflate_huffman_only seqno seq wire header_table_size";
+    deflate_huffman_only blocked_streams seqno seq wire encoder_stream header_table_size";
 
 /// The keys that may stand beside `headers` without a note. nghttp2's tools write most of them.
 const CASE_KEYS: &str = "headers never_indexed header_table_size seqno seq wire input_length \

@@ -14,8 +14,8 @@ use serde_json::de::IoRead;
 
 use super::event::{Event, Sink, deliver};
 use super::lines::Lines;
-use crate::Error;
 use crate::story::{Case, Settings, Story};
+use crate::{Error, stream_order};
 use har::Archive;
 use lists::Lists;
 use meter::Meter;
@@ -130,7 +130,8 @@ impl Document {
     fn deliver(self, sink: Sink<'_>) -> Result<(), Error> {
         let settings = self.settings;
         let (mut stories, notes) = self.archive.map(Archive::finish).unwrap_or_default();
-        stories.extend(self.cases.map(|cases| Story { settings, cases }));
+        let cases = self.cases.map(stream_order::restore_decoding_order);
+        stories.extend(cases.map(|cases| Story { settings, cases }));
         for story in stories {
             deliver(story, sink)?;
         }
@@ -170,6 +171,7 @@ impl Object for Document {
             b"deflate" => self.settings.deflate = map.next_value()?,
             b"deflate_window" => self.settings.deflate_window = map.next_value()?,
             b"deflate_huffman_only" => self.settings.deflate_huffman_only = map.next_value()?,
+            b"blocked_streams" => self.settings.blocked_streams = map.next_value()?,
             _ => parts::skip_value(map, meter)?,
         }
         Ok(())

@@ -41,6 +41,8 @@ pub(super) fn read_description<'de, A: MapAccess<'de>>(
 object!(JsonCase, "a case (an object with `wire` or `headers`)", {
     headers: Vec<OwnedField>,
     wire: Wire,
+    encoder_stream: EncoderStream,
+    decoded_at: u64,
     header_table_size: TableSizes,
     max_header_list_size: u32,
     never_indexed: Vec<usize>,
@@ -60,6 +62,9 @@ impl JsonCase {
             partial_headers: None,
             headers: self.headers,
             wire: self.wire.map(|wire| wire.0),
+            encoder_stream: self.encoder_stream.map(|stream| stream.0),
+            decoded_at: self.decoded_at,
+            blocking: None,
             header_table_size: self.header_table_size.unwrap_or_default().0,
             max_header_list_size: self.max_header_list_size,
             never_indexed: self.never_indexed,
@@ -108,10 +113,17 @@ impl<'de> de::Visitor<'de> for Seed<'_, TableSizes> {
 
 struct Wire(Vec<u8>);
 
-parse!(Wire => |parser, meter| {
-    let octets = digits::parse(&Octets::parse(parser, meter)?.0);
-    octets.map(Self).map_err(|error| de::Error::custom(error.at("`wire`")))
+parse!(Wire => |parser, meter| unhex("`wire`", Octets::parse(parser, meter)?).map(Self));
+
+struct EncoderStream(Vec<u8>);
+
+parse!(EncoderStream => |parser, meter| {
+    unhex("`encoder_stream`", Octets::parse(parser, meter)?).map(Self)
 });
+
+fn unhex<E: de::Error>(key: &str, text: Octets) -> Result<Vec<u8>, E> {
+    digits::parse(&text.0).map_err(|error| E::custom(error.at(key)))
+}
 
 parse!(OwnedField => |parser, meter| parser.deserialize_map(seed::<Self>(meter)));
 
