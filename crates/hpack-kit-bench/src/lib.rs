@@ -29,6 +29,8 @@ pub mod traffic;
 mod manual {
     #[doc = include_str!("../../../docs/http2.md")]
     struct Http2;
+    #[doc = include_str!("../../../docs/http3.md")]
+    struct Http3;
     #[doc = include_str!("../../../docs/migrating.md")]
     struct Migrating;
 }
