@@ -96,11 +96,7 @@ impl Context {
         let known = StaticName::of(name);
         let key = StaticName::key(known, name, self.table.seed()).with_value(new.value());
         if let Some(found) = self.table.search(key) {
-            return self.renew(
-                self.ledger.index_at(found.position()),
-                u64::MAX,
-                encoder_stream,
-            );
+            return self.renew(self.ledger.index_at(found.position()), encoder_stream);
         }
         let flags = EntryFlags {
             class_to_credit: 0,
@@ -135,6 +131,7 @@ impl Context {
                     octets_spent: if self.may_block() {
                         u64::from(!is_shorter)
                     } else {
+                        // The value is then sent twice, and its code is about this long.
                         2 + key.value.len() as u64 * 3 / 4
                     },
                 };
@@ -172,7 +169,7 @@ impl Context {
     fn write_match(&mut self, found: Match, name: Name<'_>, value: &[u8], out: &mut Outputs<'_>) {
         self.rule.note_use(found.class_to_credit);
         let index = self.ledger.index_at(found.position());
-        match self.use_entry(index, Part::Field, value.len() + 1, out.encoder_stream) {
+        match self.refer(index, Part::Field, value.len() + 1, out.encoder_stream) {
             Some(index) => self.references.push(index, Part::Field, out.section),
             None => self.write_out_of_reach(name.octets, value, out),
         }
@@ -205,7 +202,7 @@ impl Context {
             let form = marked(form, wire::NEVER_INDEXED_WITH_NAME_INDEX);
             write::index_and_value(form, known.index().into(), value, self.huffman, out.section);
         } else if let Some(index) = self.entry_named(key)
-            && let Some(index) = self.use_entry(index, Part::Name, name.len(), out.encoder_stream)
+            && let Some(index) = self.refer(index, Part::Name, name.len(), out.encoder_stream)
         {
             let part = if is_never_indexed {
                 Part::NameOfNeverIndexed

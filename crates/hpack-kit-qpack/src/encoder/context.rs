@@ -6,10 +6,10 @@ use core::hint::black_box;
 use hpack_kit::HuffmanMode;
 use hpack_kit::internal::encoding::{AdaptiveRule, HuffmanRule, Table};
 
+use super::drain::Drain;
 use super::ledger::Ledger;
 use super::receipts::Receipts;
 use super::references::References;
-use super::room::Drain;
 
 /// Where a section and its instructions go.
 pub(super) struct Outputs<'a> {
@@ -39,6 +39,12 @@ pub(super) struct Context {
     pub(super) now: u16,
     /// The section under way may refer to the entries below this absolute index.
     pub(super) reach: u64,
+    /// What [`Self::safe_size`] gave for it.
+    pub(super) safe_size: u64,
+    /// Whether a new field has wanted room in it.
+    pub(super) has_demand: bool,
+    /// The insert count when one last did.
+    pub(super) demand_count: u64,
 }
 
 impl Context {
@@ -58,6 +64,9 @@ impl Context {
             credit: u64::MAX,
             now: 0,
             reach: 0,
+            safe_size: 0,
+            has_demand: false,
+            demand_count: 0,
         }
     }
 
@@ -65,6 +74,12 @@ impl Context {
     #[inline(always)]
     pub(super) fn may_block(&self) -> bool {
         self.reach == u64::MAX
+    }
+
+    /// How many sections pass before one is acknowledged, going by those that wait now.
+    #[inline(always)]
+    pub(super) fn delay(&self) -> u64 {
+        self.receipts.unacknowledged_sections() as u64
     }
 
     pub(super) fn begin_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
@@ -79,7 +94,9 @@ impl Context {
         };
         self.references
             .begin(self.ledger.insert_count(), out.section);
+        self.drain.count_section();
         self.prepare(out.encoder_stream);
+        (self.safe_size, self.has_demand) = (self.safe_size(), false);
     }
 
     /// What must come before any lookup or insertion.
@@ -89,10 +106,12 @@ impl Context {
         if self.capacity < self.table.max_size() {
             self.lower_capacity(encoder_stream);
         }
-        self.set_reserve();
     }
 
     pub(super) fn end_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
+        if self.has_demand && !self.may_block() {
+            self.make_room_for_later(out.encoder_stream);
+        }
         let required = self.references.required_insert_count();
         if required > 0 {
             let max_entries = self.max_capacity / hpack_kit::internal::FIELD_OVERHEAD as u64;

@@ -9,7 +9,10 @@ use hpack_kit::internal::encoding::{EntryFlags, FieldKey, Name};
 use hpack_kit::internal::field;
 
 use super::context::Context;
+use super::drain::Demand;
+use super::ledger::Origin;
 use super::static_name::StaticName;
+use super::usage::Usage;
 use super::write;
 use crate::wire::{self, Form};
 
@@ -26,16 +29,21 @@ impl Context {
         flags: EntryFlags,
         out: &mut Vec<u8>,
     ) -> bool {
-        if !self.make_room_for_new(key, flags, out) {
+        let demand = Demand {
+            size: key.size() as u32,
+            value_len: key.value.len() as u32,
+            is_expected_again: flags.class_to_credit == 0,
+        };
+        if key.size() > self.capacity as usize || !self.make_room(demand, out) {
             return false;
         }
         let (start, rule) = (out.len(), self.huffman);
-        let mut source = None;
+        let mut origin = Origin::Literal;
         if let Some(known) = known {
             let form = wire::INSERT_WITH_STATIC_NAME;
             write::index_and_value(form, known.index().into(), key.value, rule, out);
         } else if let Some(index) = self.entry_named(key.name_key) {
-            source = Some(index);
+            origin = Origin::NameOf(index);
             let (form, position) = (
                 wire::INSERT_WITH_DYNAMIC_NAME,
                 self.ledger.position_of(index),
@@ -47,7 +55,7 @@ impl Context {
         }
         let is_sent = self.charge(start, out);
         if is_sent {
-            self.add(key, flags, source, false);
+            self.add(key, flags, Usage::new(self.now), origin);
         }
         is_sent
     }
@@ -58,9 +66,13 @@ impl Context {
         if !self.send(wire::DUPLICATE, position as u64, out) {
             return false;
         }
-        let Some(entry) = self.table.view().get(position) else {
+        let (Some(entry), Some(record)) =
+            (self.table.view().get(position), self.ledger.get_mut(index))
+        else {
             return false;
         };
+        record.has_duplicate = true;
+        let usage = record.usage.inherited();
         // The copy may take the original's place, so its text is set aside first.
         let (mut short, long);
         let (name_len, len) = (entry.name().len(), entry.name().len() + entry.value().len());
@@ -80,18 +92,9 @@ impl Context {
         };
         let name = Name::new(name);
         let key = StaticName::key(StaticName::of(name), name, self.table.seed()).with_value(value);
-        let mut old = None;
-        if let Some(record) = self.ledger.get_mut(index) {
-            record.has_duplicate = true;
-            old = Some(*record);
-        }
-        self.add(key, flags, Some(index), true);
-        let newest = self.ledger.index_at(0);
-        if let (Some(old), Some(record)) = (old, self.ledger.get_mut(newest)) {
-            super::room::inherit(record, &old);
-        }
+        self.add(key, flags, usage, Origin::DuplicateOf(index));
         if self.may_block() {
-            self.references.redirect(index, newest);
+            self.references.redirect(index, self.ledger.index_at(0));
         }
         true
     }
@@ -111,7 +114,7 @@ impl Context {
     }
 
     #[inline(never)]
-    fn add(&mut self, key: FieldKey<'_>, flags: EntryFlags, source: Option<u64>, is_copy: bool) {
+    fn add(&mut self, key: FieldKey<'_>, flags: EntryFlags, usage: Usage, origin: Origin) {
         let size = key.size() as u32;
         while let Some(evicted) = self.ledger.pop_above(self.capacity - size) {
             self.table.evict_until(self.ledger.size(), |field, uses| {
@@ -120,7 +123,7 @@ impl Context {
                 }
             });
         }
-        self.ledger.push(size, self.now, source, is_copy);
+        self.ledger.push(size, usage, origin);
         self.rule.note_entry(key.size());
         let name_index = self.table.find_name(key.name_key);
         self.table.insert(key, name_index, flags, |_, _| {});

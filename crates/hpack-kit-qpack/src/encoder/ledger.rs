@@ -2,19 +2,18 @@
 
 use alloc::collections::VecDeque;
 
+use super::usage::Usage;
+
 /// Nearly every table of the default size has fewer entries.
 const FIRST_LEN: usize = 64;
 
-/// The notes on one entry. Times are numbers of sections, and wrap around.
+/// The notes on one entry.
 #[derive(Clone, Copy)]
 pub(super) struct Record {
     /// The sum of the sizes of all earlier entries. It wraps around.
     pub(super) start: u32,
     pub(super) size: u32,
-    /// The octets of text that references to it have stood for.
-    pub(super) saved: u32,
-    pub(super) added_at: u16,
-    pub(super) used_at: u16,
+    pub(super) usage: Usage,
     /// How much older the entry is that this one took its name from, or 0.
     pub(super) source: u16,
     /// Whether the value came from there too.
@@ -24,6 +23,14 @@ pub(super) struct Record {
     pub(super) pins: u16,
     /// The streams that may be blocked until this entry arrives.
     pub(super) waiting_streams: u16,
+}
+
+/// What a new entry takes from the one with this absolute index.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Literal,
+    NameOf(u64),
+    DuplicateOf(u64),
 }
 
 /// The records of the entries in the table, by absolute index (§3.2.4).
@@ -94,21 +101,22 @@ impl Ledger {
         (self.oldest..).zip(&self.records)
     }
 
-    /// Adds a record. `source` is the absolute index of the entry that its name was taken from.
     #[inline]
-    pub(super) fn push(&mut self, size: u32, now: u16, source: Option<u64>, is_duplicate: bool) {
+    pub(super) fn push(&mut self, size: u32, usage: Usage, origin: Origin) {
         if self.records.capacity() == 0 {
             self.records.reserve_exact(FIRST_LEN);
         }
+        let source = match origin {
+            Origin::Literal => None,
+            Origin::NameOf(index) | Origin::DuplicateOf(index) => Some(index),
+        };
         let source = source.and_then(|index| (self.insert_count() - index).try_into().ok());
         self.records.push_back(Record {
             start: self.end,
             size,
-            saved: 0,
-            added_at: now,
-            used_at: now,
+            usage,
             source: source.unwrap_or(0),
-            is_duplicate,
+            is_duplicate: matches!(origin, Origin::DuplicateOf(_)),
             has_duplicate: false,
             pins: 0,
             waiting_streams: 0,

@@ -1,19 +1,23 @@
 //! The encoder. This file has its settings and its public methods.
 //!
-//! [`choose`] picks each field's line. [`room`] decides which entries stay, and [`insert`] changes
-//! the table. [`references`] completes a section, and [`receipts`] holds it until the
-//! [`decoder_stream`] acknowledges it. The table and the adaptive rule are those of `hpack-kit`.
+//! [`choose`] picks each field's line, and [`refer`] the entry that it names. [`room`] decides which
+//! entries stay, and [`insert`] changes the table. [`references`] completes a section, and
+//! [`receipts`] holds it until the [`decoder_stream`] acknowledges it. The table and the adaptive
+//! rule are those of `hpack-kit`, and the [`ledger`] adds what QPACK must know of each entry.
 
 mod choose;
 mod context;
 mod decoder_stream;
+mod drain;
 mod insert;
 mod ledger;
 mod receipts;
+mod refer;
 mod references;
 mod room;
 mod section;
 mod static_name;
+mod usage;
 mod write;
 
 use alloc::vec::Vec;

@@ -49,8 +49,8 @@ impl Receipts {
     }
 
     #[inline(always)]
-    pub(super) fn awaits_any(&self) -> bool {
-        !self.sections.is_empty()
+    pub(super) fn unacknowledged_sections(&self) -> usize {
+        self.sections.len()
     }
 
     #[inline(always)]

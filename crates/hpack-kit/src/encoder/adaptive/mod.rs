@@ -31,6 +31,8 @@ const CODED_OCTET: u64 = ONE * 4 / 3;
 const USES_PER_TIME_SEEN: u64 = ONE * 3 / 2;
 /// The further uses expected of a name that has come before and is in neither table.
 const USES_OF_A_NAME: u64 = 12 * ONE;
+/// While room is free, fewer octets than this are spent on trust to index a name's first value.
+const STAKE_ON_A_NEW_NAME: u64 = 100;
 
 /// The default [`Policy`]: it leaves every field to the adaptive rule, and compiles to nothing.
 ///
@@ -54,7 +56,7 @@ pub struct Terms {
     pub spelled_name_len: usize,
     /// How much shorter it is on the wire this time.
     pub octets_saved: u64,
-    /// How much longer.
+    /// How much longer. Only QPACK pays for an entry, with its instruction.
     pub octets_spent: u64,
 }
 
@@ -154,15 +156,22 @@ impl AdaptiveRule {
             // A value that comes again would be indexed then anyway. So indexing it at first sight
             // costs extra room only if it never does.
             let share = if times_seen == 0 { ONE - chance } else { ONE };
-            saving >= (size * price + terms.octets_spent * CODED_OCTET) * share / ONE
+            // Many a field comes just twice, so octets that are spent for certain weigh more than
+            // those expected back, and most of all for a field that has been refused.
+            let weight = if refusals > 0 {
+                CODED_OCTET * 7 / 4
+            } else {
+                CODED_OCTET * 5 / 4
+            };
+            saving >= (size * price + terms.octets_spent * weight) * share / ONE
         };
         // A field that takes most of the table pushes out nearly all else. It is tried while room
         // is free, or once it has come again, but not straight after it was evicted.
         let fits = size * 4 <= max_size * 3 || price == 0 || refusals > 0;
-        if fits
-            && ((price == 0 && (terms.octets_spent <= 1 || !stats.has_several_values()))
-                || is_worth_it())
-        {
+        // Nothing is known yet of a name's first value, and most of those do come again.
+        let is_small_stake = terms.octets_spent == 0
+            || (terms.octets_spent < STAKE_ON_A_NEW_NAME && !stats.has_several_values());
+        if fits && ((price == 0 && is_small_stake) || is_worth_it()) {
             return Some(if times_seen == 0 {
                 field.name_key.class
             } else {
