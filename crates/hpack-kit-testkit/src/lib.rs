@@ -1,6 +1,6 @@
 //! What the tests, fuzz targets and benchmarks share. This crate is not published.
 //!
-//! Its own tests compare hpack-kit with nghttp2, and replay recorded traffic.
+//! Its own tests compare hpack-kit with nghttp2 and nghttp3, and replay recorded traffic.
 
 #[cfg(feature = "captures")]
 pub mod captures;
@@ -9,8 +9,12 @@ pub mod data;
 pub mod model;
 #[cfg(feature = "nghttp2")]
 pub mod nghttp2;
+#[cfg(feature = "nghttp3")]
+pub mod nghttp3;
 #[cfg(feature = "outside")]
 pub mod outside;
+#[cfg(feature = "qpack")]
+pub mod qpack;
 #[cfg(feature = "tls")]
 pub mod tls;
 pub mod tunnels;
