@@ -53,6 +53,18 @@ pub fn with_large_values(stories: &[Story]) -> Result<Vec<Story>> {
     stories.iter().map(enlarge).collect()
 }
 
+/// The stories of responses, with a security policy that is the same throughout a connection.
+pub fn responses_with_policy(stories: &[Story]) -> Result<Vec<Story>> {
+    let rng = &mut Rng::with_seed(SEED);
+    let enlarge = |story: &Story| {
+        let policy = [OwnedField::new("content-security-policy", policy(rng))];
+        let lists = story.lists.iter().map(|list| [&list[..], &policy].concat());
+        Story::new(format!("{}, with a policy", story.origin), lists.collect())
+    };
+    let responses = stories.iter().filter(|story| story.holds_responses());
+    responses.map(enlarge).collect()
+}
+
 /// A model-made connection of requests whose cookies fill the table, and of which every fourth,
 /// and the last, has a path of 17 KB.
 pub fn long_paths() -> Result<Story> {
@@ -88,7 +100,7 @@ impl Site {
     fn new(rng: &mut Rng) -> Self {
         Self {
             crumbs: (0..rng.usize(COOKIE_CRUMBS)).map(|_| crumb(rng)).collect(),
-            policy: DIRECTIVES.map(|kind| directive(kind, rng)).join("; "),
+            policy: policy(rng),
             has_nonce: rng.bool(),
         }
     }
@@ -119,6 +131,10 @@ impl Site {
 
 fn crumb(rng: &mut Rng) -> String {
     format!("{}={}", word(rng), token(10..=120, rng))
+}
+
+fn policy(rng: &mut Rng) -> String {
+    DIRECTIVES.map(|kind| directive(kind, rng)).join("; ")
 }
 
 fn directive(kind: &str, rng: &mut Rng) -> String {

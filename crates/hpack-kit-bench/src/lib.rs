@@ -4,6 +4,7 @@
 //! then they take turns at being timed ([`timing`]) for a [`report`].
 //! [`formats`] measures the older formats in the same way.
 //! [`messages`] measures the `http` crate's types beside h2.
+//! [`qpack`] measures RFC 9204 beside nghttp3.
 //! [`growth`] varies the length of a connection and the size of its table.
 //! The [`suite`] makes the tables of `docs/performance.md`, on [`derived`] traffic too.
 
@@ -15,6 +16,7 @@ pub mod formats;
 pub mod growth;
 pub mod heap;
 pub mod messages;
+pub mod qpack;
 pub mod report;
 pub mod side;
 pub mod sides;

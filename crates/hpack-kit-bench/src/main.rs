@@ -1,5 +1,7 @@
 //! The benchmark's command line.
 
+mod qpack_command;
+
 use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -15,6 +17,7 @@ use hpack_kit_bench::report::Report;
 use hpack_kit_bench::timing::Budget;
 use hpack_kit_bench::{derived, formats, growth, messages, sides, suite, traffic};
 use hpack_kit_testkit::nghttp2;
+use qpack_command::Qpack;
 
 const AFTER_HELP: &str = "\
 A story is one direction of one connection. Times are per field. Speed and size are ratios to
@@ -31,6 +34,7 @@ Examples:
   hpack-kit-bench messages --rows decode stories/
   hpack-kit-bench formats stories/
   hpack-kit-bench growth
+  hpack-kit-bench qpack stories/ requests.qif
   valgrind --tool=callgrind --toggle-collect='*decode_pass*' hpack-kit-bench profile decode stories/";
 
 const SAMPLE_NOTE: &str = "\
@@ -60,6 +64,8 @@ enum Command {
     Messages(Messages),
     /// Show time and heap at 1× and 10× the input, and at tables from 4 KiB to 4 MB
     Growth(Growth),
+    /// Measure QPACK's octets, speed and heap, beside nghttp3 if built with that feature
+    Qpack(Qpack),
 }
 
 #[derive(Args)]
@@ -128,7 +134,7 @@ struct Run {
     /// [default: a model-made page load]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Milliseconds of taking turns with nghttp2, for each path and direction
+    /// Milliseconds of taking turns, for each path and direction
     #[arg(long, default_value_t = 1000)]
     millis: u64,
     /// A fixed number of rounds instead
@@ -174,6 +180,10 @@ fn one_of(
     PossibleValuesParser::new(sides.into_iter().map(|side| side.name()))
 }
 
+fn heading() -> String {
+    format!("Ratios are to nghttp2 {}.", nghttp2::version())
+}
+
 impl Run {
     fn budget(&self) -> Budget {
         match self.rounds {
@@ -186,10 +196,11 @@ impl Run {
     fn report(
         &self,
         out: &mut impl Write,
+        heading: &str,
         kind: Traffic,
         measure: impl Fn(&[traffic::Story], Budget) -> Result<String>,
     ) -> Result<()> {
-        writeln!(out, "Ratios are to nghttp2 {}.", nghttp2::version())?;
+        writeln!(out, "{heading}")?;
         for set in traffic::read(&self.paths)? {
             let report = measure(&kind.derive(set.stories)?, self.budget())?;
             write!(out, "\n{:?}: {report}", set.path)?;
@@ -201,7 +212,7 @@ impl Run {
     }
 
     fn formats(&self, out: &mut impl Write) -> Result<()> {
-        self.report(out, Traffic::Given, |stories, budget| {
+        self.report(out, &heading(), Traffic::Given, |stories, budget| {
             let report = formats::Report::measure(stories, budget)?;
             Ok(format!(
                 "{} fields\n\n{report}",
@@ -217,9 +228,10 @@ impl Compare {
             .into_iter()
             .filter(|peer| self.wants(peer.name()))
             .collect();
-        self.run.report(out, self.traffic, |stories, budget| {
-            Ok(Report::measure(stories, &peers, budget)?.to_string())
-        })
+        self.run
+            .report(out, &heading(), self.traffic, |stories, budget| {
+                Ok(Report::measure(stories, &peers, budget)?.to_string())
+            })
     }
 
     fn wants(&self, peer: &str) -> bool {
@@ -235,11 +247,7 @@ impl Suite {
             self.run.budget(),
         )?;
         // The plot is written even if printing fails, and the tables are printed even if it does.
-        let printed = write!(
-            out,
-            "Ratios are to nghttp2 {}.\n{suite}",
-            nghttp2::version()
-        );
+        let printed = write!(out, "{}\n{suite}", heading());
         if let Some(path) = &self.plot {
             fs::write(path, suite.plot()?).with_context(|| format!("cannot write {path:?}"))?;
         }
@@ -255,8 +263,7 @@ impl Connections {
             self.rows.as_deref().unwrap_or_default(),
             self.run.budget(),
         )?;
-        let version = nghttp2::version();
-        Ok(write!(out, "Ratios are to nghttp2 {version}.\n\n{report}")?)
+        Ok(write!(out, "{}\n\n{report}", heading())?)
     }
 }
 
@@ -309,6 +316,7 @@ fn main() -> ExitCode {
         Some(Command::Connections(connections)) => connections.run(out),
         Some(Command::Messages(messages)) => messages.run(out),
         Some(Command::Growth(growth)) => growth.run(out),
+        Some(Command::Qpack(qpack)) => qpack.run(out),
         None => cli.compare.run(out),
     };
     match outcome {

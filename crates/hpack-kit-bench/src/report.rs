@@ -131,11 +131,16 @@ fn octets_written(side: &dyn Contender, stories: &[Story]) -> Result<usize> {
         .sum()
 }
 
-fn measure_heap(side: &dyn Contender, stories: &[Story]) -> Result<Heap> {
+/// The stories after which the heap is read, the longest first.
+pub(crate) fn longest(stories: &[Story]) -> Vec<&Story> {
     let mut longest_first: Vec<_> = stories.iter().collect();
     longest_first.sort_by_cached_key(|story| Reverse(story.plain_octets()));
     longest_first.truncate(HEAP_STORIES);
-    let held: Vec<_> = longest_first
+    longest_first
+}
+
+fn measure_heap(side: &dyn Contender, stories: &[Story]) -> Result<Heap> {
+    let held: Vec<_> = longest(stories)
         .into_iter()
         .map(|story| side.footprint(story))
         .collect::<Result<_>>()?;

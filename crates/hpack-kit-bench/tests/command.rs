@@ -205,3 +205,36 @@ fn a_plot_that_cannot_be_written_still_leaves_the_tables() {
         "{output}"
     );
 }
+
+#[test]
+fn qpack_counts_sections_and_the_encoder_stream() {
+    let options = ["qpack", "--rounds", "1", "--table-size", "0"];
+    let (status, report) = run(&options, ":status: 200\n\n:status: 404\n");
+    assert_eq!(status, 0, "{report}");
+    let rows = sides_in(&report);
+    let has_peer = cfg!(feature = "nghttp3");
+    for (label, count) in [
+        ("as given", 6),
+        ("with a policy", 6),
+        ("encode", 2),
+        ("decode nghttp3's", if has_peer { 2 } else { 0 }),
+        ("decode ours", 2),
+        ("used", 2),
+    ] {
+        let found = rows.iter().filter(|&&row| row == label).count();
+        assert_eq!(found, count, "{report}");
+    }
+    // Each section is a prefix of two octets and a static index.
+    let figures = if has_peer { "|6|6|1.000|" } else { "|6|" };
+    let row = format!("|asgiven|100|atonce{figures}\n");
+    assert!(report.replace(' ', "").contains(&row), "{report}");
+}
+
+#[test]
+fn one_qpack_side_runs_for_a_profiler_if_it_was_linked() {
+    let options = ["qpack", "--profile", "encode", "--rounds", "3", "--side"];
+    let (_, output) = run(&[&options[..], &["hpack-kit"]].concat(), TRAFFIC);
+    assert!(output.contains("0 blocked streams: 12 fields"), "{output}");
+    let (status, output) = run(&[&options[..], &["nghttp3"]].concat(), TRAFFIC);
+    assert_eq!(status == 0, cfg!(feature = "nghttp3"), "{output}");
+}
