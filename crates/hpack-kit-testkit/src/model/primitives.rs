@@ -48,7 +48,7 @@ fn bits(octets: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 /// Gives the symbols, and whether what is left after them is valid padding.
-fn huffman(coded: &[u8]) -> Result<(Vec<u8>, bool), ErrorKind> {
+pub(super) fn huffman(coded: &[u8]) -> Result<(Vec<u8>, bool), ErrorKind> {
     let (tree, mut text) = (&*CODE_TREE, Vec::new());
     let (mut at, mut depth, mut ones) = (0, 0, 0);
     for bit in bits(coded) {
@@ -62,16 +62,23 @@ fn huffman(coded: &[u8]) -> Result<(Vec<u8>, bool), ErrorKind> {
 }
 
 pub(super) fn integer(input: &mut &[u8], prefix_bits: u8) -> Result<u32, ErrorKind> {
+    integer_of(32, input, prefix_bits).map(|value| value as u32)
+}
+
+/// Reads an integer of up to `bits` bits, in no more groups than those can need.
+pub(super) fn integer_of(bits: u32, input: &mut &[u8], prefix_bits: u8) -> Result<u64, ErrorKind> {
     let mut next = || input.split_off_first().ok_or(ErrorKind::Truncated);
     let full = (1 << prefix_bits) - 1;
-    let mut value = u32::from(*next()?) & full;
+    let mut value = u64::from(*next()?) & full;
     if value < full {
         return Ok(value);
     }
-    for group in 0..5 {
+    for group in 0..bits.div_ceil(7) {
         let octet = *next()?;
-        let sum = u64::from(value) + (u64::from(octet & 0x7f) << (7 * group));
-        value = sum.try_into().map_err(|_| ErrorKind::IntegerOverflow)?;
+        value += u64::from(octet & 0x7f) << (7 * group);
+        if value >= 1 << bits {
+            break;
+        }
         if octet < 0x80 {
             return Ok(value);
         }
