@@ -163,8 +163,11 @@ impl fmt::Display for Error {
                 );
             }
             ErrorKind::Truncated => {
-                let unit = if value == 1 { "octet is" } else { "octets are" };
-                write!(f, "at least {value} {unit} missing from what starts")
+                let unit = if value == 1 { "octet" } else { "octets" };
+                write!(
+                    f,
+                    "the section is truncated: at least {value} more {unit} must follow in what starts"
+                )
             }
             ErrorKind::DecoderStreamBacklog => {
                 return write!(

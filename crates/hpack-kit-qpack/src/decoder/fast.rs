@@ -7,8 +7,8 @@
 use hpack_kit::internal::decoding::{DynamicTable, decode_short_huffman, huffman_room};
 use hpack_kit::internal::field;
 
-use super::item::static_entry;
-use super::layout::{VALUE_PREFIX_BITS, has_form, huffman_bit, prefix_mask};
+use super::item::{read_short_integer, static_entry};
+use super::layout::{VALUE_PREFIX_BITS, has_form, huffman_bit};
 use super::prefix::Prefix;
 use super::section::{Context, Section};
 use crate::wire::{self, Form};
@@ -125,16 +125,4 @@ fn read_value<'a>(
         return None;
     };
     Some((value, input.len()))
-}
-
-/// Returns the integer at `position` if it has one or two octets, and the position after it.
-#[inline(always)]
-fn read_short_integer(input: &[u8], position: usize, prefix_bits: u8) -> Option<(usize, usize)> {
-    let mask = prefix_mask(prefix_bits);
-    let prefix = input.get(position)? & mask;
-    if prefix < mask {
-        return Some((prefix.into(), position + 1));
-    }
-    let group = *input.get(position + 1).filter(|&&group| group < 0x80)?;
-    Some((usize::from(mask) + usize::from(group), position + 2))
 }

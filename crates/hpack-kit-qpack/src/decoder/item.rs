@@ -6,7 +6,7 @@ use hpack_kit::internal::decoding::DynamicTable;
 use hpack_kit::internal::{FIELD_OVERHEAD, field};
 
 use super::joiner::{Piece, Stop};
-use super::layout::{Layout, Opening, VALUE_PREFIX_BITS, huffman_bit};
+use super::layout::{Layout, Opening, VALUE_PREFIX_BITS, huffman_bit, prefix_mask};
 use super::literal::Literal;
 use super::prefix::Prefix;
 use crate::static_table;
@@ -73,6 +73,34 @@ pub(super) fn fault(kind: ErrorKind, piece: &Piece<'_>, position: usize, value: 
 /// Returns the integer at `position`, and the position after it.
 #[inline(always)]
 pub(super) fn read_integer(
+    piece: &Piece<'_>,
+    position: usize,
+    prefix_bits: u8,
+) -> Result<(u64, usize), Stop> {
+    match read_short_integer(piece.input, position, prefix_bits) {
+        Some((value, end)) => Ok((value as u64, end)),
+        None => read_any_integer(piece, position, prefix_bits),
+    }
+}
+
+/// Like [`read_integer`], if the integer is there and has one or two octets.
+#[inline(always)]
+pub(super) fn read_short_integer(
+    input: &[u8],
+    position: usize,
+    prefix_bits: u8,
+) -> Option<(usize, usize)> {
+    let mask = prefix_mask(prefix_bits);
+    let prefix = input.get(position)? & mask;
+    if prefix < mask {
+        return Some((prefix.into(), position + 1));
+    }
+    let group = *input.get(position + 1).filter(|&&group| group < 0x80)?;
+    Some((usize::from(mask) + usize::from(group), position + 2))
+}
+
+#[cold]
+fn read_any_integer(
     piece: &Piece<'_>,
     position: usize,
     prefix_bits: u8,

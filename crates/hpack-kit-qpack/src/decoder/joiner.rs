@@ -19,7 +19,17 @@ pub(super) struct Piece<'a> {
     pub(super) offset: u64,
 }
 
-impl Piece<'_> {
+impl<'a> Piece<'a> {
+    /// The first item of a section that is all in `input`.
+    #[inline]
+    pub(super) fn whole(input: &'a [u8]) -> Self {
+        Self {
+            input,
+            start: 0,
+            offset: 0,
+        }
+    }
+
     /// The offset in the section or stream of `position` in the input.
     #[inline]
     pub(super) fn offset_of(&self, position: usize) -> u64 {
@@ -57,7 +67,7 @@ impl Stop {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Joiner {
     /// The octets so far of the item that is cut, if any.
     kept: Vec<u8>,

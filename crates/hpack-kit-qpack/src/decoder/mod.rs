@@ -21,8 +21,8 @@ use hpack_kit::internal::decoding::DynamicTable;
 
 use crate::{DEFAULT_MAX_LIST_SIZE, Error, ErrorCode, ErrorKind, Field, OwnedField, TableView};
 use feedback::Feedback;
-use joiner::Joiner;
-use section::Sink;
+use joiner::{Joiner, Piece};
+use section::{Context, Section, Sink};
 use streams::Streams;
 pub use trace::{Step, StepKind};
 
@@ -86,7 +86,7 @@ impl Decoder {
     /// `SETTINGS_QPACK_BLOCKED_STREAMS`. The table's capacity is 0 until the peer sets it.
     ///
     /// It allocates nothing until it is used. With a maximum capacity of 0 it needs neither stream,
-    /// and allocates only for sections in fragments and for a field with over 5,000 octets of
+    /// and allocates only for sections in fragments and for a field with over 4 KiB of
     /// Huffman code.
     #[inline]
     pub const fn new(max_table_capacity: u32, blocked_streams: u32) -> Self {
@@ -208,6 +208,7 @@ impl Decoder {
     /// nothing on that stream afterwards.
     pub fn cancel_stream(&mut self, stream_id: u64) {
         self.streams.take(stream_id);
+        self.streams.release_excess();
         if self.max_table_capacity > 0
             && !self.is_unusable
             && let Err(error) = self.feedback.cancel(stream_id)
@@ -257,10 +258,15 @@ impl Decoder {
         is_last: bool,
         mut on_field: impl FnMut(Field<'_>),
     ) -> Result<Status, Error> {
-        self.read_section(stream_id, input, is_last, &mut |section, context, piece| {
-            let position = section.read_item(context, piece, Sink::Fields(&mut on_field))?;
-            Ok(section.read_fast(context, piece.input, position, &mut on_field))
-        })
+        self.read_section(
+            stream_id,
+            input,
+            is_last,
+            |section: &mut Section, context: Context<'_>, piece: &Piece<'_>| {
+                let position = section.read_item(context, piece, Sink::Fields(&mut on_field))?;
+                Ok(section.read_fast(context, piece.input, position, &mut on_field))
+            },
+        )
     }
 
     /// Starts a call that reads input. The caller clears `is_unusable` if all goes well.

@@ -4,15 +4,13 @@ use hpack_kit::internal::decoding::DynamicTable;
 use hpack_kit::internal::field;
 
 use super::item::{Budget, Item};
-use super::joiner::{Piece, Stop};
+use super::joiner::{Joiner, Piece, Stop};
 use super::layout::Layout;
 use super::literal::with_buffer;
 use super::prefix::Prefix;
 use super::streams::Progress;
 use super::{Decoder, Status, Step};
 use crate::{Error, ErrorCode, ErrorKind, Field};
-
-const CODE: ErrorCode = ErrorCode::DecompressionFailed;
 
 /// What a section is read against.
 #[derive(Clone, Copy)]
@@ -36,36 +34,27 @@ pub(super) struct Section {
 }
 
 /// Reads one item or more of a section, and returns where they end.
-type ReadItems<'a> = dyn FnMut(&mut Section, Context<'_>, Piece<'_>) -> Result<usize, Stop> + 'a;
+pub(super) trait ReadItems:
+    FnMut(&mut Section, Context<'_>, &Piece<'_>) -> Result<usize, Stop>
+{
+}
+impl<F: FnMut(&mut Section, Context<'_>, &Piece<'_>) -> Result<usize, Stop>> ReadItems for F {}
 
 impl Decoder {
-    /// Passes a fragment to `read`, and then ends the section or keeps its progress.
+    /// Passes a section or a fragment to `read`, and makes any fatal error final.
+    #[inline(always)]
     pub(super) fn read_section(
         &mut self,
         stream_id: u64,
         input: &[u8],
         is_last: bool,
-        read: &mut ReadItems<'_>,
+        mut read: impl ReadItems,
     ) -> Result<Status, Error> {
         self.begin()?;
-        let mut progress = self.streams.take(stream_id);
-        let context = Context {
-            table: &self.table,
-            max_table_capacity: self.max_table_capacity,
-            max_list_size: self.max_list_size,
-        };
-        let (section, joiner) = (&mut progress.section, &mut progress.joiner);
-        let result = match progress.refusal {
-            Some(_) => Ok(()),
-            None => joiner.feed(input, |piece| read(section, context, piece)),
-        };
-        let result = match (result, section.prefix) {
-            (Ok(()), Some(prefix))
-                if is_last && joiner.missing() == 0 && progress.refusal.is_none() =>
-            {
-                self.acknowledge(stream_id, prefix).map(|()| Status::Read)
-            }
-            _ => self.interrupt_section(stream_id, progress, result.err(), is_last),
+        let result = if is_last && !self.streams.is_unfinished(stream_id) {
+            self.read_whole(stream_id, input, &mut read)
+        } else {
+            self.read_fragment(stream_id, input, is_last, &mut read)
         };
         match result {
             Err(error) if error.is_fatal() => return Err(self.fail(error)),
@@ -74,65 +63,122 @@ impl Decoder {
         result
     }
 
-    /// Deals with a section that did not come to a good end in this call.
+    #[inline(always)]
+    fn read_whole(
+        &mut self,
+        stream_id: u64,
+        input: &[u8],
+        read: &mut impl ReadItems,
+    ) -> Result<Status, Error> {
+        let (mut section, mut piece) = (Section::default(), Piece::whole(input));
+        let stop = loop {
+            match read(&mut section, self.context(), &piece) {
+                Ok(end) if end == input.len() => return self.acknowledge(stream_id, &section),
+                Ok(end) => piece.start = end,
+                Err(stop) => break stop,
+            }
+        };
+        let progress = Progress {
+            section,
+            ..Progress::default()
+        };
+        self.stop_section(stream_id, progress, stop, piece.start as u64, true)
+    }
+
     #[inline(never)]
-    fn interrupt_section(
+    fn read_fragment(
+        &mut self,
+        stream_id: u64,
+        input: &[u8],
+        is_last: bool,
+        read: &mut dyn ReadItems,
+    ) -> Result<Status, Error> {
+        let mut progress = self.streams.take(stream_id);
+        let (section, joiner) = (&mut progress.section, &mut progress.joiner);
+        let mut result = match progress.refusal {
+            Some(refusal) => Err(refusal),
+            None => joiner.feed(input, |piece| read(section, self.context(), &piece)),
+        };
+        if result.is_ok() && is_last && (joiner.missing() > 0 || section.prefix.is_none()) {
+            result = Err(Stop::Cut(joiner.missing().max(1)));
+        }
+        let offset = joiner.item_offset();
+        let result = match result {
+            Err(stop) => self.stop_section(stream_id, progress, stop, offset, is_last),
+            Ok(()) if is_last => self.acknowledge(stream_id, section),
+            Ok(()) => {
+                self.streams.keep(stream_id, progress);
+                Ok(Status::Read)
+            }
+        };
+        self.streams.release_excess();
+        result
+    }
+
+    /// Deals with a section that can get no further than the item at `offset`.
+    #[cold]
+    fn stop_section(
         &mut self,
         stream_id: u64,
         mut progress: Progress,
-        stop: Option<Stop>,
+        stop: Stop,
+        offset: u64,
         is_last: bool,
     ) -> Result<Status, Error> {
-        match stop {
-            Some(Stop::Blocked(required_insert_count)) => {
-                self.streams
-                    .block(stream_id, progress, required_insert_count)?;
-                return Ok(Status::Blocked);
-            }
-            Some(stop) => {
-                let error = stop.into_error(CODE, 0);
-                let (false, Some(prefix)) = (error.is_fatal(), progress.section.prefix) else {
-                    return Err(error);
-                };
-                // A cancellation would also release the stream's later sections, which the caller
-                // may still read.
-                self.acknowledge(stream_id, prefix)?;
-                progress = Progress::refused(error);
-            }
-            None => {}
+        if let Stop::Blocked(count) = stop {
+            self.streams.block(stream_id, progress, count)?;
+            return Ok(Status::Blocked);
         }
-        let refusal = progress.refusal;
+        let error = stop.into_error(ErrorCode::DecompressionFailed, offset);
+        if error.is_fatal() {
+            return Err(error);
+        }
+        // The list is too large. A cancellation would also release the stream's later sections,
+        // which the caller may still read.
+        if progress.refusal.replace(stop).is_none() {
+            let _ = self.acknowledge(stream_id, &progress.section)?;
+        }
         if !is_last {
+            progress.joiner = Joiner::new();
             self.streams.keep(stream_id, progress);
-        } else if refusal.is_none() {
-            let joiner = progress.joiner;
-            return Err(Stop::Cut(joiner.missing().max(1)).into_error(CODE, joiner.item_offset()));
         }
-        refusal.map_or(Ok(Status::Read), Err)
+        Err(error)
     }
 
-    #[inline]
-    fn acknowledge(&mut self, stream_id: u64, prefix: Prefix) -> Result<(), Error> {
-        match prefix.required_insert_count {
-            0 => Ok(()), // §4.4.1
-            count => self.feedback.acknowledge(stream_id, count),
+    #[inline(always)]
+    fn acknowledge(&mut self, stream_id: u64, section: &Section) -> Result<Status, Error> {
+        let count = section
+            .prefix
+            .map_or(0, |prefix| prefix.required_insert_count);
+        if count > 0 {
+            self.feedback.acknowledge(stream_id, count)?; // §4.4.1
+        }
+        Ok(Status::Read)
+    }
+
+    #[inline(always)]
+    fn context(&self) -> Context<'_> {
+        Context {
+            table: &self.table,
+            max_table_capacity: self.max_table_capacity,
+            max_list_size: self.max_list_size,
         }
     }
 }
 
 impl Section {
     /// Reads the prefix or the field line that starts in `piece`, and returns where it ends.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_item(
         &mut self,
         context: Context<'_>,
-        piece: Piece<'_>,
+        piece: &Piece<'_>,
         sink: Sink<'_>,
     ) -> Result<usize, Stop> {
         if let Some(prefix) = self.prefix {
-            return self.read_line(prefix, context, &piece, sink);
+            return self.read_line(prefix, context, piece, sink);
         }
-        let (prefix, end) = Prefix::read(context, &piece, sink)?;
+        let (prefix, end) = Prefix::read(context, piece, sink)?;
         self.prefix = Some(prefix);
         Ok(end)
     }

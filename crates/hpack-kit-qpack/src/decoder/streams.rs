@@ -2,35 +2,17 @@
 
 use alloc::collections::{BTreeMap, BTreeSet};
 
-use super::joiner::Joiner;
+use super::joiner::{Joiner, Stop};
 use super::section::Section;
 use crate::{Error, ErrorCode, ErrorKind};
 
 /// How far a stream's section has been read.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Progress {
     pub(super) section: Section,
     pub(super) joiner: Joiner,
     /// Set once the list is too large. The rest of the section is skipped.
-    pub(super) refusal: Option<Error>,
-}
-
-impl Progress {
-    #[inline]
-    fn new() -> Self {
-        Self {
-            section: Section::default(),
-            joiner: Joiner::new(),
-            refusal: None,
-        }
-    }
-
-    pub(super) fn refused(error: Error) -> Self {
-        Self {
-            refusal: Some(error),
-            ..Self::new()
-        }
-    }
+    pub(super) refusal: Option<Stop>,
 }
 
 /// The insert count that a stream waits for, and its id.
@@ -61,28 +43,26 @@ impl Streams {
         self.blocked.len()
     }
 
-    /// Forgets a stream, and returns its progress.
     #[inline]
-    pub(super) fn take(&mut self, stream_id: u64) -> Progress {
-        if self.unfinished.is_empty() {
-            return Progress::new();
-        }
-        self.take_unfinished(stream_id)
+    pub(super) fn is_unfinished(&self, stream_id: u64) -> bool {
+        !self.unfinished.is_empty() && self.unfinished.contains_key(&stream_id)
     }
 
-    #[inline(never)]
-    fn take_unfinished(&mut self, stream_id: u64) -> Progress {
+    /// Forgets a stream, and returns its progress.
+    pub(super) fn take(&mut self, stream_id: u64) -> Progress {
         let Some((progress, awaited)) = self.unfinished.remove(&stream_id) else {
-            return Progress::new();
+            return Progress::default();
         };
-        if self.unfinished.is_empty() {
-            // A tree keeps its last node even when it is empty.
-            *self = Self::new(self.max_blocked);
-        } else {
-            self.blocked.remove(&(awaited, stream_id));
-            self.unblocked.remove(&(awaited, stream_id));
-        }
+        self.blocked.remove(&(awaited, stream_id));
+        self.unblocked.remove(&(awaited, stream_id));
         progress
+    }
+
+    /// Frees the last node of each tree, which it keeps even when it is empty.
+    pub(super) fn release_excess(&mut self) {
+        if self.unfinished.is_empty() {
+            *self = Self::new(self.max_blocked);
+        }
     }
 
     pub(super) fn keep(&mut self, stream_id: u64, progress: Progress) {

@@ -7,7 +7,7 @@ use hpack_kit::internal::decoding::DynamicTable;
 use super::item::{Item, Source};
 use super::joiner::Piece;
 use super::layout::Layout;
-use super::section::Sink;
+use super::section::{Context, Section, Sink};
 use super::{Decoder, Status};
 use crate::{EntryId, Error, Field, StringLiteral, TableView};
 
@@ -93,9 +93,14 @@ impl Decoder {
         section: &[u8],
         mut on_step: impl FnMut(Step<'_>),
     ) -> Result<Status, Error> {
-        self.read_section(stream_id, section, true, &mut |section, context, piece| {
-            section.read_item(context, piece, Sink::Steps(&mut on_step))
-        })
+        self.read_section(
+            stream_id,
+            section,
+            true,
+            |section: &mut Section, context: Context<'_>, piece: &Piece<'_>| {
+                section.read_item(context, piece, Sink::Steps(&mut on_step))
+            },
+        )
     }
 
     /// Like [`read_encoder_stream`](Self::read_encoder_stream), but calls `on_step` after each

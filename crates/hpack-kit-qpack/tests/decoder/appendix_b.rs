@@ -11,7 +11,10 @@ const CUSTOM: (&str, &str) = ("custom-key", "custom-value");
 #[track_caller]
 fn read(decoder: &mut Decoder, instructions: &str, table: &[(&str, &str)], size: u32) {
     decoder.read_encoder_stream(&hex(instructions)).unwrap();
-    assert_eq!((entries(decoder), decoder.table().size()), (list(table), size));
+    assert_eq!(
+        (entries(decoder), decoder.table().size()),
+        (list(table), size)
+    );
 }
 
 #[test]
@@ -27,7 +30,10 @@ fn appendix_b_is_decoded_and_answered() {
     let instructions = "3fbd01 c00f 7777 772e 6578 616d 706c 652e 636f 6d \
                         c10c 2f73 616d 706c 652f 7061 7468";
     read(decoder, instructions, &[PATH, AUTHORITY], 106);
-    assert_eq!(decode(decoder, 4, &hex("0381 10 11")), list(&[AUTHORITY, PATH]));
+    assert_eq!(
+        decode(decoder, 4, &hex("0381 10 11")),
+        list(&[AUTHORITY, PATH])
+    );
     assert_eq!(written(decoder), [0x84]);
 
     // B.3
@@ -52,6 +58,11 @@ fn appendix_b_is_decoded_and_answered() {
 
     // B.5
     let table = [("custom-key", "custom-value2"), AUTHORITY, CUSTOM, PATH];
-    read(decoder, "810d 6375 7374 6f6d 2d76 616c 7565 32", &table, 215);
+    read(
+        decoder,
+        "810d 6375 7374 6f6d 2d76 616c 7565 32",
+        &table,
+        215,
+    );
     assert_eq!(decoder.insert_count(), 5);
 }

@@ -18,10 +18,19 @@ fn a_stream_resumes_when_its_entries_arrive() {
     }
     assert_eq!((unblocked(decoder), decoder.blocked_streams()), (vec![], 3));
     add_entries(decoder, 2);
-    assert_eq!((unblocked(decoder), decoder.blocked_streams()), (vec![4, 8], 1));
-    assert_eq!(decode(decoder, 8, &referring_to(1, 4096)), list(&[("n", "1")]));
+    assert_eq!(
+        (unblocked(decoder), decoder.blocked_streams()),
+        (vec![4, 8], 1)
+    );
+    assert_eq!(
+        decode(decoder, 8, &referring_to(1, 4096)),
+        list(&[("n", "1")])
+    );
     add_entries(decoder, 1);
-    assert_eq!((unblocked(decoder), decoder.blocked_streams()), (vec![0], 0));
+    assert_eq!(
+        (unblocked(decoder), decoder.blocked_streams()),
+        (vec![0], 0)
+    );
 }
 
 #[test]
@@ -32,7 +41,10 @@ fn one_blocked_stream_too_many_is_an_error() {
         (0..2 * limit).for_each(|round| block(decoder, (round / 2).into(), 0));
         let error = status(decoder, 1000, &referring_to(0, 4096)).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::TooManyBlockedStreams);
-        assert_eq!((u64::from(error.code()), error.value()), (0x200, Some(limit.into())));
+        assert_eq!(
+            (u64::from(error.code()), error.value()),
+            (0x200, Some(limit.into()))
+        );
     }
 }
 
@@ -127,7 +139,10 @@ fn a_list_over_the_limit_is_acknowledged_once_and_the_stream_goes_on() {
         let (fields, result) = decode_pieces(decoder, 4, &pieces);
         let error = result.unwrap_err();
         assert_eq!(fields, list(&[("n", "0"); 2]));
-        assert_eq!((error.kind(), error.is_fatal()), (ErrorKind::ListTooLarge, false));
+        assert_eq!(
+            (error.kind(), error.is_fatal()),
+            (ErrorKind::ListTooLarge, false)
+        );
         assert_eq!((error.offset(), error.value()), (4, Some(102)));
         assert_eq!((written(decoder), decoder.failure()), (vec![0x84], None));
         assert_eq!(decode(decoder, 4, &section[..4]).len(), 2);

@@ -11,12 +11,20 @@ const MOST_HELD: usize = 5900;
 
 #[test]
 fn without_a_table_nothing_is_allocated() {
-    let value = coded(0, 7, "a".repeat(8000));
-    let section = [&hex("0000 d1 5101 2f")[..], &coded(0x20, 3, "x-name"), &value].concat();
+    let value = coded(0, 7, "a".repeat(6500));
+    let section = [
+        &hex("0000 d1 5101 2f")[..],
+        &coded(0x20, 3, "x-name"),
+        &value,
+    ]
+    .concat();
     let allocations = allocations_in(|| {
         let (mut decoder, mut out, mut count) = (Decoder::default(), Vec::new(), 0);
         decoder.read_encoder_stream(&[0x20]).unwrap();
-        assert_eq!(decoder.decode(0, &section, |_| count += 1), Ok(Status::Read));
+        assert_eq!(
+            decoder.decode(0, &section, |_| count += 1),
+            Ok(Status::Read)
+        );
         decoder.cancel_stream(4);
         decoder.write_decoder_stream(&mut out);
         assert_eq!((count, decoder.next_unblocked()), (3, None));
@@ -43,14 +51,22 @@ fn a_used_decoder_allocates_nothing_more() {
 #[test]
 fn memory_follows_what_arrives_and_not_what_is_announced() {
     const HUGE: u64 = 1 << 31;
-    let instructions = [set_capacity(HUGE), insert("a", "1"), integer(0x40, 5, HUGE / 2)].concat();
+    let instructions = [
+        set_capacity(HUGE),
+        insert("a", "1"),
+        integer(0x40, 5, HUGE / 2),
+    ]
+    .concat();
     let section = [vec![0, 0, 0x51], integer(0x80, 7, HUGE)].concat();
     let allocated = bytes_allocated_in(|| {
         let mut decoder = Decoder::new(u32::MAX, u32::MAX);
         decoder.set_max_list_size(u32::MAX);
         decoder.read_encoder_stream(&instructions).unwrap();
         decoder.read_encoder_stream(b"some of it").unwrap();
-        assert_eq!(decoder.decode_fragment(0, &section, |_| {}), Ok(Status::Read));
+        assert_eq!(
+            decoder.decode_fragment(0, &section, |_| {}),
+            Ok(Status::Read)
+        );
     });
     assert!(allocated < 4096, "{allocated}");
 }
@@ -62,7 +78,10 @@ fn a_string_past_the_list_limit_is_refused_by_its_length_and_not_kept() {
     let allocated = bytes_allocated_in(|| {
         for piece in [&start, &filler, &filler] {
             let error = decoder.decode_fragment(0, piece, |_| {}).unwrap_err();
-            assert_eq!((error.kind(), error.value()), (ErrorKind::ListTooLarge, Some((1 << 59) + 32)));
+            assert_eq!(
+                (error.kind(), error.value()),
+                (ErrorKind::ListTooLarge, Some((1 << 59) + 32))
+            );
         }
     });
     assert!(allocated < 2048, "{allocated}");
@@ -76,16 +95,29 @@ fn the_longest_codes_are_not_refused_by_their_length() {
     let decoder = &mut decoder_with(4096, 0, 0);
     decoder.set_max_list_size(4096);
     let value = coded(0, 7, text);
-    decoder.read_encoder_stream(&[&[0x40], &value[..]].concat()).unwrap();
-    assert_eq!(decode(decoder, 0, &[&[0, 0, 0x20], &value[..]].concat()), entries(decoder));
+    decoder
+        .read_encoder_stream(&[&[0x40], &value[..]].concat())
+        .unwrap();
+    assert_eq!(
+        decode(decoder, 0, &[&[0, 0, 0x20], &value[..]].concat()),
+        entries(decoder)
+    );
 }
 
 /// Work on a cut string would allocate, or take minutes, if it were repeated for each octet.
 #[test]
 fn long_strings_in_single_octets_are_decoded_once() {
     const LEN: usize = 100_000;
-    let item = [coded(0x20, 3, "n".repeat(LEN)), coded(0, 7, "v".repeat(LEN))].concat();
-    let insertion = [coded(0x40, 5, "n".repeat(LEN)), coded(0, 7, "v".repeat(LEN))].concat();
+    let item = [
+        coded(0x20, 3, "n".repeat(LEN)),
+        coded(0, 7, "v".repeat(LEN)),
+    ]
+    .concat();
+    let insertion = [
+        coded(0x40, 5, "n".repeat(LEN)),
+        coded(0, 7, "v".repeat(LEN)),
+    ]
+    .concat();
     let (mut decoder, mut count) = (decoder_with(1 << 20, 0, 0), 0);
     let allocated = bytes_allocated_in(|| {
         for octet in [0, 0].iter().chain(&item) {
@@ -102,9 +134,17 @@ fn long_strings_in_single_octets_are_decoded_once() {
 #[test]
 fn a_flood_on_the_encoder_stream_holds_no_more_than_the_table() {
     let resizing = [set_capacity(0), set_capacity(4096), insert("a", "1")].concat();
-    for (entry_len, flood) in [(0, vec![0]), (1300, vec![0]), (4064, vec![0]), (4064, vec![0x80, 0]), (0, resizing)] {
+    for (entry_len, flood) in [
+        (0, vec![0]),
+        (1300, vec![0]),
+        (4064, vec![0]),
+        (4064, vec![0x80, 0]),
+        (0, resizing),
+    ] {
         let mut decoder = decoder_with(4096, 0, 0);
-        decoder.read_encoder_stream(&insert(&"n".repeat(entry_len), "")).unwrap();
+        decoder
+            .read_encoder_stream(&insert(&"n".repeat(entry_len), ""))
+            .unwrap();
         let flood = flood.repeat(10_000);
         let allocated = bytes_allocated_in(|| decoder.read_encoder_stream(&flood).unwrap());
         assert!(allocated < 2 * MOST_HELD, "{allocated}");
@@ -125,7 +165,10 @@ fn a_blocked_stream_holds_none_of_its_section() {
     let section = [referring_to(0, 4096), vec![0xd1; 100_000]].concat();
     let mut decoder = decoder_with(4096, 1000, 0);
     for stream_id in 0..1000 {
-        assert_eq!(status(&mut decoder, stream_id, &section), Ok(Status::Blocked));
+        assert_eq!(
+            status(&mut decoder, stream_id, &section),
+            Ok(Status::Blocked)
+        );
     }
     let mut emptied = decoder.clone();
     assert!(bytes_held_by(decoder) < 1000 * 300);
@@ -145,7 +188,10 @@ fn a_decoder_stream_that_never_drains_ends_the_connection() {
         assert_eq!(decoder.failure(), None);
         (50_000..100_000).for_each(|number| owe(&mut decoder, 4 * number));
         let error = decoder.failure().unwrap();
-        assert_eq!((error.kind(), error.code()), (ErrorKind::DecoderStreamBacklog, ErrorCode::ExcessiveLoad));
+        assert_eq!(
+            (error.kind(), error.code()),
+            (ErrorKind::DecoderStreamBacklog, ErrorCode::ExcessiveLoad)
+        );
         assert!(bytes_held_by(decoder) < 260 * 1024);
     }
 }

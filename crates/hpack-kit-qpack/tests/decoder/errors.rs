@@ -15,12 +15,21 @@ const READ: u64 = 14;
 
 #[track_caller]
 fn check(decoder: &mut Decoder, error: Error, code: u64, expected: (ErrorKind, u64, u64)) {
-    assert_eq!((error.kind(), error.offset(), error.value().unwrap()), expected);
+    assert_eq!(
+        (error.kind(), error.offset(), error.value().unwrap()),
+        expected
+    );
     assert_eq!((u64::from(error.code()), error.is_fatal()), (code, true));
     assert_eq!(decoder.failure(), Some(error));
-    for later in [status(decoder, 8, &[0, 0]).err(), decoder.read_encoder_stream(&[]).err()] {
+    for later in [
+        status(decoder, 8, &[0, 0]).err(),
+        decoder.read_encoder_stream(&[]).err(),
+    ] {
         let later = later.unwrap();
-        assert_eq!((later.kind(), later.code(), later.value()), (Failed, error.code(), None));
+        assert_eq!(
+            (later.kind(), later.code(), later.value()),
+            (Failed, error.code(), None)
+        );
     }
 }
 
@@ -37,8 +46,15 @@ fn section_fails(section: &str, expected: (ErrorKind, u64, u64)) {
 fn instructions_fail(instructions: &str, (kind, offset, value): (ErrorKind, u64, u64)) {
     for pieces in every_cut(&hex(instructions)) {
         let decoder = &mut decoder();
-        let result = pieces.iter().try_for_each(|piece| decoder.read_encoder_stream(piece));
-        check(decoder, result.unwrap_err(), 0x201, (kind, READ + offset, value));
+        let result = pieces
+            .iter()
+            .try_for_each(|piece| decoder.read_encoder_stream(piece));
+        check(
+            decoder,
+            result.unwrap_err(),
+            0x201,
+            (kind, READ + offset, value),
+        );
     }
 }
 
@@ -124,7 +140,10 @@ fn a_base_below_zero() {
 fn an_integer_past_62_bits_or_nine_groups() {
     section_fails("00 7f 81ffffffffffffff3f", (IntegerOverflow, 1, 1 << 62));
     section_fails("0000 ff 808080808080808080 00", (IntegerOverflow, 2, 63));
-    section_fails("0000 51 7f 81ffffffffffffff3f", (IntegerOverflow, 3, 1 << 62));
+    section_fails(
+        "0000 51 7f 81ffffffffffffff3f",
+        (IntegerOverflow, 3, 1 << 62),
+    );
     instructions_fail("3f 808080808080808080 00", (IntegerOverflow, 0, 31));
 }
 
@@ -156,6 +175,7 @@ fn a_message_names_the_cause_and_the_place() {
     );
     assert_eq!(
         message(status(&mut decoder(), 0, &[0, 0, 0x51, 0x02]).map(drop)),
-        "at least 2 octets are missing from what starts at offset 2 of the field section"
+        "the section is truncated: at least 2 more octets must follow in what starts at offset 2 \
+         of the field section"
     );
 }

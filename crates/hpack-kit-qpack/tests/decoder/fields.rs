@@ -38,7 +38,10 @@ fn indices_count_from_the_base() {
     let decoder = &mut decoder_with(4096, 0, 9);
     // The example of §4.5.1.2: a count of 9 and a Base of 6. Then the same two entries by name.
     let fields = decode(decoder, 0, &hex("0a82 81 11 4101 61 0101 62"));
-    assert_eq!(fields, list(&[("n", "4"), ("n", "7"), ("n", "a"), ("n", "b")]));
+    assert_eq!(
+        fields,
+        list(&[("n", "4"), ("n", "7"), ("n", "a"), ("n", "b")])
+    );
     // A Base above the count.
     assert_eq!(decode(decoder, 0, &hex("0305 85")), list(&[("n", "1")]));
 }
@@ -83,7 +86,10 @@ fn never_indexed_values_stay_out_of_debug_output() {
     let _ = decoder.decode(4, &section, |field| shown += &format!("{field:?}"));
     let _ = decoder.trace(8, &section, |step| shown += &format!("{step:?}"));
     assert_eq!(shown.matches("<never indexed>").count(), 2);
-    assert!(!shown.contains("hunter") && !shown.contains("104, 117"), "{shown}");
+    assert!(
+        !shown.contains("hunter") && !shown.contains("104, 117"),
+        "{shown}"
+    );
 }
 
 #[test]
@@ -92,7 +98,10 @@ fn strings_of_any_length_are_read_in_sections_and_instructions() {
         let text: Vec<u8> = (0..len).map(|at| b"0aZ/~\xff"[at % 6]).collect();
         for string in [raw, coded] {
             let expected = [OwnedField::new(&text, &text), OwnedField::new("age", &text)];
-            let (name, value) = (|flags, bits| string(flags, bits, &text), string(0, 7, &text));
+            let (name, value) = (
+                |flags, bits| string(flags, bits, &text),
+                string(0, 7, &text),
+            );
             let decoder = &mut decoder_with(100_000, 0, 0);
             let section = [&[0, 0], &name(0x20, 3)[..], &value, &[0x52], &value].concat();
             assert_eq!(decode(decoder, 0, &section), expected);
@@ -116,7 +125,11 @@ fn an_entry_is_made_from_the_one_that_it_evicts() {
     for capacity in [34, 500, 4096, 20_000] {
         let decoder = &mut decoder_with(capacity, 0, 0);
         let name = "n".repeat(capacity as usize - 33);
-        for (instruction, value) in [(insert(&name, "1"), "1"), (hex("8001 32"), "2"), (vec![0], "2")] {
+        for (instruction, value) in [
+            (insert(&name, "1"), "1"),
+            (hex("8001 32"), "2"),
+            (vec![0], "2"),
+        ] {
             decoder.read_encoder_stream(&instruction).unwrap();
             assert_eq!(entries(decoder), list(&[(&name, value)]));
         }
@@ -145,6 +158,9 @@ fn a_callback_that_panics_ends_the_decoder() {
         let mut decoder = decoder_with(4096, 0, 1);
         assert!(catch_unwind(AssertUnwindSafe(|| call(&mut decoder))).is_err());
         assert_eq!(decoder.failure().unwrap().kind(), ErrorKind::Failed);
-        assert_eq!(status(&mut decoder, 4, &[0, 0]).unwrap_err().kind(), ErrorKind::Failed);
+        assert_eq!(
+            status(&mut decoder, 4, &[0, 0]).unwrap_err().kind(),
+            ErrorKind::Failed
+        );
     }
 }

@@ -48,7 +48,10 @@ fn the_encoder_stream_survives_any_cut() {
         for piece in pieces {
             decoder.read_encoder_stream(piece).unwrap();
         }
-        assert_eq!((entries(&decoder), decoder.insert_count()), (entries(&whole), 74));
+        assert_eq!(
+            (entries(&decoder), decoder.insert_count()),
+            (entries(&whole), 74)
+        );
     }
 }
 
@@ -58,7 +61,10 @@ fn every_field_line_survives_any_cut() {
     let whole = decode(decoder, 4, &section);
     assert_eq!((whole.len(), written(decoder)), (9, vec![0x84]));
     for pieces in every_cut(&section) {
-        assert_eq!(decode_pieces(decoder, 4, &pieces), (whole.clone(), Ok(Status::Read)));
+        assert_eq!(
+            decode_pieces(decoder, 4, &pieces),
+            (whole.clone(), Ok(Status::Read))
+        );
         assert_eq!(written(decoder), [0x84]);
     }
 }

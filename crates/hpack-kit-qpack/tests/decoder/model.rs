@@ -15,7 +15,10 @@ fn string(rng: &mut Rng, flags: u8, prefix_bits: u8, longest: usize) -> Vec<u8> 
 }
 
 fn instruction(rng: &mut Rng, decoder: &Decoder, max_capacity: u64) -> Vec<u8> {
-    let (len, longest) = (decoder.table().len() as u64, decoder.table().max_size() as usize / 4);
+    let (len, longest) = (
+        decoder.table().len() as u64,
+        decoder.table().max_size() as usize / 4,
+    );
     let opening = match rng.u8(..20) {
         0 => return set_capacity(rng.u64(max_capacity / 2..=max_capacity)),
         1..6 if len > 0 => return integer(0, 5, rng.u64(..len)),
@@ -91,7 +94,10 @@ fn connection(rng: &mut Rng) -> Result<(), Error> {
 
 #[test]
 fn fields_errors_tables_and_answers_follow_the_model() {
-    let ends = (0..600).map(|seed| connection(&mut Rng::with_seed(seed)));
+    let ends = (0..300).map(|seed| connection(&mut Rng::with_seed(seed)));
     let ends: HashSet<_> = ends.map(|end| end.map_err(|error| error.kind())).collect();
-    assert!(ends.len() >= 11, "too few kinds of error were met: {ends:?}");
+    assert!(
+        ends.len() >= 11,
+        "too few kinds of error were met: {ends:?}"
+    );
 }

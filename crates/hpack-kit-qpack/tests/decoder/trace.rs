@@ -42,7 +42,10 @@ fn instructions_are_described_wherever_they_are_cut() {
             (12..13, Duplicate, 1, Some(Dynamic(1))),
         ];
         assert_eq!(steps, expected);
-        assert_eq!(spelled, [(4..6, false), (7..8, true), (9..10, false), (12..12, false)]);
+        assert_eq!(
+            spelled,
+            [(4..6, false), (7..8, true), (9..10, false), (12..12, false)]
+        );
         assert_eq!(tables, [(0, 0), (1, 39), (2, 73), (3, 71), (4, 71)]);
     }
 }

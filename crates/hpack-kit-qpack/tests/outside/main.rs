@@ -19,13 +19,19 @@ fn main() -> ExitCode {
 /// Lines of a name, a tab and a value.
 fn fields<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<OwnedField> {
     let pairs = lines.map(|line| line.split_once('\t').unwrap());
-    pairs.map(|(name, value)| OwnedField::new(name, value)).collect()
+    pairs
+        .map(|(name, value)| OwnedField::new(name, value))
+        .collect()
 }
 
 fn the_static_table_is_that_of_the_rfc(path: &Path) {
     let text = fs::read_to_string(path).unwrap();
     let (mut section, mut rows) = (vec![0, 0], Vec::new());
-    for (index, row) in text.lines().skip(1).map(|line| line.split_once('\t').unwrap()) {
+    for (index, row) in text
+        .lines()
+        .skip(1)
+        .map(|line| line.split_once('\t').unwrap())
+    {
         integer::encode(index.parse().unwrap(), 6, 0xc0, &mut section);
         rows.push(row);
     }
@@ -39,22 +45,40 @@ fn public_encoders_are_read_whole_and_in_fragments(folder: &Path) {
     assert!(!files.is_empty());
     for file in files {
         let path = file.unwrap().path();
-        let parts: Vec<_> = path.file_name().unwrap().to_str().unwrap().split('.').collect();
+        let parts: Vec<_> = path
+            .file_name()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .split('.')
+            .collect();
         let [trace, "out", capacity, blocked, _] = parts[..] else {
             panic!("{path:?} is not named NAME.out.TABLE.BLOCKED.ACK");
         };
         let qif = fs::read_to_string(folder.with_file_name(format!("{trace}.qif"))).unwrap();
-        let lists = qif.split_terminator("\n\n").map(|list| fields(list.lines()));
+        let lists = qif
+            .split_terminator("\n\n")
+            .map(|list| fields(list.lines()));
         let (expected, records) = (lists.collect::<Vec<_>>(), fs::read(&path).unwrap());
         for piece_len in [usize::MAX, 1, 23] {
-            let lists = replay(&records, capacity.parse().unwrap(), blocked.parse().unwrap(), piece_len);
+            let lists = replay(
+                &records,
+                capacity.parse().unwrap(),
+                blocked.parse().unwrap(),
+                piece_len,
+            );
             assert!(lists == expected, "{path:?} in pieces of {piece_len}");
         }
     }
 }
 
 /// Decodes a file of the offline interop format, and returns its lists in the order of their streams.
-fn replay(mut records: &[u8], capacity: u32, blocked: u32, piece_len: usize) -> Vec<Vec<OwnedField>> {
+fn replay(
+    mut records: &[u8],
+    capacity: u32,
+    blocked: u32,
+    piece_len: usize,
+) -> Vec<Vec<OwnedField>> {
     let (mut decoder, mut set_capacity) = (Decoder::new(capacity, blocked), Vec::new());
     // These encoders start at the maximum capacity without saying so.
     integer::encode(capacity.into(), 5, 0x20, &mut set_capacity);
