@@ -6,7 +6,7 @@ use std::path::Path;
 
 use hpack_kit::{Encoder, HuffmanMode, OwnedField};
 use hpack_kit_fuzz::script::{ALLOW_TABLE, CAP_TABLE, DISCARD, LIMIT_LIST, SEPARATOR, Setup};
-use hpack_kit_fuzz::{captures, drafts, lists, messages, readers, tls};
+use hpack_kit_fuzz::{captures, drafts, lists, messages, qpack, readers, tls};
 use hpack_kit_stories::codec::Format;
 use hpack_kit_stories::input::{files_under, read_stories};
 use hpack_kit_stories::output::Form::{HeaderText, HexLines, Json};
@@ -69,6 +69,9 @@ fn main() -> Result<(), hpack_kit_stories::Error> {
     }
     for table_size in [0, 64, 256, 4096, 16384, 65536] {
         save("round_trip_rfc7541", &overfilling_script(table_size));
+        for (target, seed) in qpack::seeds::overfilling(table_size) {
+            save(target, &seed);
+        }
     }
     for settings in 0..16 {
         save("messages", &messages::seed(settings));
@@ -186,6 +189,9 @@ fn seed_codecs(setup: Setup, lists: &[Vec<OwnedField>]) {
     save("decode_rfc7541", &blocks);
     save("fragments", &blocks);
     save("messages", &blocks);
+    for (target, seed) in qpack::seeds::of_lists(setup, lists) {
+        save(target, &seed);
+    }
     for (name, format) in DRAFTS {
         let mut encoder = drafts::settings(format, setup).encoder();
         let blocks = script(setup, lists, |list, new_size, out| {

@@ -4,6 +4,7 @@ pub mod captures;
 pub mod drafts;
 pub mod lists;
 pub mod messages;
+pub mod qpack;
 pub mod readers;
 pub mod rfc7541;
 pub mod round_trip;
