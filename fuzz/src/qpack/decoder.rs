@@ -20,7 +20,10 @@ pub fn against_the_model(input: &[u8]) {
             let mut decoder = both.decoder().clone();
             assert_eq!(decoder.failure(), Some(error));
             let later = decoder.decode_to_vec(0, &[0, 0]).unwrap_err();
-            assert_eq!((later.kind(), later.code()), (ErrorKind::Failed, error.code()));
+            assert_eq!(
+                (later.kind(), later.code()),
+                (ErrorKind::Failed, error.code())
+            );
         }
     }
 }

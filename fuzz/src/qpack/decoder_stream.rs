@@ -69,13 +69,17 @@ impl Account {
     fn streams_at_risk(&self) -> usize {
         let may_block = |section: &References| section.end > self.known_received_count;
         let streams = self.unacknowledged.values();
-        streams.filter(|sections| sections.iter().any(may_block)).count()
+        streams
+            .filter(|sections| sections.iter().any(may_block))
+            .count()
     }
 
     /// The oldest entry that may not be evicted (§2.1.1).
     fn oldest_held(&self) -> u64 {
         let sections = self.unacknowledged.values().flatten();
-        sections.fold(self.known_received_count, |oldest, section| oldest.min(section.start))
+        sections.fold(self.known_received_count, |oldest, section| {
+            oldest.min(section.start)
+        })
     }
 }
 
@@ -90,7 +94,9 @@ impl Connection {
     fn new(settings: Settings) -> Self {
         let (capacity, blocked) = (settings.max_table_capacity, settings.blocked_streams);
         let mut encoder = Encoder::new();
-        encoder.apply_settings(capacity.into(), blocked.into()).unwrap();
+        encoder
+            .apply_settings(capacity.into(), blocked.into())
+            .unwrap();
         Self {
             encoder,
             decoder: Decoder::new(capacity, blocked),
@@ -100,7 +106,8 @@ impl Connection {
 
     fn send(&mut self, id: u64, list: &[OwnedField]) {
         let (mut section, mut instructions) = (Vec::new(), Vec::new());
-        self.encoder.encode(id, list, &mut section, &mut instructions);
+        self.encoder
+            .encode(id, list, &mut section, &mut instructions);
         self.read_instructions(&instructions);
         let (mut fields, mut required, mut indices) = (Vec::new(), 0, Vec::new());
         let result = self.decoder.trace(id, &section, |step| {
@@ -113,7 +120,10 @@ impl Connection {
         });
         assert_eq!(result, Ok(Status::Read));
         assert!(fields.into_iter().eq(list.iter().map(unmarked)));
-        assert_eq!(required, indices.iter().max().map_or(0, |newest| newest + 1));
+        assert_eq!(
+            required,
+            indices.iter().max().map_or(0, |newest| newest + 1)
+        );
         if let Some(&oldest) = indices.iter().min() {
             let sections = self.account.unacknowledged.entry(id).or_default();
             sections.push(oldest..required);
@@ -131,7 +141,8 @@ impl Connection {
     fn read_decoder_stream(&mut self, octets: &[u8], piece_len: usize) -> bool {
         let expected = self.account.read(octets);
         let mut pieces = octets.chunks(piece_len);
-        let Err(error) = pieces.try_for_each(|piece| self.encoder.read_decoder_stream(piece)) else {
+        let Err(error) = pieces.try_for_each(|piece| self.encoder.read_decoder_stream(piece))
+        else {
             assert_eq!(expected, Ok(()));
             return true;
         };
@@ -169,7 +180,9 @@ pub fn check(input: &[u8]) {
             },
             _ => {}
         }
-        let Connection { encoder, account, .. } = &connection;
+        let Connection {
+            encoder, account, ..
+        } = &connection;
         assert_eq!(encoder.insert_count(), account.insert_count);
         assert_eq!(encoder.known_received_count(), account.known_received_count);
         assert_eq!(encoder.blocked_streams(), account.streams_at_risk());

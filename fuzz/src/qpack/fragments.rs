@@ -51,7 +51,9 @@ impl Decoders {
     /// Decodes a section whole and traces it.
     fn decode(&mut self, id: u64, section: &[u8]) -> Outcome {
         let (mut fields, mut traced_fields, mut end) = (Vec::new(), Vec::new(), 0);
-        let result = self.whole.decode(id, section, |field| fields.push(field.into()));
+        let result = self
+            .whole
+            .decode(id, section, |field| fields.push(field.into()));
         let traced_result = self.traced.trace(id, section, |step| {
             assert_eq!(step.octets.start, end);
             end = step.octets.end;
@@ -84,7 +86,8 @@ impl Unfinished<'_> {
         } else {
             decoder.decode_fragment(id, piece, on_field)
         };
-        let goes_on = result.map_or_else(|error| !error.is_fatal(), |status| status == Status::Read);
+        let goes_on =
+            result.map_or_else(|error| !error.is_fatal(), |status| status == Status::Read);
         if result != Ok(Status::Read) || is_last {
             assert_eq!((&self.fields, result), (&self.expected.0, self.expected.1));
         }

@@ -34,7 +34,10 @@ fn play(link: &mut Link<Encoder, Decoder>, lists: &mut Lists, choice: Choice, oc
                 which => link.send_on(which, lists.next(octets)),
             }
         }
-        Action::EncoderStream => lists.next(octets).iter().for_each(|field| link.insert(field)),
+        Action::EncoderStream => lists
+            .next(octets)
+            .iter()
+            .for_each(|field| link.insert(field)),
         // Each octet is one event on the link.
         Action::DecoderStream | Action::Cancel => {
             for event in octets.iter().take(32).map(|&octet| Choice(octet)) {

@@ -22,7 +22,13 @@ pub fn overfilling(table_size: u32) -> impl Iterator<Item = Seed> {
     let repeats = (table_size / 260).clamp(2, 40) as u8;
     [0, 2, 100].into_iter().flat_map(move |options| {
         let recipes = (0..24).map(|seed| lists::varied_recipe(seed, repeats));
-        of_recipes(Setup { table_size, options }, recipes)
+        of_recipes(
+            Setup {
+                table_size,
+                options,
+            },
+            recipes,
+        )
     })
 }
 
@@ -30,7 +36,9 @@ fn of_recipes(setup: Setup, recipes: impl Iterator<Item = Vec<u8>>) -> [Seed; 4]
     let settings = settings(setup);
     let (capacity, blocked) = (settings.max_table_capacity, settings.blocked_streams);
     let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new(capacity, blocked));
-    encoder.apply_settings(capacity.into(), blocked.into()).unwrap();
+    encoder
+        .apply_settings(capacity.into(), blocked.into())
+        .unwrap();
     encoder.set_table_capacity_cap(capacity);
     let sized = |first: u8| [&[first][..], &capacity.to_le_bytes()].concat();
     let start = vec![sized(setup.options), vec![ALLOW_TABLE], sized(CAP_TABLE)];
@@ -47,11 +55,17 @@ fn of_recipes(setup: Setup, recipes: impl Iterator<Item = Vec<u8>>) -> [Seed; 4]
         decoder.write_decoder_stream(&mut answer);
         encoder.read_decoder_stream(&answer).unwrap();
 
-        let mut arrivals = [block(Action::EncoderStream, &instructions), block(Action::Section, &section)];
+        let mut arrivals = [
+            block(Action::EncoderStream, &instructions),
+            block(Action::Section, &section),
+        ];
         arrivals.rotate_left(usize::from(number % 3 == 1));
         to_decoder.extend(arrivals);
         to_decoder.push(block(Action::DecoderStream, &[]));
-        to_encoder.extend([block(Action::Section, &recipe), block(Action::DecoderStream, &answer)]);
+        to_encoder.extend([
+            block(Action::Section, &recipe),
+            block(Action::DecoderStream, &answer),
+        ]);
         let events = [
             choice(Action::Section, number),
             choice(Action::EncoderStream, WHOLE - number % 3),
@@ -60,7 +74,10 @@ fn of_recipes(setup: Setup, recipes: impl Iterator<Item = Vec<u8>>) -> [Seed; 4]
             choice(Action::Cancel, 1),
         ];
         let events = &events.map(|event| event.0)[..4 + usize::from(number % 5 == 3)];
-        on_link.extend([block(Action::Section, &recipe), block(Action::DecoderStream, events)]);
+        on_link.extend([
+            block(Action::Section, &recipe),
+            block(Action::DecoderStream, events),
+        ]);
     }
     [
         ("decode_qpack", to_decoder.join(SEPARATOR)),
