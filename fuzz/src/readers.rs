@@ -31,6 +31,7 @@ const EXPECTATIONS: &[Expect] = &[
     octets(Notation::Decimal, false, Some(false)),
     octets(Notation::Base64, true, None),
     octets(Notation::Binary, false, None),
+    Expect::Interop,
 ];
 
 const fn octets(notation: Notation, joins_lines: bool, has_frames: Option<bool>) -> Expect {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::codec::{Format, Receiver, Refusal, Setup};
-use hpack_kit_stories::input::{self, Expect, Kind, Notation, Reading};
+use hpack_kit_stories::input::{self, Expect, Notation, Reading};
 use hpack_kit_stories::story::Case;
 
 use crate::console::Console;
@@ -81,7 +81,7 @@ impl Options {
                 joins_lines: self.join,
                 has_frames: self.frames.or(is_qpack.then_some(false)),
             }),
-            Input::Story => Expect::Exactly(Kind::Story),
+            Input::Story => Expect::Recorded,
             Input::Interop => Expect::Interop,
         };
         let is_octet = |input: &PathBuf| {

@@ -6,7 +6,7 @@ use clap::Args;
 use hpack_kit_stories::Error;
 use hpack_kit_stories::check::check_case;
 use hpack_kit_stories::codec::{Receiver, Setup};
-use hpack_kit_stories::input::{self, Expect, Kind};
+use hpack_kit_stories::input::{self, Expect};
 use hpack_kit_stories::quoting::count;
 use hpack_kit_stories::story::Case;
 use indicatif::HumanCount;
@@ -43,8 +43,13 @@ pub(crate) fn run(args: &Options, console: &Console) -> Result<(), Error> {
             source => sources.push(source),
         }
     }
-    let expect = Expect::Exactly(Kind::Story);
-    pipeline::run(&mut job, &sources, expect, &args.overrides, console)?;
+    pipeline::run(
+        &mut job,
+        &sources,
+        Expect::Recorded,
+        &args.overrides,
+        console,
+    )?;
     let stories = count(job.stories_passed, "story");
     let blocks = count(job.blocks_passed, "block");
     let failures = HumanCount(job.failures);

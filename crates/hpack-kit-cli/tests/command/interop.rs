@@ -38,6 +38,7 @@ fn assert_reads(records: &[(u64, &str)], text: &str) {
     let story = decode(&["--json"], &file(records)).stdout;
     assert_eq!(ok(&["decode"], &story), text, "{story}");
     assert!(ok(&["verify"], &story).starts_with("1 story passed"));
+    assert_eq!(through_hex(&story), text);
     ok(&["explain"], &story);
     let cases = stories(&story).remove(0)["cases"].take();
     let cases = cases.as_array().unwrap().iter();

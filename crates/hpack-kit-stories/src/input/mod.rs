@@ -79,6 +79,8 @@ pub enum Expect {
     Wire,
     /// Encoded blocks, read in this way.
     Octets(Reading),
+    /// Stories whose blocks are to be decoded.
+    Recorded,
     /// QPACK's offline format.
     Interop,
     /// This form, whatever the content looks like.
@@ -163,6 +165,7 @@ pub fn read(
     let kind = match expect {
         Expect::Exactly(kind) => kind,
         Expect::Octets(reading) => return octets::read(lines, reading, sink),
+        Expect::Recorded => return json::read(lines, Accept::Recorded, sink),
         Expect::Headers => return detect::read(first, lines, sink),
         Expect::Wire if opens_array(first, &mut lines)? => {
             return octets::read(lines, reading, sink);

@@ -14,8 +14,9 @@ use serde_json::de::IoRead;
 
 use super::event::{Event, Sink, deliver};
 use super::lines::Lines;
+use crate::Error;
 use crate::story::{Case, Settings, Story};
-use crate::{Error, stream_order};
+use crate::stream_order::restore_decoding_order;
 use har::Archive;
 use lists::Lists;
 use meter::Meter;
@@ -26,7 +27,10 @@ use tree::Tree;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Accept {
     Story,
+    /// Stories, with their cases in the order to decode them in.
+    Recorded,
     Har,
+    /// Those or HARs.
     #[default]
     Either,
     /// Header lists in any shape, whatever their names.
@@ -130,7 +134,10 @@ impl Document {
     fn deliver(self, sink: Sink<'_>) -> Result<(), Error> {
         let settings = self.settings;
         let (mut stories, notes) = self.archive.map(Archive::finish).unwrap_or_default();
-        let cases = self.cases.map(stream_order::restore_decoding_order);
+        let cases = match self.accept {
+            Accept::Recorded | Accept::Either => self.cases.map(restore_decoding_order),
+            _ => self.cases,
+        };
         stories.extend(cases.map(|cases| Story { settings, cases }));
         for story in stories {
             deliver(story, sink)?;
@@ -143,7 +150,7 @@ impl Object for Document {
     fn description(&self) -> &'static str {
         match self.accept {
             Accept::Har => "a HAR (an object with `log`)",
-            Accept::Story => "a story (an object with `cases`)",
+            Accept::Story | Accept::Recorded => "a story (an object with `cases`)",
             _ => "a story (an object with `cases`) or a HAR (an object with `log`)",
         }
     }
@@ -161,7 +168,7 @@ impl Object for Document {
             b"cases" if self.accept != Accept::Har => {
                 story::read_cases(map, meter, self.cases.get_or_insert_default())?;
             }
-            b"log" if self.accept != Accept::Story => {
+            b"log" if !matches!(self.accept, Accept::Story | Accept::Recorded) => {
                 map.next_value_seed(Keys(self.archive.get_or_insert_default(), meter))?;
             }
             b"description" => self.settings.description = story::read_description(map, meter)?,
