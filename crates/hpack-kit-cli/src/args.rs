@@ -50,7 +50,7 @@ impl Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Compress header lists to a line of hex per block, and show the saving
+    /// Compress header lists to a line of hex per block, or for QPACK to a story, and show the saving
     #[command(after_help = encode::EXAMPLES)]
     Encode(encode::Options),
     /// Turn header blocks back into `name: value` lines

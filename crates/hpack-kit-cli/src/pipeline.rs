@@ -131,7 +131,7 @@ pub(crate) fn run(
             largest_table_size: 0,
             list_octets: 0,
             limits: overrides.limits(),
-            overrides: &overrides_for(source, expect, overrides, console),
+            overrides: &overrides.for_source(source, expect, console),
         };
         match pipeline.read(expect, key_log.clone()) {
             Ok(()) if !pipeline.has_blocks => job.empty_source(source, console)?,
@@ -140,33 +140,6 @@ pub(crate) fn run(
         }
     }
     Ok(())
-}
-
-/// QPACK's offline format has its settings in a file's name, if anywhere.
-fn overrides_for(
-    source: &Source,
-    expect: Expect,
-    options: &Overrides,
-    console: &Console,
-) -> Overrides {
-    let mut overrides = options.clone();
-    if !matches!(expect, Expect::Interop) {
-        return overrides;
-    }
-    if let Source::File(path) = source
-        && let Some(named) = input::interop_settings(path)
-    {
-        overrides.table_size.get_or_insert(named.table_size);
-        let blocked_streams = &mut overrides.dialect.blocked_streams;
-        blocked_streams.get_or_insert(named.blocked_streams);
-    }
-    if overrides.table_size.is_none() {
-        console.note(format_args!(
-            "{source}: assuming a table of 4096 octets; if the encoder had another, give \
-             --table-size or name the file NAME.out.TABLE.BLOCKED.ACK"
-        ));
-    }
-    overrides
 }
 
 /// The progress of a job through one source.
@@ -298,7 +271,15 @@ impl<J: Job> Pipeline<'_, J> {
     /// Also leaves the story with the keys that its format needs, and none of another format's.
     fn begin_story(&mut self, first: &mut Case) -> Result<J::State, Error> {
         self.cursor.format = Format::of(&self.cursor.settings)?;
-        self.drop_foreign_keys(self.cursor.format);
+        let Cursor {
+            settings,
+            format,
+            console,
+            ..
+        } = &mut self.cursor;
+        self.overrides
+            .dialect
+            .drop_foreign_keys(settings, *format, console);
         let mut setup = Setup::of_story(&self.cursor.settings, first, self.limits)?;
         if setup.format.has_context() && self.cursor.settings.context.is_none() {
             if let (None, Some(block)) = (&first.headers, &first.wire) {
@@ -316,37 +297,6 @@ impl<J: Job> Pipeline<'_, J> {
             self.arrivals = J::DECODES.then(|| Arrivals::new(setup));
         }
         self.job.begin_story(setup, &self.cursor)
-    }
-
-    fn drop_foreign_keys(&mut self, format: Format) {
-        let settings = &mut self.cursor.settings;
-        let (dialect, console) = (self.overrides.dialect, self.cursor.console);
-        if !format.has_length_prefix() {
-            settings.length_prefix = None;
-            if dialect.length_prefix.is_some() {
-                console.note_once("--length-prefix applies to draft-01 and draft-03 only");
-            }
-        }
-        if !format.has_side_streams() {
-            settings.blocked_streams = None;
-            if dialect.blocked_streams.is_some() {
-                console.note_once("--blocked-streams applies to qpack only");
-            }
-        }
-        if format != Format::HeaderDiff {
-            settings.deflate = None;
-            settings.deflate_window = None;
-            settings.deflate_huffman_only = None;
-            if dialect.deflate == Some(true) {
-                console.note_once("--deflate applies to headerdiff only");
-            }
-            if dialect.deflate_window.is_some() {
-                console.note_once("--deflate-window applies to headerdiff only");
-            }
-            if dialect.deflate_huffman_only == Some(true) {
-                console.note_once("--deflate-huffman-only applies to headerdiff only");
-            }
-        }
     }
 
     fn note_guess(&self, context: Context) {

@@ -8,10 +8,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hpack_kit_stories::codec::Format;
-use hpack_kit_stories::input::{Expect, Kind};
+use hpack_kit_stories::input::{Expect, Kind, interop_settings};
 use hpack_kit_stories::limits::{Limit, Limits};
 use hpack_kit_stories::story::{Context, Settings};
 
+use crate::console::Console;
 use crate::source::Source;
 pub(crate) use key_log::KeyLogFile;
 pub(crate) use tuning::Tuning;
@@ -96,6 +97,28 @@ pub(crate) struct Overrides {
 }
 
 impl Overrides {
+    /// Adds the settings that QPACK's offline format has in a file's name, where no option has them.
+    pub(crate) fn for_source(&self, source: &Source, expect: Expect, console: &Console) -> Self {
+        let mut overrides = self.clone();
+        if !matches!(expect, Expect::Interop) {
+            return overrides;
+        }
+        if let Source::File(path) = source
+            && let Some(named) = interop_settings(path)
+        {
+            overrides.table_size.get_or_insert(named.table_size);
+            let blocked_streams = &mut overrides.dialect.blocked_streams;
+            blocked_streams.get_or_insert(named.blocked_streams);
+        }
+        if overrides.table_size.is_none() {
+            console.note(format_args!(
+                "{source}: assuming a table of 4096 octets; if the encoder had another, give \
+                 --table-size or name the file NAME.out.TABLE.BLOCKED.ACK"
+            ));
+        }
+        overrides
+    }
+
     /// Describes a `--format` that `option`, which is for QPACK's offline format, cannot have.
     pub(crate) fn conflict_with_interop(&self, option: &str) -> Option<String> {
         let format = self
@@ -172,5 +195,40 @@ impl Dialect {
         settings.deflate_window = self.deflate_window.or(settings.deflate_window);
         settings.deflate_huffman_only = self.deflate_huffman_only.or(settings.deflate_huffman_only);
         settings.blocked_streams = self.blocked_streams.or(settings.blocked_streams);
+    }
+
+    /// Takes the keys of other formats out of a story, with a note for each option that set one.
+    pub(crate) fn drop_foreign_keys(
+        self,
+        settings: &mut Settings,
+        format: Format,
+        console: &Console,
+    ) {
+        if !format.has_length_prefix() {
+            settings.length_prefix = None;
+            if self.length_prefix.is_some() {
+                console.note_once("--length-prefix applies to draft-01 and draft-03 only");
+            }
+        }
+        if !format.has_side_streams() {
+            settings.blocked_streams = None;
+            if self.blocked_streams.is_some() {
+                console.note_once("--blocked-streams applies to qpack only");
+            }
+        }
+        if format != Format::HeaderDiff {
+            settings.deflate = None;
+            settings.deflate_window = None;
+            settings.deflate_huffman_only = None;
+            if self.deflate == Some(true) {
+                console.note_once("--deflate applies to headerdiff only");
+            }
+            if self.deflate_window.is_some() {
+                console.note_once("--deflate-window applies to headerdiff only");
+            }
+            if self.deflate_huffman_only == Some(true) {
+                console.note_once("--deflate-huffman-only applies to headerdiff only");
+            }
+        }
     }
 }
