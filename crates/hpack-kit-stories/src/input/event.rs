@@ -4,6 +4,10 @@ use crate::Error;
 use crate::story::{Case, Settings, Story};
 
 /// What a reader finds, in order.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "events are passed one at a time, and nearly all are cases"
+)]
 pub enum Event {
     /// A story starts, and any before it has ended.
     Story(Settings),
