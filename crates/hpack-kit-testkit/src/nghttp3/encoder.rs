@@ -65,6 +65,8 @@ pub struct Encoder(*mut sys::Encoder);
 
 impl Encode for Encoder {
     const MARKS_SECRETS: bool = false;
+    // It keeps only the entries that a section refers to, in 0.8 and in 1.18.
+    const EVICTS_UNACKNOWLEDGED: bool = true;
 
     type List<'a> = List<'a>;
     type Buffers = Buffers;

@@ -140,6 +140,10 @@ impl<E: Encode, D: Decode> Link<E, D> {
         });
         self.sections_sent += 1;
         self.check_streams_at_risk();
+        let ahead = self.observer.insert_count - self.decoder.insert_count();
+        if E::EVICTS_UNACKNOWLEDGED && ahead > self.observer.max_entries {
+            self.deliver_encoder_stream(usize::MAX);
+        }
     }
 
     /// Gives the decoder up to `len` octets of a stream's next section, unless it is blocked.
@@ -214,10 +218,8 @@ impl<E: Encode, D: Decode> Link<E, D> {
             len = Some(expected.len());
             assert_eq!(self.newest_in_decoder(expected.len()), expected);
         }
-        // An encoder may drop entries before it can announce the capacity that evicts them.
-        if let (Some(sender), Some(receiver)) = (self.encoder.table(), self.decoder.table())
-            && sender.max_size() == receiver.max_size()
-        {
+        if let (Some(sender), Some(receiver)) = (self.encoder.table(), self.decoder.table()) {
+            assert_eq!(sender.max_size(), receiver.max_size());
             assert_eq!(entries(sender), entries(receiver));
         }
         Reached {
@@ -238,6 +240,11 @@ impl<E: Encode, D: Decode> Link<E, D> {
         self.credit = left.expect("the encoder stream stays within its credit");
         self.observer.read(instructions);
         self.encoder_stream.extend_from_slice(instructions);
+        if let Some(table) = self.encoder.table() {
+            let evicted = self.observer.insert_count - table.len() as u64;
+            let arrived = self.decoder.insert_count();
+            assert!(evicted <= arrived, "an entry was evicted on its way");
+        }
     }
 
     /// Counts every stream that would block if its sections arrived now, whether they do or not.

@@ -37,14 +37,18 @@ pub struct Encoded<'a> {
 pub trait Encode {
     /// Whether credentials and short cookies get the never-indexed mark without being asked to.
     const MARKS_SECRETS: bool;
+    /// Whether it evicts entries that are not yet acknowledged, against RFC 9204 §2.1.1. No decoder
+    /// can tell the Required Insert Count of an encoder that has run a whole table ahead of it, so
+    /// a [`Link`] then keeps the encoder stream from falling that far behind.
+    const EVICTS_UNACKNOWLEDGED: bool;
 
     /// A header list, as the encoder takes it.
     type List<'a>;
     /// The output buffers, which serve one call after another.
     type Buffers: Default;
 
-    /// An encoder that has yet to get the peer's settings. nghttp3 must be told now what they
-    /// will be, since it fixes the wrap-around of the Required Insert Count here.
+    /// An encoder that has yet to get the peer's settings, and will use all the capacity that they
+    /// allow. nghttp3 must know it now, to fix the wrap-around of the Required Insert Count.
     fn awaiting(settings: Settings) -> Self;
     /// Applies the peer's settings.
     fn apply_settings(&mut self, settings: Settings) -> Result<()>;

@@ -8,7 +8,7 @@ const ENTRY_OVERHEAD: u32 = 32;
 /// Follows an encoder stream.
 pub(super) struct Observer {
     /// The Required Insert Count wraps at twice this number (§4.5.1.1).
-    max_entries: u64,
+    pub(super) max_entries: u64,
     pub(super) insert_count: u64,
     pub(super) duplicates: u64,
     pub(super) capacity_changes: u64,

@@ -8,12 +8,15 @@ use super::{Decode, Encode, Encoded, Settings, Status};
 
 impl Encode for Encoder {
     const MARKS_SECRETS: bool = true;
+    const EVICTS_UNACKNOWLEDGED: bool = false;
 
     type List<'a> = Vec<Field<'a>>;
     type Buffers = [Vec<u8>; 2];
 
-    fn awaiting(_: Settings) -> Self {
-        Self::new()
+    fn awaiting(settings: Settings) -> Self {
+        let mut encoder = Self::new();
+        encoder.set_table_capacity_cap(settings.max_table_capacity);
+        encoder
     }
 
     fn apply_settings(&mut self, settings: Settings) -> Result<()> {

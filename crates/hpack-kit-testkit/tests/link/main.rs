@@ -14,7 +14,7 @@ use traffic::Traffic;
 const SEEDS: u64 = 150;
 const STEPS: usize = 600;
 /// Most are small, so that entries are evicted and the Required Insert Count wraps.
-const CAPACITIES: [u32; 10] = [0, 31, 64, 100, 160, 220, 256, 512, 1000, 4096];
+const CAPACITIES: [u32; 11] = [0, 31, 64, 100, 160, 220, 256, 512, 1000, 4096, 20_000];
 const BLOCKED_STREAMS: [u32; 5] = [0, 1, 2, 5, 100];
 
 /// Uses what only one kind of encoder has.
