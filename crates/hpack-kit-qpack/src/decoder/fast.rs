@@ -1,5 +1,5 @@
-//! The fast path, for field lines that are valid and all there, fit the list limit, name an entry
-//! in one or two octets, and have no long Huffman string.
+//! The fast path, for field lines that are valid and all there, fit the list limit, and have no
+//! integer of over two octets and no long Huffman string.
 //!
 //! It reports no errors. At anything else it stops, with nothing changed, and `section` reads that
 //! line again.
@@ -14,10 +14,15 @@ use super::section::{Context, Section};
 use crate::wire::{self, Form};
 use crate::{Field, Indexing};
 
-/// The longest Huffman string that is decoded here, which is the longest with a one-octet length.
-const LONGEST_CODED: usize = 0x7e;
+// The longest Huffman strings that are decoded here. They are short, since the room for them is
+// zeroed for each section.
+const LONGEST_NAME: usize = 27;
+const LONGEST_VALUE: usize = 126;
 
-type Buffer = [u8; huffman_room(LONGEST_CODED)];
+struct Buffers {
+    name: [u8; huffman_room(LONGEST_NAME)],
+    value: [u8; huffman_room(LONGEST_VALUE)],
+}
 
 impl Section {
     /// Reads from `position` as far as it can, and returns where it stopped.
@@ -38,8 +43,11 @@ impl Section {
         };
         let room_before = u64::from(context.max_list_size).saturating_sub(self.list_size) as usize;
         let mut room = room_before;
-        let mut buffer = [0; size_of::<Buffer>()];
-        while let Some((field, end)) = read_line(entries, input, position, &mut buffer)
+        let mut buffers = Buffers {
+            name: [0; huffman_room(LONGEST_NAME)],
+            value: [0; huffman_room(LONGEST_VALUE)],
+        };
+        while let Some((field, end)) = read_line(entries, input, position, &mut buffers)
             && let Some(room_left) = room.checked_sub(field.size())
         {
             on_field(field);
@@ -66,16 +74,16 @@ impl<'a> Entries<'a> {
     }
 }
 
-/// Returns the field at `position`, and the position after it.
+/// Returns the field at `start`, and the position after it.
 #[inline(always)]
 fn read_line<'a>(
     entries: Entries<'a>,
     input: &'a [u8],
-    position: usize,
-    buffer: &'a mut Buffer,
+    start: usize,
+    buffers: &'a mut Buffers,
 ) -> Option<(Field<'a>, usize)> {
-    let first = *input.get(position)?;
-    let index = |form: Form| read_short_integer(input, position, form.prefix_bits);
+    let first = *input.get(start)?;
+    let index = |form: Form| read_short_integer(input, start, form.prefix_bits);
     if first >= wire::INDEXED_STATIC.flags {
         let (index, end) = index(wire::INDEXED_STATIC)?;
         return Some((static_entry(index)?, end));
@@ -88,18 +96,28 @@ fn read_line<'a>(
         let (index, end) = index(wire::INDEXED_POST_BASE)?;
         return Some((entries.get(index, true)?, end));
     }
-    if first < wire::LITERAL_WITH_DYNAMIC_NAME.flags {
-        return None;
-    }
-    let (index, position) = index(wire::LITERAL_WITH_DYNAMIC_NAME)?;
-    let form_bits = first & !wire::NEVER_INDEXED_WITH_NAME_INDEX;
-    let name = if form_bits >= wire::LITERAL_WITH_STATIC_NAME.flags {
-        static_entry(index)?.name()
+    let (name, position, never_indexed_bit);
+    if first >= wire::LITERAL_WITH_DYNAMIC_NAME.flags {
+        let name_index;
+        (name_index, position) = index(wire::LITERAL_WITH_DYNAMIC_NAME)?;
+        never_indexed_bit = wire::NEVER_INDEXED_WITH_NAME_INDEX;
+        name = if first & !never_indexed_bit >= wire::LITERAL_WITH_STATIC_NAME.flags {
+            static_entry(name_index)?.name()
+        } else {
+            entries.get(name_index, false)?.name()
+        };
+    } else if first >= wire::LITERAL_WITH_LITERAL_NAME.flags {
+        let prefix_bits = wire::LITERAL_WITH_LITERAL_NAME.prefix_bits;
+        (name, position) = read_string(input, start, prefix_bits, &mut buffers.name)?;
+        never_indexed_bit = wire::NEVER_INDEXED_WITH_LITERAL_NAME;
     } else {
-        entries.get(index, false)?.name()
-    };
-    let (value, end) = read_value(input, position, buffer)?;
-    let indexing = if first == form_bits {
+        let name_index;
+        (name_index, position) = index(wire::LITERAL_WITH_POST_BASE_NAME)?;
+        never_indexed_bit = wire::NEVER_INDEXED_WITH_POST_BASE_NAME;
+        name = entries.get(name_index, true)?.name();
+    }
+    let (value, end) = read_string(input, position, VALUE_PREFIX_BITS, &mut buffers.value)?;
+    let indexing = if first & never_indexed_bit == 0 {
         Indexing::Auto
     } else {
         Indexing::NeverIndex
@@ -107,22 +125,24 @@ fn read_line<'a>(
     Some((field(name, value).with_indexing(indexing), end))
 }
 
+/// Returns the string at `position` if it is raw or fits `buffer`, and the position after it.
 #[inline(always)]
-fn read_value<'a>(
+fn read_string<'a>(
     input: &'a [u8],
     position: usize,
-    buffer: &'a mut Buffer,
+    prefix_bits: u8,
+    buffer: &'a mut [u8],
 ) -> Option<(&'a [u8], usize)> {
-    let is_huffman = input.get(position)? & huffman_bit(VALUE_PREFIX_BITS) != 0;
-    let (len, start) = read_short_integer(input, position, VALUE_PREFIX_BITS)?;
+    let is_huffman = input.get(position)? & huffman_bit(prefix_bits) != 0;
+    let (len, start) = read_short_integer(input, position, prefix_bits)?;
     let input = input.get(..start + len)?;
-    let value = if !is_huffman {
+    let text = if !is_huffman {
         input.get(start..)?
-    } else if len <= LONGEST_CODED {
+    } else if huffman_room(len) <= buffer.len() {
         let len = decode_short_huffman(input, start, buffer)?;
         buffer.get(..len)?
     } else {
         return None;
     };
-    Some((value, input.len()))
+    Some((text, input.len()))
 }
