@@ -88,7 +88,8 @@ fn read_insertion(
     let name_room = item
         .spelled_name()
         .map_or(entry.name().len(), |name| name.room());
-    let room = name_room + item.value.map_or(entry.value().len(), |value| value.room());
+    let value_room = item.value.map_or(entry.value().len(), |value| value.room());
+    let room = name_room.saturating_add(value_room);
     // Built in the table's spare octets, an entry joins the table without a copy. Either way it is
     // built before anything is evicted, since it may be made from an entry that it evicts.
     if table.try_reserve(room) {

@@ -206,6 +206,9 @@ impl Decoder {
     /// Call it when a stream is reset or abandoned before its end, even if no section has arrived:
     /// one may be on its way, and holds the peer's entries until then (RFC 9204 §2.2.2.2). Decode
     /// nothing on that stream afterwards.
+    ///
+    /// If [too much is owed](Self::write_decoder_stream) already, this ends the decoder, and
+    /// [`failure`](Self::failure) has the error.
     pub fn cancel_stream(&mut self, stream_id: u64) {
         self.streams.take(stream_id);
         self.streams.release_excess();

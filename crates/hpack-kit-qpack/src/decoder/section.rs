@@ -203,7 +203,7 @@ impl Section {
         let (entry, name) = (item.entry(table), item.spelled_name());
         let name_room = name.map_or(0, |name| name.buffer_len());
         let value_room = item.value.map_or(0, |value| value.buffer_len());
-        with_buffer(name_room + value_room, |buffer| {
+        with_buffer(name_room.saturating_add(value_room), |buffer| {
             let (name_buffer, value_buffer) = buffer.split_at_mut(name_room);
             let name = name.map_or(Ok(entry.name()), |name| name.text(piece, name_buffer))?;
             let value = match item.value {

@@ -154,6 +154,16 @@ fn a_flood_on_the_encoder_stream_holds_no_more_than_the_table() {
 }
 
 #[test]
+fn the_most_octets_and_the_most_entries_stay_within_the_bound() {
+    let mut decoder = decoder_with(4096, 0, 0);
+    let instructions = [insert(&"n".repeat(4064), ""), insert("", ""), vec![0; 1000]].concat();
+    decoder.read_encoder_stream(&instructions).unwrap();
+    (0..200).for_each(|_| decoder.cancel_stream(0));
+    written(&mut decoder);
+    assert!((4096..=MOST_HELD).contains(&bytes_held_by(decoder)));
+}
+
+#[test]
 fn a_lower_capacity_gives_memory_back() {
     let mut decoder = decoder_with(1 << 20, 0, 20_000);
     decoder.read_encoder_stream(&set_capacity(4096)).unwrap();

@@ -7,9 +7,13 @@ use crate::huffman::{LONGEST_INPUT, RFC_7541};
 
 pub use crate::decoder::table::{DynamicTable, Span};
 
-/// The length of output that [`decode_huffman`] needs for `len` coded octets.
+/// The length of output that [`decode_huffman`] needs for `len` coded octets. The text always fits
+/// that, even if the string is too long for that function.
 #[inline]
 pub const fn huffman_room(len: usize) -> usize {
+    if usize::BITS < 64 && len > LONGEST_INPUT {
+        return len.saturating_mul(2);
+    }
     RFC_7541.decode_room(len)
 }
 
