@@ -1,6 +1,7 @@
 //! Tests on other people's traffic. Each is reported as ignored where its data is missing.
 
 mod interop;
+mod qpack;
 #[path = "../replay/mod.rs"]
 mod replay;
 mod size;
@@ -18,6 +19,8 @@ fn main() -> ExitCode {
         interop::nghttp2_decodes_what_we_encode: ["raw-data", "har"],
         interop::nghttp2_follows_our_size_updates: ["raw-data"],
         interop::we_decode_what_nghttp2_encodes: ["raw-data", "har"],
+        qpack::page_loads_stay_within_their_targets: ["raw-data"],
+        qpack::requests_stay_within_their_targets: ["qpack/fb-req.qif"],
         size::we_write_at_most_95_percent_of_nghttp2s_octets: ["raw-data"],
         size::headerdiff_stays_within_its_targets: ["raw-data"],
     ])
