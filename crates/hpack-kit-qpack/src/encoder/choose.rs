@@ -14,16 +14,16 @@
 use alloc::vec::Vec;
 
 use hpack_kit::internal::encoding::{
-    EntryFlags, FieldKey, Match, Name, NameKey, Opening, Terms, string_to_vec,
+    EntryFlags, FieldKey, Match, Name, NameKey, Opening, Terms, has_secret_name_len,
+    is_sensitive_by_default, string_to_vec,
 };
-use hpack_kit::internal::field;
 use hpack_kit::{Field, Indexing};
 
 use super::context::{Context, Outputs};
 use super::references::Part;
 use super::static_name::{StaticName, usual_index};
 use super::write;
-use crate::wire::{self, Form};
+use crate::wire;
 
 impl Context {
     #[inline(always)]
@@ -32,32 +32,22 @@ impl Context {
         if may_index && let Some(index) = usual_index(field.name(), field.value()) {
             return out.section.push(wire::INDEXED_STATIC.flags | index);
         }
-        self.encode_unusual(field.name(), field.value(), field.indexing(), out);
-    }
-
-    /// It takes the field in parts, which keeps the caller's copy of it in registers.
-    #[inline(never)]
-    fn encode_unusual(
-        &mut self,
-        name: &[u8],
-        value: &[u8],
-        indexing: Indexing,
-        out: &mut Outputs<'_>,
-    ) {
-        let name = Name::new(name);
-        if indexing != Indexing::NeverIndex
-            && let Some(found) = self.table.predict(name, value)
-        {
+        let (name, value, indexing) = (Name::new(field.name()), field.value(), field.indexing());
+        if may_index && let Some(found) = self.table.predict(name, value) {
             return self.write_match(found, name, value, out);
         }
-        if self.splits_cookies && name.octets == b"cookie" {
-            return self.encode_crumbs(field(name.octets, value).with_indexing(indexing), out);
-        }
         let known = StaticName::of(name);
+        let mut is_sensitive = false;
+        if known.map_or(has_secret_name_len(field), StaticName::may_be_secret) {
+            // `cookie` is such a name, so no other field pays for the test of the setting.
+            if self.splits_cookies {
+                return self.encode_crumbs(name.octets, value, indexing, out);
+            }
+            is_sensitive = is_sensitive_by_default(name.octets, value);
+        }
         let name_key = StaticName::key(known, name, self.table.seed());
-        let is_sensitive = field(name.octets, value).is_sensitive();
         if indexing == Indexing::NeverIndex || (is_sensitive && indexing == Indexing::Auto) {
-            return self.write_literal(known, name_key, value, true, out);
+            return self.write_literal(known, name_key, value, Indexing::NeverIndex, out);
         }
         if let Some(index) = known.and_then(|known| known.index_of(value)) {
             return write::number(wire::INDEXED_STATIC, index.into(), out.section);
@@ -66,7 +56,7 @@ impl Context {
         if let Some(found) = self.table.search(key) {
             return self.write_match(found, name, value, out);
         }
-        if self.receipts.has_room()
+        if self.uses_table
             && let Some(class_to_credit) = self.admit(known, key, indexing)
         {
             let flags = EntryFlags {
@@ -81,10 +71,8 @@ impl Context {
                 let index = self.ledger.index_at(0);
                 return self.references.push(index, Part::Field, out.section);
             }
-        } else if known.is_none() && indexing == Indexing::Auto && self.receipts.has_room() {
-            self.consider_name(name_key, out.encoder_stream);
         }
-        self.write_literal(known, name_key, value, false, out);
+        self.write_literal(known, name_key, value, indexing, out);
     }
 
     /// Adds a field outside any section, or duplicates its entry.
@@ -100,16 +88,25 @@ impl Context {
         }
         let flags = EntryFlags {
             class_to_credit: 0,
-            is_sensitive: field(new.name(), new.value()).is_sensitive(),
+            is_sensitive: is_sensitive_by_default(new.name(), new.value()),
         };
         self.insert(known, key, flags, encoder_stream)
     }
 
+    /// It takes the field in parts, which keeps the caller's copy of it in registers.
     #[inline(never)]
-    fn encode_crumbs(&mut self, cookie: Field<'_>, out: &mut Outputs<'_>) {
+    fn encode_crumbs(
+        &mut self,
+        name: &[u8],
+        value: &[u8],
+        indexing: Indexing,
+        out: &mut Outputs<'_>,
+    ) {
         // The setting is off meanwhile, so that a crumb does not come back here.
         self.splits_cookies = false;
-        cookie.crumbs().for_each(|crumb| self.encode(crumb, out));
+        for crumb in Field::new(name, value).with_indexing(indexing).crumbs() {
+            self.encode(crumb, out);
+        }
         self.splits_cookies = true;
     }
 
@@ -148,14 +145,21 @@ impl Context {
 
     /// Gives a name that keeps coming with other values an entry of its own, with an empty value.
     #[inline(never)]
-    fn consider_name(&mut self, key: NameKey<'_>, encoder_stream: &mut Vec<u8>) {
-        if self.entry_named(key).is_none() && self.rule.admits_name(key) {
-            let flags = EntryFlags {
-                class_to_credit: 0,
-                is_sensitive: field(key.name.octets, b"").is_sensitive(),
-            };
-            self.insert(None, key.with_value(b""), flags, encoder_stream);
-        }
+    fn add_name(
+        &mut self,
+        key: NameKey<'_>,
+        indexing: Indexing,
+        encoder_stream: &mut Vec<u8>,
+    ) -> Option<u64> {
+        let flags = EntryFlags {
+            class_to_credit: 0,
+            is_sensitive: is_sensitive_by_default(key.name.octets, b""),
+        };
+        let is_added = indexing == Indexing::Auto
+            && self.uses_table
+            && self.rule.admits_name(key)
+            && self.insert(None, key.with_value(b""), flags, encoder_stream);
+        is_added.then(|| self.ledger.index_at(0))
     }
 
     /// The absolute index of the newest entry with a name that the static table lacks.
@@ -180,7 +184,7 @@ impl Context {
         let name = Name::new(name);
         let known = StaticName::of(name);
         let key = StaticName::key(known, name, self.table.seed());
-        self.write_literal(known, key, value, false, out);
+        self.write_literal(known, key, value, Indexing::DoNotIndex, out);
     }
 
     #[inline(always)]
@@ -189,19 +193,19 @@ impl Context {
         known: Option<&StaticName>,
         key: NameKey<'_>,
         value: &[u8],
-        is_never_indexed: bool,
+        indexing: Indexing,
         out: &mut Outputs<'_>,
     ) {
-        let marked = |form: Form, bit: u8| Form {
-            flags: form.flags | if is_never_indexed { bit } else { 0 },
-            ..form
-        };
+        let is_never_indexed = indexing == Indexing::NeverIndex;
+        let marked = |form, bit| write::marked(form, if is_never_indexed { bit } else { 0 });
         let name = key.name.octets;
         if let Some(known) = known {
             let form = wire::LITERAL_WITH_STATIC_NAME;
             let form = marked(form, wire::NEVER_INDEXED_WITH_NAME_INDEX);
             write::index_and_value(form, known.index().into(), value, self.huffman, out.section);
-        } else if let Some(index) = self.entry_named(key)
+        } else if let Some(index) = self
+            .entry_named(key)
+            .or_else(|| self.add_name(key, indexing, out.encoder_stream))
             && let Some(index) = self.refer(index, Part::Name, name.len(), out.encoder_stream)
         {
             let part = if is_never_indexed {

@@ -37,7 +37,9 @@ pub(super) struct Context {
     pub(super) credit: u64,
     /// The number of sections so far, which wraps around.
     pub(super) now: u16,
-    /// The section under way may refer to the entries below this absolute index.
+    /// Whether the section under way may add entries and refer to any.
+    pub(super) uses_table: bool,
+    /// It may refer to the entries below this absolute index.
     pub(super) reach: u64,
     /// What [`Self::safe_size`] gave for it.
     pub(super) safe_size: u64,
@@ -63,6 +65,7 @@ impl Context {
             capacity: 0,
             credit: u64::MAX,
             now: 0,
+            uses_table: false,
             reach: 0,
             safe_size: 0,
             has_demand: false,
@@ -85,7 +88,8 @@ impl Context {
     pub(super) fn begin_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
         black_box(self.rule.prefetch() ^ self.table.prefetch());
         self.now = self.now.wrapping_add(1);
-        self.reach = if !self.receipts.has_room() {
+        self.uses_table = self.receipts.may_expect(stream);
+        self.reach = if !self.uses_table {
             0
         } else if self.receipts.may_block(stream, self.max_blocked_streams) {
             u64::MAX
@@ -115,7 +119,7 @@ impl Context {
         let required = self.references.required_insert_count();
         if required > 0 {
             let max_entries = self.max_capacity / hpack_kit::internal::FIELD_OVERHEAD as u64;
-            self.references.write(max_entries, out.section);
+            self.references.finish(max_entries, out.section);
             let lowest = self.references.lowest();
             self.receipts
                 .expect(stream, lowest, required, &mut self.ledger);

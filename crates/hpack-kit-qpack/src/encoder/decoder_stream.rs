@@ -2,8 +2,7 @@
 
 use hpack_kit::integer::{self, IntegerError};
 
-use super::ledger::Ledger;
-use super::receipts::Receipts;
+use super::context::Context;
 use crate::wire::{INSERT_COUNT_INCREMENT, SECTION_ACKNOWLEDGMENT, STREAM_CANCELLATION};
 use crate::{Error, ErrorCode, ErrorKind};
 
@@ -28,12 +27,8 @@ impl DecoderStream {
         has_failed: false,
     };
 
-    pub(super) fn read(
-        &mut self,
-        mut input: &[u8],
-        receipts: &mut Receipts,
-        ledger: &mut Ledger,
-    ) -> Result<(), Error> {
+    pub(super) fn read(&mut self, mut input: &[u8], context: &mut Context) -> Result<(), Error> {
+        let (receipts, ledger) = (&mut context.receipts, &mut context.ledger);
         if self.has_failed {
             return Err(self.fail(ErrorKind::Failed, 0));
         }
@@ -68,6 +63,8 @@ impl DecoderStream {
                         return Err(self.fail(ErrorKind::UnexpectedAcknowledgment, number));
                     }
                 }
+                // With no table there is nothing to cancel, and nothing may be allocated.
+                STREAM_CANCELLATION if context.capacity == 0 && ledger.insert_count() == 0 => {}
                 STREAM_CANCELLATION => receipts.cancel(number, ledger),
                 _ => {
                     let count = receipts.known_received_count().saturating_add(number);

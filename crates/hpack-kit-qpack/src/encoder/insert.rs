@@ -5,8 +5,7 @@
 
 use alloc::vec::Vec;
 
-use hpack_kit::internal::encoding::{EntryFlags, FieldKey, Name};
-use hpack_kit::internal::field;
+use hpack_kit::internal::encoding::{EntryFlags, FieldKey, Name, is_sensitive_by_default};
 
 use super::context::Context;
 use super::drain::Demand;
@@ -88,7 +87,7 @@ impl Context {
         let (name, value) = text.split_at(name_len);
         let flags = EntryFlags {
             class_to_credit: 0,
-            is_sensitive: field(name, value).is_sensitive(),
+            is_sensitive: is_sensitive_by_default(name, value),
         };
         let name = Name::new(name);
         let key = StaticName::key(StaticName::of(name), name, self.table.seed()).with_value(value);

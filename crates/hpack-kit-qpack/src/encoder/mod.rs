@@ -190,7 +190,7 @@ impl<P: Policy> Encoder<P> {
     }
 
     /// Appends the section for one `HEADERS` or `PUSH_PROMISE` frame on a stream to `section`, and
-    /// any instructions to `encoder_stream`. Neither buffer is read, so they may hold anything.
+    /// any instructions to `encoder_stream`. What they already hold is left as it is.
     ///
     /// A field is a `(name, value)` pair of strings or octets, a [`Field`](crate::Field), or
     /// anything else that implements [`AsField`]. Names are sent as given: HTTP/3 wants them in
@@ -277,10 +277,7 @@ impl<P: Policy> Encoder<P> {
     /// If an instruction is invalid. Close the connection with the error's [code](Error::code).
     /// Every later call gives [`ErrorKind::Failed`].
     pub fn read_decoder_stream(&mut self, octets: &[u8]) -> Result<(), Error> {
-        let Context {
-            receipts, ledger, ..
-        } = &mut self.context;
-        self.decoder_stream.read(octets, receipts, ledger)
+        self.decoder_stream.read(octets, &mut self.context)
     }
 
     /// The dynamic table, as the peer has it once all instructions so far have arrived. Its maximum

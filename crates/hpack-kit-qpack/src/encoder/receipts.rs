@@ -11,6 +11,8 @@ use super::ledger::Ledger;
 const MOST_SECTIONS: usize = 1024;
 /// Room for more sections than this is given back once all are acknowledged.
 const USUAL_SECTIONS: usize = 32;
+/// How many of the streams that the peer cancelled are remembered.
+const MOST_CANCELLED: usize = 128;
 
 /// An unacknowledged section that refers to the dynamic table.
 #[derive(Clone, Copy)]
@@ -26,6 +28,9 @@ struct Section {
 pub(super) struct Receipts {
     /// By stream, and in the order they were sent within each.
     sections: VecDeque<Section>,
+    /// The highest ids that the peer cancelled, in order. A cancellation can overtake the news that
+    /// its stream was stopped, and a section encoded in between would pin its entries for ever.
+    cancelled: VecDeque<u64>,
     known_received_count: u64,
     /// The streams with a section that needs more entries than that.
     blocked_streams: usize,
@@ -34,6 +39,7 @@ pub(super) struct Receipts {
 impl Receipts {
     pub(super) const NONE: Self = Self {
         sections: VecDeque::new(),
+        cancelled: VecDeque::new(),
         known_received_count: 0,
         blocked_streams: 0,
     };
@@ -53,9 +59,12 @@ impl Receipts {
         self.sections.len()
     }
 
+    /// Whether a section on this stream may use the dynamic table.
     #[inline(always)]
-    pub(super) fn has_room(&self) -> bool {
+    pub(super) fn may_expect(&self, stream: u64) -> bool {
         self.sections.len() < MOST_SECTIONS
+            && (self.cancelled.back() < Some(&stream)
+                || self.cancelled.binary_search(&stream).is_err())
     }
 
     /// Whether a section on this stream may refer to entries that the decoder could still lack.
@@ -106,6 +115,12 @@ impl Receipts {
     pub(super) fn cancel(&mut self, stream: u64, ledger: &mut Ledger) {
         self.stop_waiting(self.required_on(stream).1, ledger);
         while self.take_first(stream, ledger).is_some() {}
+        if let Err(place) = self.cancelled.binary_search(&stream) {
+            self.cancelled.insert(place, stream);
+            if self.cancelled.len() == MOST_CANCELLED {
+                self.cancelled.pop_front();
+            }
+        }
     }
 
     /// Notes that the decoder has at least `count` entries.

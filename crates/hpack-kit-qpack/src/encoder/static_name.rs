@@ -18,6 +18,8 @@ pub(super) struct StaticName {
     index: u8,
     /// Its class in the adaptive rule, if it has one of its own, or 0.
     class: u8,
+    /// Whether some fields of this name are secret by default.
+    may_be_secret: bool,
 }
 
 /// By [`name_slot`].
@@ -34,6 +36,8 @@ static NAMES: [StaticName; 128] = {
             len: name.octets.len(),
             index: index as u8,
             class: static_class(name),
+            // `cookie` and `authorization`.
+            may_be_secret: matches!(index, 5 | 84),
         };
     }
     names
@@ -67,6 +71,7 @@ impl StaticName {
         len: usize::MAX,
         index: 0,
         class: 0,
+        may_be_secret: false,
     };
 
     #[inline(always)]
@@ -81,6 +86,11 @@ impl StaticName {
     #[inline(always)]
     pub(super) fn index(&self) -> u8 {
         self.index
+    }
+
+    #[inline(always)]
+    pub(super) fn may_be_secret(&self) -> bool {
+        self.may_be_secret
     }
 
     #[inline(always)]
@@ -157,6 +167,8 @@ mod tests {
             let first = ENTRIES.iter().position(|entry| entry.0 == name);
             let known = StaticName::of(Name::new(name.as_bytes()));
             assert_eq!(known.map(|known| known.index().into()), first);
+            let is_secret = crate::Field::new(name, "").is_sensitive();
+            assert_eq!(known.map(StaticName::may_be_secret), Some(is_secret));
             for (_, value) in ENTRIES {
                 let index = ENTRIES.iter().position(|&entry| entry == (name, value));
                 let found = find(name.as_bytes(), value.as_bytes());

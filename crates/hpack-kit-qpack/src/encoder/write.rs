@@ -3,9 +3,16 @@
 use alloc::vec::Vec;
 
 use hpack_kit::integer;
-use hpack_kit::internal::encoding::{HuffmanRule, Opening, string_to_vec};
+use hpack_kit::internal::encoding::{HuffmanRule, Opening, fill_integer, string_to_vec};
 
 use crate::wire::Form;
+
+/// The same form with more bits set.
+#[inline(always)]
+pub(super) fn marked(form: Form, bits: u8) -> Form {
+    let flags = form.flags | bits;
+    Form { flags, ..form }
+}
 
 #[inline(always)]
 pub(super) fn number(form: Form, value: u64, out: &mut Vec<u8>) {
@@ -40,21 +47,26 @@ pub(super) fn name_and_value(
     let start = out.len();
     string_to_vec(Opening::NONE, name, rule, out);
     let (len, old_len) = integer::decode_u62(&out[start..], 7).unwrap_or_default();
-    let flags = form.flags | out[start] >> 7 << form.prefix_bits;
-    replace_with_number(start, old_len, Form { flags, ..form }, len, out);
+    let huffman_bit = out[start] >> 7 << form.prefix_bits;
+    replace_with_number(start, old_len, marked(form, huffman_bit), len, out);
     string_to_vec(Opening::NONE, value, rule, out);
 }
 
 /// Replaces `old_len` octets at `start` with an integer that takes at least as many.
-fn replace_with_number(start: usize, old_len: usize, form: Form, value: u64, out: &mut Vec<u8>) {
+pub(super) fn replace_with_number(
+    start: usize,
+    old_len: usize,
+    form: Form,
+    value: u64,
+    out: &mut Vec<u8>,
+) {
     let (end, len) = (out.len(), integer::encoded_len(value, form.prefix_bits));
     out.resize(end + len - old_len, 0);
     out.copy_within(start + old_len..end, start + len);
-    fill(form, value, &mut out[start..start + len]);
-}
-
-/// Writes an integer into exactly the octets that it takes.
-#[inline(always)]
-pub(super) fn fill(form: Form, value: u64, room: &mut [u8]) {
-    hpack_kit::internal::encoding::fill_integer(value, form.prefix_bits, form.flags, room);
+    fill_integer(
+        value,
+        form.prefix_bits,
+        form.flags,
+        &mut out[start..start + len],
+    );
 }

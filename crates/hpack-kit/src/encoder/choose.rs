@@ -185,7 +185,8 @@ fn terms(field: FieldKey<'_>, name_index: usize) -> Terms {
     }
 }
 
+/// Whether a field that is left to the encoder is never indexed.
 #[inline(never)]
-fn is_sensitive_by_default(name: &[u8], value: &[u8]) -> bool {
+pub fn is_sensitive_by_default(name: &[u8], value: &[u8]) -> bool {
     Field::from_octets(name, value).is_secret_by_default()
 }

@@ -5,7 +5,7 @@
 //! choice instead, and [`limits`] refuses a list that is too large for the peer or for a buffer.
 
 pub(crate) mod adaptive;
-mod choose;
+pub(crate) mod choose;
 mod error;
 mod exact;
 pub(crate) mod key;

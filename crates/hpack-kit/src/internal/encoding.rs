@@ -1,6 +1,7 @@
 //! The encoder's table, its adaptive rule and its string writer.
 
 pub use crate::encoder::adaptive::{AdaptiveRule, Terms};
+pub use crate::encoder::choose::is_sensitive_by_default;
 pub use crate::encoder::key::{FieldKey, NameKey};
 pub use crate::encoder::limits::check_list_size;
 pub use crate::encoder::name::{Name, SHORT_NAME};
@@ -14,6 +15,12 @@ pub use crate::encoder::write::{HuffmanRule, Opening, string_to_vec};
 #[inline(always)]
 pub fn fill_integer(value: u64, prefix_bits: u8, flags: u8, out: &mut [u8]) {
     crate::integer::fill(value, prefix_bits, flags, out);
+}
+
+/// Rules most names out of [`is_sensitive_by_default`] without reading them.
+#[inline(always)]
+pub fn has_secret_name_len(field: crate::Field<'_>) -> bool {
+    field.has_secret_name_len()
 }
 
 /// The default policy, for constants.

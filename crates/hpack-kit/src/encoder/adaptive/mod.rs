@@ -144,26 +144,29 @@ impl AdaptiveRule {
             }
         };
         let (stats, price) = (*stats, self.price.per_octet());
-        let is_worth_it = || {
-            let chance = stats.chance_of_repeat();
-            let uses = chance + u64::from(times_seen) * USES_PER_TIME_SEEN;
-            let mut saving = uses * (field.value.len() as u64 + 1);
-            if name_len > 0 {
-                let name_uses = uses + u64::from(stats.has_several_values()) * USES_OF_A_NAME;
-                saving += name_uses * name_len as u64;
+        let is_worth_it = {
+            #[inline(always)]
+            || {
+                let chance = stats.chance_of_repeat();
+                let uses = chance + u64::from(times_seen) * USES_PER_TIME_SEEN;
+                let mut saving = uses * (field.value.len() as u64 + 1);
+                if name_len > 0 {
+                    let name_uses = uses + u64::from(stats.has_several_values()) * USES_OF_A_NAME;
+                    saving += name_uses * name_len as u64;
+                }
+                saving += terms.octets_saved * CODED_OCTET;
+                // A value that comes again would be indexed then anyway. So indexing it at first sight
+                // costs extra room only if it never does.
+                let share = if times_seen == 0 { ONE - chance } else { ONE };
+                // Many a field comes just twice, so octets that are spent for certain weigh more than
+                // those expected back, and most of all for a field that has been refused.
+                let weight = if refusals > 0 {
+                    CODED_OCTET * 7 / 4
+                } else {
+                    CODED_OCTET * 5 / 4
+                };
+                saving >= (size * price + terms.octets_spent * weight) * share / ONE
             }
-            saving += terms.octets_saved * CODED_OCTET;
-            // A value that comes again would be indexed then anyway. So indexing it at first sight
-            // costs extra room only if it never does.
-            let share = if times_seen == 0 { ONE - chance } else { ONE };
-            // Many a field comes just twice, so octets that are spent for certain weigh more than
-            // those expected back, and most of all for a field that has been refused.
-            let weight = if refusals > 0 {
-                CODED_OCTET * 7 / 4
-            } else {
-                CODED_OCTET * 5 / 4
-            };
-            saving >= (size * price + terms.octets_spent * weight) * share / ONE
         };
         // A field that takes most of the table pushes out nearly all else. It is tried while room
         // is free, or once it has come again, but not straight after it was evicted.
