@@ -140,7 +140,7 @@ pub fn decode_u62(input: &[u8], prefix_bits: u8) -> Result<(u64, usize), Integer
     decode_bits(input, prefix_bits, 62)
 }
 
-#[inline]
+#[inline(always)]
 fn decode_bits(input: &[u8], prefix_bits: u8, max_bits: u32) -> Result<(u64, usize), IntegerError> {
     let mask = prefix_mask(prefix_bits);
     let mut len = 0;

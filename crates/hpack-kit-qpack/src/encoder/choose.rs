@@ -14,12 +14,11 @@
 use alloc::vec::Vec;
 
 use hpack_kit::internal::encoding::{
-    EntryFlags, FieldKey, Match, Name, NameKey, Opening, Terms, has_secret_name_len,
-    is_sensitive_by_default, string_to_vec,
+    EntryFlags, FieldKey, Match, Name, NameKey, Terms, has_secret_name_len, is_sensitive_by_default,
 };
 use hpack_kit::{Field, Indexing};
 
-use super::context::{Context, Outputs};
+use super::context::Context;
 use super::references::Part;
 use super::static_name::{StaticName, usual_index};
 use super::write;
@@ -27,34 +26,46 @@ use crate::wire;
 
 impl Context {
     #[inline(always)]
-    pub(super) fn encode(&mut self, field: Field<'_>, out: &mut Outputs<'_>) {
+    pub(super) fn encode(
+        &mut self,
+        field: Field<'_>,
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
+    ) {
         let may_index = field.indexing() != Indexing::NeverIndex;
         if may_index && let Some(index) = usual_index(field.name(), field.value()) {
-            return out.section.push(wire::INDEXED_STATIC.flags | index);
+            return section.push(wire::INDEXED_STATIC.flags | index);
         }
         let (name, value, indexing) = (Name::new(field.name()), field.value(), field.indexing());
         if may_index && let Some(found) = self.table.predict(name, value) {
-            return self.write_match(found, name, value, out);
+            return self.write_match(found, name, value, section, encoder_stream);
         }
         let known = StaticName::of(name);
         let mut is_sensitive = false;
         if known.map_or(has_secret_name_len(field), StaticName::may_be_secret) {
             // `cookie` is such a name, so no other field pays for the test of the setting.
             if self.splits_cookies {
-                return self.encode_crumbs(name.octets, value, indexing, out);
+                return self.encode_crumbs(name.octets, value, indexing, section, encoder_stream);
             }
             is_sensitive = is_sensitive_by_default(name.octets, value);
         }
         let name_key = StaticName::key(known, name, self.table.seed());
         if indexing == Indexing::NeverIndex || (is_sensitive && indexing == Indexing::Auto) {
-            return self.write_literal(known, name_key, value, Indexing::NeverIndex, out);
+            return self.write_literal(
+                known,
+                name_key,
+                value,
+                Indexing::NeverIndex,
+                section,
+                encoder_stream,
+            );
         }
         if let Some(index) = known.and_then(|known| known.index_of(value)) {
-            return write::number(wire::INDEXED_STATIC, index.into(), out.section);
+            return write::number(wire::INDEXED_STATIC, index.into(), section);
         }
         let key = name_key.with_value(value);
         if let Some(found) = self.table.search(key) {
-            return self.write_match(found, name, value, out);
+            return self.write_match(found, name, value, section, encoder_stream);
         }
         if self.uses_table
             && let Some(class_to_credit) = self.admit(known, key, indexing)
@@ -63,16 +74,16 @@ impl Context {
                 class_to_credit,
                 is_sensitive,
             };
-            if !self.insert(known, key, flags, out.encoder_stream) {
+            if !self.insert(known, key, flags, encoder_stream) {
                 if indexing == Indexing::Auto {
                     self.rule.note_refusal(key, class_to_credit);
                 }
             } else if self.may_block() {
                 let index = self.ledger.index_at(0);
-                return self.references.push(index, Part::Field, out.section);
+                return self.references.write_indexed(index, section);
             }
         }
-        self.write_literal(known, name_key, value, indexing, out);
+        self.write_literal(known, name_key, value, indexing, section, encoder_stream);
     }
 
     /// Adds a field outside any section, or duplicates its entry.
@@ -100,12 +111,13 @@ impl Context {
         name: &[u8],
         value: &[u8],
         indexing: Indexing,
-        out: &mut Outputs<'_>,
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
     ) {
         // The setting is off meanwhile, so that a crumb does not come back here.
         self.splits_cookies = false;
         for crumb in Field::new(name, value).with_indexing(indexing).crumbs() {
-            self.encode(crumb, out);
+            self.encode(crumb, section, encoder_stream);
         }
         self.splits_cookies = true;
     }
@@ -170,21 +182,41 @@ impl Context {
     }
 
     #[inline(always)]
-    fn write_match(&mut self, found: Match, name: Name<'_>, value: &[u8], out: &mut Outputs<'_>) {
+    fn write_match(
+        &mut self,
+        found: Match,
+        name: Name<'_>,
+        value: &[u8],
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
+    ) {
         self.rule.note_use(found.class_to_credit);
         let index = self.ledger.index_at(found.position());
-        match self.refer(index, Part::Field, value.len() + 1, out.encoder_stream) {
-            Some(index) => self.references.push(index, Part::Field, out.section),
-            None => self.write_out_of_reach(name.octets, value, out),
+        match self.refer(index, Part::Field, value.len() + 1, encoder_stream) {
+            Some(index) => self.references.write_indexed(index, section),
+            None => self.write_out_of_reach(name.octets, value, section, encoder_stream),
         }
     }
 
     #[inline(never)]
-    fn write_out_of_reach(&mut self, name: &[u8], value: &[u8], out: &mut Outputs<'_>) {
+    fn write_out_of_reach(
+        &mut self,
+        name: &[u8],
+        value: &[u8],
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
+    ) {
         let name = Name::new(name);
         let known = StaticName::of(name);
         let key = StaticName::key(known, name, self.table.seed());
-        self.write_literal(known, key, value, Indexing::DoNotIndex, out);
+        self.write_literal(
+            known,
+            key,
+            value,
+            Indexing::DoNotIndex,
+            section,
+            encoder_stream,
+        );
     }
 
     #[inline(always)]
@@ -194,7 +226,8 @@ impl Context {
         key: NameKey<'_>,
         value: &[u8],
         indexing: Indexing,
-        out: &mut Outputs<'_>,
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
     ) {
         let is_never_indexed = indexing == Indexing::NeverIndex;
         let marked = |form, bit| write::marked(form, if is_never_indexed { bit } else { 0 });
@@ -202,23 +235,23 @@ impl Context {
         if let Some(known) = known {
             let form = wire::LITERAL_WITH_STATIC_NAME;
             let form = marked(form, wire::NEVER_INDEXED_WITH_NAME_INDEX);
-            write::index_and_value(form, known.index().into(), value, self.huffman, out.section);
+            write::index_and_value(form, known.index().into(), value, self.huffman, section);
         } else if let Some(index) = self
             .entry_named(key)
-            .or_else(|| self.add_name(key, indexing, out.encoder_stream))
-            && let Some(index) = self.refer(index, Part::Name, name.len(), out.encoder_stream)
+            .or_else(|| self.add_name(key, indexing, encoder_stream))
+            && let Some(index) = self.refer(index, Part::Name, name.len(), encoder_stream)
         {
             let part = if is_never_indexed {
                 Part::NameOfNeverIndexed
             } else {
                 Part::Name
             };
-            self.references.push(index, part, out.section);
-            string_to_vec(Opening::NONE, value, self.huffman, out.section);
+            let (form, number) = self.references.note(index, part, section.len());
+            write::index_and_value(form, number as usize, value, self.huffman, section);
         } else {
             let form = wire::LITERAL_WITH_LITERAL_NAME;
             let form = marked(form, wire::NEVER_INDEXED_WITH_LITERAL_NAME);
-            write::name_and_value(form, [name, value], self.huffman, out.section);
+            write::name_and_value(form, [name, value], self.huffman, section);
         }
     }
 }

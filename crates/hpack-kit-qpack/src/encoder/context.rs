@@ -11,12 +11,6 @@ use super::ledger::Ledger;
 use super::receipts::Receipts;
 use super::references::References;
 
-/// Where a section and its instructions go.
-pub(super) struct Outputs<'a> {
-    pub(super) section: &'a mut Vec<u8>,
-    pub(super) encoder_stream: &'a mut Vec<u8>,
-}
-
 /// All of an encoder but its policy, so that the code here is compiled once.
 #[derive(Clone)]
 pub(super) struct Context {
@@ -85,7 +79,13 @@ impl Context {
         self.receipts.unacknowledged_sections() as u64
     }
 
-    pub(super) fn begin_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
+    #[inline]
+    pub(super) fn begin_section(
+        &mut self,
+        stream: u64,
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
+    ) {
         black_box(self.rule.prefetch() ^ self.table.prefetch());
         self.now = self.now.wrapping_add(1);
         self.uses_table = self.receipts.may_expect(stream);
@@ -96,10 +96,9 @@ impl Context {
         } else {
             self.receipts.known_received_count()
         };
-        self.references
-            .begin(self.ledger.insert_count(), out.section);
+        self.references.begin(self.ledger.insert_count(), section);
         self.drain.count_section();
-        self.prepare(out.encoder_stream);
+        self.prepare(encoder_stream);
         (self.safe_size, self.has_demand) = (self.safe_size(), false);
     }
 
@@ -112,14 +111,20 @@ impl Context {
         }
     }
 
-    pub(super) fn end_section(&mut self, stream: u64, out: &mut Outputs<'_>) {
+    #[inline]
+    pub(super) fn end_section(
+        &mut self,
+        stream: u64,
+        section: &mut Vec<u8>,
+        encoder_stream: &mut Vec<u8>,
+    ) {
         if self.has_demand && !self.may_block() {
-            self.make_room_for_later(out.encoder_stream);
+            self.make_room_for_later(encoder_stream);
         }
         let required = self.references.required_insert_count();
         if required > 0 {
             let max_entries = self.max_capacity / hpack_kit::internal::FIELD_OVERHEAD as u64;
-            self.references.finish(max_entries, out.section);
+            self.references.finish(max_entries, section);
             let lowest = self.references.lowest();
             self.receipts
                 .expect(stream, lowest, required, &mut self.ledger);

@@ -28,56 +28,80 @@ impl DecoderStream {
     };
 
     pub(super) fn read(&mut self, mut input: &[u8], context: &mut Context) -> Result<(), Error> {
-        let (receipts, ledger) = (&mut context.receipts, &mut context.ledger);
         if self.has_failed {
             return Err(self.fail(ErrorKind::Failed, 0));
         }
+        if self.held_len > 0 {
+            input = self.complete_held(input, context)?;
+        }
         while !input.is_empty() {
-            let held_len = usize::from(self.held_len);
-            let octets = if held_len == 0 {
-                input
-            } else {
-                let more = input.len().min(LONGEST_INSTRUCTION - held_len);
-                self.held[held_len..][..more].copy_from_slice(&input[..more]);
-                &self.held[..held_len + more]
+            let Some(len) = self.apply(input, context)? else {
+                self.hold(input);
+                break;
             };
-            let form = match octets[0] {
-                first if first >= SECTION_ACKNOWLEDGMENT.flags => SECTION_ACKNOWLEDGMENT,
-                first if first >= STREAM_CANCELLATION.flags => STREAM_CANCELLATION,
-                _ => INSERT_COUNT_INCREMENT,
-            };
-            let (number, len) = match integer::decode_u62(octets, form.prefix_bits) {
-                Ok(read) => read,
-                Err(IntegerError::Overflow(value)) => {
-                    return Err(self.fail(ErrorKind::IntegerOverflow, value));
-                }
-                Err(_) => {
-                    self.held[held_len..][..input.len()].copy_from_slice(input);
-                    self.held_len += input.len() as u8;
-                    break;
-                }
-            };
-            match form {
-                SECTION_ACKNOWLEDGMENT => {
-                    if !receipts.acknowledge(number, ledger) {
-                        return Err(self.fail(ErrorKind::UnexpectedAcknowledgment, number));
-                    }
-                }
-                // With no table there is nothing to cancel, and nothing may be allocated.
-                STREAM_CANCELLATION if context.capacity == 0 && ledger.insert_count() == 0 => {}
-                STREAM_CANCELLATION => receipts.cancel(number, ledger),
-                _ => {
-                    let count = receipts.known_received_count().saturating_add(number);
-                    if number == 0 || count > ledger.insert_count() {
-                        return Err(self.fail(ErrorKind::BadIncrement, number));
-                    }
-                    receipts.confirm(count, ledger);
-                }
-            }
-            (input, self.held_len) = (&input[len - held_len..], 0);
-            self.offset += len as u64;
+            input = &input[len..];
         }
         Ok(())
+    }
+
+    /// Goes on with an instruction that was cut, and returns the input after it.
+    #[cold]
+    fn complete_held<'a>(
+        &mut self,
+        input: &'a [u8],
+        context: &mut Context,
+    ) -> Result<&'a [u8], Error> {
+        let before = usize::from(self.held_len);
+        self.hold(&input[..input.len().min(LONGEST_INSTRUCTION - before)]);
+        let held = self.held;
+        let Some(len) = self.apply(&held[..self.held_len.into()], context)? else {
+            return Ok(&[]);
+        };
+        self.held_len = 0;
+        Ok(&input[len - before..])
+    }
+
+    #[cold]
+    fn hold(&mut self, octets: &[u8]) {
+        self.held[self.held_len.into()..][..octets.len()].copy_from_slice(octets);
+        self.held_len += octets.len() as u8;
+    }
+
+    /// Applies the instruction that `octets` start with, and returns its length unless it is cut.
+    #[inline(always)]
+    fn apply(&mut self, octets: &[u8], context: &mut Context) -> Result<Option<usize>, Error> {
+        let (receipts, ledger) = (&mut context.receipts, &mut context.ledger);
+        let form = match octets[0] {
+            first if first >= SECTION_ACKNOWLEDGMENT.flags => SECTION_ACKNOWLEDGMENT,
+            first if first >= STREAM_CANCELLATION.flags => STREAM_CANCELLATION,
+            _ => INSERT_COUNT_INCREMENT,
+        };
+        let (number, len) = match integer::decode_u62(octets, form.prefix_bits) {
+            Ok(read) => read,
+            Err(IntegerError::Overflow(value)) => {
+                return Err(self.fail(ErrorKind::IntegerOverflow, value));
+            }
+            Err(_) => return Ok(None),
+        };
+        match form {
+            SECTION_ACKNOWLEDGMENT => {
+                if !receipts.acknowledge(number, ledger) {
+                    return Err(self.fail(ErrorKind::UnexpectedAcknowledgment, number));
+                }
+            }
+            // With no table there is nothing to cancel, and nothing may be allocated.
+            STREAM_CANCELLATION if context.capacity == 0 && ledger.insert_count() == 0 => {}
+            STREAM_CANCELLATION => receipts.cancel(number, ledger),
+            _ => {
+                let count = receipts.known_received_count().saturating_add(number);
+                if number == 0 || count > ledger.insert_count() {
+                    return Err(self.fail(ErrorKind::BadIncrement, number));
+                }
+                receipts.confirm(count, ledger);
+            }
+        }
+        self.offset += len as u64;
+        Ok(Some(len))
     }
 
     #[cold]

@@ -112,20 +112,29 @@ impl Context {
         is_sent
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn add(&mut self, key: FieldKey<'_>, flags: EntryFlags, usage: Usage, origin: Origin) {
         let size = key.size() as u32;
-        while let Some(evicted) = self.ledger.pop_above(self.capacity - size) {
-            self.table.evict_until(self.ledger.size(), |field, uses| {
-                if !evicted.has_duplicate {
-                    self.rule.note_eviction(field, uses);
-                }
-            });
+        if size > self.capacity - self.ledger.size() {
+            self.evict_until(self.capacity - size);
         }
         self.ledger.push(size, usage, origin);
         self.rule.note_entry(key.size());
         let name_index = self.table.find_name(key.name_key);
         self.table.insert(key, name_index, flags, |_, _| {});
+    }
+
+    #[inline(never)]
+    fn evict_until(&mut self, size: u32) {
+        while let Some(evicted) = self.ledger.pop_above(size) {
+            let size = self.ledger.size();
+            if evicted.has_duplicate {
+                self.table.evict_until(size, |_, _| {});
+            } else {
+                self.table
+                    .evict_until(size, |field, uses| self.rule.note_eviction(field, uses));
+            }
+        }
     }
 
     fn send(&mut self, form: Form, number: u64, out: &mut Vec<u8>) -> bool {

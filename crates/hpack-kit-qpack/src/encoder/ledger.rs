@@ -1,6 +1,6 @@
 //! What the encoder notes of each entry beside its text: who needs it, and what it has saved.
 
-use alloc::collections::VecDeque;
+use alloc::vec::Vec;
 
 use super::usage::Usage;
 
@@ -8,7 +8,7 @@ use super::usage::Usage;
 const FIRST_LEN: usize = 64;
 
 /// The notes on one entry.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Record {
     /// The sum of the sizes of all earlier entries. It wraps around.
     pub(super) start: u32,
@@ -36,8 +36,10 @@ pub(super) enum Origin {
 /// The records of the entries in the table, by absolute index (§3.2.4).
 #[derive(Clone)]
 pub(super) struct Ledger {
-    records: VecDeque<Record>,
+    /// A ring whose length is a power of two. The low bits of an absolute index give its place.
+    records: Vec<Record>,
     oldest: u64,
+    insert_count: u64,
     /// The [`Record::start`] of the next entry.
     end: u32,
     size: u32,
@@ -45,7 +47,8 @@ pub(super) struct Ledger {
 
 impl Ledger {
     pub(super) const EMPTY: Self = Self {
-        records: VecDeque::new(),
+        records: Vec::new(),
+        insert_count: 0,
         oldest: 0,
         end: 0,
         size: 0,
@@ -59,19 +62,19 @@ impl Ledger {
 
     #[inline(always)]
     pub(super) fn insert_count(&self) -> u64 {
-        self.oldest + self.records.len() as u64
+        self.insert_count
     }
 
     /// The absolute index of the entry that has `position` newer ones.
     #[inline(always)]
     pub(super) fn index_at(&self, position: usize) -> u64 {
-        self.insert_count() - 1 - position as u64
+        self.insert_count - 1 - position as u64
     }
 
     /// How many entries are newer: the relative index on the encoder stream (§3.2.5).
     #[inline(always)]
     pub(super) fn position_of(&self, index: u64) -> usize {
-        (self.insert_count() - 1 - index) as usize
+        (self.insert_count - 1 - index) as usize
     }
 
     #[inline(always)]
@@ -87,31 +90,37 @@ impl Ledger {
 
     #[inline(always)]
     pub(super) fn get(&self, index: u64) -> Option<&Record> {
-        self.records.get(self.place_of(index)?)
+        self.records
+            .get(self.place_of(index))
+            .filter(|_| self.holds(index))
     }
 
+    /// The record of an entry that is known to be in the table.
     #[inline(always)]
     pub(super) fn get_mut(&mut self, index: u64) -> Option<&mut Record> {
-        self.records.get_mut(self.place_of(index)?)
+        debug_assert!(self.holds(index));
+        let place = self.place_of(index);
+        self.records.get_mut(place)
     }
 
     /// The records with their absolute indices, oldest first.
     #[inline(always)]
     pub(super) fn iter(&self) -> impl Iterator<Item = (u64, &Record)> {
-        (self.oldest..).zip(&self.records)
+        (self.oldest..).map_while(|index| Some((index, self.get(index)?)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, size: u32, usage: Usage, origin: Origin) {
-        if self.records.capacity() == 0 {
-            self.records.reserve_exact(FIRST_LEN);
+        if self.len() == self.records.len() {
+            self.resize((2 * self.len()).max(FIRST_LEN));
         }
         let source = match origin {
             Origin::Literal => None,
             Origin::NameOf(index) | Origin::DuplicateOf(index) => Some(index),
         };
-        let source = source.and_then(|index| (self.insert_count() - index).try_into().ok());
-        self.records.push_back(Record {
+        let source = source.and_then(|index| (self.insert_count - index).try_into().ok());
+        let place = self.place_of(self.insert_count);
+        self.records[place] = Record {
             start: self.end,
             size,
             usage,
@@ -120,7 +129,8 @@ impl Ledger {
             has_duplicate: false,
             pins: 0,
             waiting_streams: 0,
-        });
+        };
+        self.insert_count += 1;
         (self.end, self.size) = (self.end.wrapping_add(size), self.size + size);
     }
 
@@ -130,17 +140,42 @@ impl Ledger {
         if self.size <= size {
             return None;
         }
-        let record = self.records.pop_front()?;
+        let record = *self.records.get(self.place_of(self.oldest))?;
         (self.oldest, self.size) = (self.oldest + 1, self.size - record.size);
         Some(record)
     }
 
     pub(super) fn shrink(&mut self) {
-        self.records.shrink_to_fit();
+        let len = match self.len() {
+            0 => 0,
+            len => len.next_power_of_two(),
+        };
+        if len < self.records.len() {
+            self.resize(len);
+        }
+    }
+
+    #[cold]
+    fn resize(&mut self, len: usize) {
+        let mut records = alloc::vec![Record::default(); len];
+        for (index, record) in self.iter() {
+            records[index as usize & (len - 1)] = *record;
+        }
+        self.records = records;
     }
 
     #[inline(always)]
-    fn place_of(&self, index: u64) -> Option<usize> {
-        index.wrapping_sub(self.oldest).try_into().ok()
+    fn len(&self) -> usize {
+        (self.insert_count - self.oldest) as usize
+    }
+
+    #[inline(always)]
+    fn holds(&self, index: u64) -> bool {
+        (self.oldest..self.insert_count).contains(&index)
+    }
+
+    #[inline(always)]
+    fn place_of(&self, index: u64) -> usize {
+        index as usize & self.records.len().wrapping_sub(1)
     }
 }

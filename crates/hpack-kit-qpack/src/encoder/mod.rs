@@ -29,7 +29,7 @@ use hpack_kit::{
 };
 
 use crate::{Error, ErrorKind};
-use context::{Context, Outputs};
+use context::Context;
 use decoder_stream::DecoderStream;
 pub use section::SectionEncoder;
 
@@ -206,10 +206,14 @@ impl<P: Policy> Encoder<P> {
         section: &mut Vec<u8>,
         encoder_stream: &mut Vec<u8>,
     ) {
-        let mut section = self.begin_section(stream_id, section, encoder_stream);
+        // Without a `SectionEncoder`, the compiler can tell that the buffers do not overlap the rest.
+        self.context
+            .begin_section(stream_id, section, encoder_stream);
         for field in fields {
-            section.push(field);
+            let field = apply_policy(&mut self.policy, field.as_field());
+            self.context.encode(field, section, encoder_stream);
         }
+        self.context.end_section(stream_id, section, encoder_stream);
     }
 
     /// Like [`encode`](Self::encode), unless the list is over the
@@ -250,11 +254,13 @@ impl<P: Policy> Encoder<P> {
         section: &'a mut Vec<u8>,
         encoder_stream: &'a mut Vec<u8>,
     ) -> SectionEncoder<'a, P> {
-        let out = Outputs {
+        SectionEncoder::begin(
+            &mut self.context,
+            &mut self.policy,
+            stream_id,
             section,
             encoder_stream,
-        };
-        SectionEncoder::begin(&mut self.context, &mut self.policy, stream_id, out)
+        )
     }
 
     /// Adds a field to the table ahead of its use, or renews it if the table holds it already. It

@@ -75,7 +75,7 @@ impl Receipts {
     }
 
     /// Notes a section that refers to entries from `lowest` to before `required`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn expect(&mut self, stream: u64, lowest: u64, required: u64, ledger: &mut Ledger) {
         let (place, before) = self.required_on(stream);
         let required = required.max(before);
@@ -102,7 +102,7 @@ impl Receipts {
     }
 
     /// Applies a Section Acknowledgment (§4.4.1), and returns whether the stream awaited one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn acknowledge(&mut self, stream: u64, ledger: &mut Ledger) -> bool {
         let Some(section) = self.take_first(stream, ledger) else {
             return false;
@@ -124,7 +124,7 @@ impl Receipts {
     }
 
     /// Notes that the decoder has at least `count` entries.
-    #[inline]
+    #[inline(always)]
     pub(super) fn confirm(&mut self, count: u64, ledger: &Ledger) {
         while self.blocked_streams > 0 && self.known_received_count < count {
             let record = ledger.get(self.known_received_count);

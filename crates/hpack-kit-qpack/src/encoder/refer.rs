@@ -37,8 +37,10 @@ impl Context {
         let record = self.ledger.get_mut(index)?;
         record.usage.note_use(text_len, self.now);
         let record = *record;
-        let size = u64::from(self.ledger.size_from(&record)) + u64::from(record.size);
-        if (self.drain.index()..self.reach).contains(&index) && size <= self.safe_size {
+        let size = || u64::from(self.ledger.size_from(&record)) + u64::from(record.size);
+        if index >= self.drain.index()
+            && (self.safe_size == u64::MAX || (index < self.reach && size() <= self.safe_size))
+        {
             return Some(index);
         }
         self.refer_with_care(index, part, out)

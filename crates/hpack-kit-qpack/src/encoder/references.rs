@@ -80,16 +80,22 @@ impl References {
         self.required
     }
 
-    /// Starts a field line that refers to the entry with this absolute index.
+    /// Writes the field line that stands for the entry with this absolute index.
     #[inline(always)]
-    pub(super) fn push(&mut self, index: u64, part: Part, out: &mut Vec<u8>) {
-        let at = out.len();
+    pub(super) fn write_indexed(&mut self, index: u64, out: &mut Vec<u8>) {
+        let (form, number) = self.note(index, Part::Field, out.len());
+        write::number(form, number, out);
+    }
+
+    /// Notes a reference to the entry with this absolute index, and returns what to write at `at`.
+    #[inline(always)]
+    pub(super) fn note(&mut self, index: u64, part: Part, at: usize) -> (Form, u64) {
         if self.list.len() == self.list.capacity() {
             self.grow();
         }
         self.list.push(Reference { at, index, part });
         (self.lowest, self.required) = (self.lowest.min(index), self.required.max(index + 1));
-        write_reference(index, part, self.base, out);
+        relative_to(self.base, index, part)
     }
 
     #[cold]
@@ -127,7 +133,13 @@ impl References {
             Some(delta) => wire::BASE_AT_OR_ABOVE.flags | delta as u8,
             None => wire::BASE_BELOW.flags | (required - self.base - 1) as u8,
         };
-        let encoded = required % (2 * max_entries) + 1;
+        // The range is nearly always a power of two, which spares a slow division.
+        let range = 2 * max_entries;
+        let encoded = 1 + if range.is_power_of_two() {
+            required & (range - 1)
+        } else {
+            required % range
+        };
         if encoded < reach(wire::REQUIRED_INSERT_COUNT) {
             out[self.start] = encoded as u8;
         } else {
@@ -146,7 +158,8 @@ impl References {
             if copied < at {
                 out.extend_from_within(copied..at);
             }
-            write_reference(index, part, base, out);
+            let (form, number) = relative_to(base, index, part);
+            write::number(form, number, out);
             let [below, above] = forms(part);
             let is_below = out[at] >= wire::LITERAL_WITH_DYNAMIC_NAME.flags;
             let old = if is_below { below } else { above };
@@ -165,11 +178,11 @@ fn reach(form: Form) -> u64 {
 }
 
 #[inline(always)]
-fn write_reference(index: u64, part: Part, base: u64, out: &mut Vec<u8>) {
+fn relative_to(base: u64, index: u64, part: Part) -> (Form, u64) {
     let [below, above] = forms(part);
     match index.checked_sub(base) {
-        None => write::number(below, base - 1 - index, out),
-        Some(offset) => write::number(above, offset, out),
+        None => (below, base - 1 - index),
+        Some(offset) => (above, offset),
     }
 }
 

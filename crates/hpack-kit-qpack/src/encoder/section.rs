@@ -1,11 +1,12 @@
 //! A section whose fields come one at a time.
 
+use alloc::vec::Vec;
 use core::fmt;
 
 use hpack_kit::internal::encoding::apply_policy;
 use hpack_kit::{Adaptive, AsField, Policy};
 
-use super::context::{Context, Outputs};
+use super::context::Context;
 
 /// A section under way, from [`Encoder::begin_section`](crate::Encoder::begin_section). Its octets
 /// are complete only once it is finished or dropped.
@@ -13,7 +14,8 @@ pub struct SectionEncoder<'a, P = Adaptive> {
     context: &'a mut Context,
     policy: &'a mut P,
     stream_id: u64,
-    out: Outputs<'a>,
+    section: &'a mut Vec<u8>,
+    encoder_stream: &'a mut Vec<u8>,
 }
 
 impl<'a, P: Policy> SectionEncoder<'a, P> {
@@ -22,14 +24,16 @@ impl<'a, P: Policy> SectionEncoder<'a, P> {
         context: &'a mut Context,
         policy: &'a mut P,
         stream_id: u64,
-        mut out: Outputs<'a>,
+        section: &'a mut Vec<u8>,
+        encoder_stream: &'a mut Vec<u8>,
     ) -> Self {
-        context.begin_section(stream_id, &mut out);
+        context.begin_section(stream_id, section, encoder_stream);
         Self {
             context,
             policy,
             stream_id,
-            out,
+            section,
+            encoder_stream,
         }
     }
 
@@ -37,7 +41,8 @@ impl<'a, P: Policy> SectionEncoder<'a, P> {
     #[inline]
     pub fn push(&mut self, field: impl AsField) {
         let field = apply_policy(self.policy, field.as_field());
-        self.context.encode(field, &mut self.out);
+        self.context
+            .encode(field, self.section, self.encoder_stream);
     }
 
     /// Completes the section, and gives the buffers back.
@@ -48,7 +53,8 @@ impl<'a, P: Policy> SectionEncoder<'a, P> {
 impl<P> Drop for SectionEncoder<'_, P> {
     #[inline]
     fn drop(&mut self) {
-        self.context.end_section(self.stream_id, &mut self.out);
+        self.context
+            .end_section(self.stream_id, self.section, self.encoder_stream);
     }
 }
 

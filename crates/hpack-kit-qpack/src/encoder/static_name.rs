@@ -45,23 +45,36 @@ static NAMES: [StaticName; 128] = {
 
 /// The index of each entry, by [`field_slot`].
 static FIELDS: [u8; 512] = {
-    let (mut fields, mut index) = ([u8::MAX; 512], 0);
+    let (mut fields, mut index) = ([0; 512], 0);
     while index < LEN {
-        let value = ENTRIES[index].1.as_bytes();
-        fields[field_slot(NAME_INDICES[index], end_words(value), value.len())] = index as u8;
+        fields[field_slot(OUTLINES[index])] = index as u8;
         index += 1;
     }
     fields
 };
 
-/// The lowest index with the same name, by index.
-static NAME_INDICES: [u8; LEN] = {
-    let (mut indices, mut index) = ([0; LEN], 0);
+/// What tells an entry from the others. With a value of up to 16 octets, that is all of it.
+#[derive(Clone, Copy, PartialEq)]
+struct Outline {
+    value_ends: (u64, u64),
+    value_len: u8,
+    /// The lowest index with the same name.
+    name_index: u8,
+}
+
+static OUTLINES: [Outline; LEN] = {
+    let none = Outline {
+        value_ends: (0, 0),
+        value_len: 0,
+        name_index: 0,
+    };
+    let (mut outlines, mut index) = ([none; LEN], 0);
     while index < LEN {
-        indices[index] = NAMES[name_slot(Name::new(ENTRIES[index].0.as_bytes()))].index;
+        let (name, value) = ENTRIES[index];
+        outlines[index] = NAMES[name_slot(Name::new(name.as_bytes()))].outline(value.as_bytes());
         index += 1;
     }
-    indices
+    outlines
 };
 
 impl StaticName {
@@ -107,10 +120,21 @@ impl StaticName {
         if value.len() >= u64::BITS as usize || self.value_lens >> value.len() & 1 == 0 {
             return None;
         }
-        let index = FIELDS[field_slot(self.index, end_words(value), value.len())];
-        let is_found = *NAME_INDICES.get(usize::from(index))? == self.index
-            && same_name(ENTRIES[usize::from(index)].1.as_bytes(), value);
+        let outline = self.outline(value);
+        let index = FIELDS[field_slot(outline)];
+        let is_found = *OUTLINES.get(usize::from(index))? == outline
+            && (value.len() <= SHORT_NAME
+                || same_name(ENTRIES[usize::from(index)].1.as_bytes(), value));
         is_found.then_some(index)
+    }
+
+    #[inline(always)]
+    const fn outline(&self, value: &[u8]) -> Outline {
+        Outline {
+            value_ends: end_words(value),
+            value_len: value.len() as u8,
+            name_index: self.index,
+        }
     }
 }
 
@@ -140,9 +164,10 @@ const fn name_slot(name: Name<'_>) -> usize {
 }
 
 #[inline(always)]
-const fn field_slot(name_index: u8, value_ends: (u64, u64), value_len: usize) -> usize {
+const fn field_slot(outline: Outline) -> usize {
     const MULTIPLIER: u64 = 0x66e5_c986_fa40_eead;
-    let both = sum(value_ends, value_len).wrapping_add((name_index as u64) << 24);
+    let both = sum(outline.value_ends, outline.value_len as usize)
+        .wrapping_add((outline.name_index as u64) << 24);
     (both.wrapping_mul(MULTIPLIER) >> 55) as usize
 }
 

@@ -7,7 +7,7 @@ const COST_OF_A_DUPLICATE: u64 = 4;
 /// An entry's worth is halved once it has been idle for one such part of its life.
 const IDLE_PARTS: u64 = 32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Usage {
     /// The octets of text that references to the entry have stood for.
     saved: u32,
