@@ -24,7 +24,7 @@ fn appendix_b_is_decoded_and_answered() {
     // B.1
     let fields = decode(decoder, 0, &hex("0000 510b 2f69 6e64 6578 2e68 746d 6c"));
     assert_eq!(fields, list(&[(":path", "/index.html")]));
-    assert_eq!(written(decoder), []);
+    assert_eq!(written(decoder), b"");
 
     // B.2
     let instructions = "3fbd01 c00f 7777 772e 6578 616d 706c 652e 636f 6d \
@@ -48,7 +48,7 @@ fn appendix_b_is_decoded_and_answered() {
     decoder.cancel_stream(8);
     assert_eq!(written(decoder), [0x48]);
     read(decoder, "02", &[AUTHORITY, CUSTOM, PATH, AUTHORITY], 217);
-    assert_eq!(unblocked(decoder), []);
+    assert_eq!(unblocked(decoder), [0_u64; 0]);
 
     // B.4, had the stream not been cancelled.
     patient.read_encoder_stream(&[0x02]).unwrap();

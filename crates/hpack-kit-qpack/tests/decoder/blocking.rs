@@ -113,7 +113,7 @@ fn one_increment_covers_what_acknowledgments_do_not() {
     decoder.cancel_stream(12);
     decode(decoder, 8, &referring_to(0, 4096));
     assert_eq!(written(decoder), [0x84, 0x4c, 0x88, 0x02]);
-    assert_eq!(written(decoder), []);
+    assert_eq!(written(decoder), b"");
     add_entries(decoder, 64);
     assert_eq!(written(decoder), [0x3f, 0x01]);
 }
