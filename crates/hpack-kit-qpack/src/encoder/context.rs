@@ -88,7 +88,7 @@ impl Context {
     ) {
         black_box(self.rule.prefetch() ^ self.table.prefetch());
         self.now = self.now.wrapping_add(1);
-        self.uses_table = self.receipts.may_expect(stream);
+        self.uses_table = self.capacity > 0 && self.receipts.may_expect(stream);
         self.reach = if !self.uses_table {
             0
         } else if self.receipts.may_block(stream, self.max_blocked_streams) {

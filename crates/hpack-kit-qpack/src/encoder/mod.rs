@@ -1,9 +1,10 @@
 //! The encoder. This file has its settings and its public methods.
 //!
-//! [`choose`] picks each field's line, and [`refer`] the entry that it names. [`room`] decides which
-//! entries stay, and [`insert`] changes the table. [`references`] completes a section, and
-//! [`receipts`] holds it until the [`decoder_stream`] acknowledges it. The table and the adaptive
-//! rule are those of `hpack-kit`, and the [`ledger`] adds what QPACK must know of each entry.
+//! [`choose`] decides on each field, [`line`](mod@line) writes it, and [`refer`] picks the entry that
+//! it names. [`room`] decides which entries stay, and [`insert`] changes the table. [`references`]
+//! completes a section, and [`receipts`] holds it until the [`decoder_stream`] acknowledges it. The
+//! table and the adaptive rule are those of `hpack-kit`, and the [`ledger`] adds what QPACK must
+//! know of each entry.
 
 mod choose;
 mod context;
@@ -11,6 +12,7 @@ mod decoder_stream;
 mod drain;
 mod insert;
 mod ledger;
+mod line;
 mod receipts;
 mod refer;
 mod references;
