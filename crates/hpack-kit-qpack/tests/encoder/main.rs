@@ -4,6 +4,7 @@ mod acknowledgments;
 mod appendix_b;
 mod bounds;
 mod fields;
+mod guesses;
 mod settings;
 mod support;
 mod table;
