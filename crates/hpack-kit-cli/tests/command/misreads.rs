@@ -119,3 +119,30 @@ fn forced_text_is_taken_as_it_stands() {
         assert!(!run.stderr.contains("note:"), "{run:?}");
     }
 }
+
+#[test]
+fn what_stands_around_a_story_is_named() {
+    let story = json!({"cases": [{"wire": "82", "headers": [{":method": "GET"}]}]});
+    let lines = [
+        ("```json", "remove the Markdown fence"),
+        ("// recorded", "remove the comment"),
+        ("/* recorded */", "remove the comment"),
+        ("$ cat story.json", "remove the prompt"),
+    ];
+    for story in [story.to_string(), format!("{story:#}")] {
+        for (line, advice) in lines {
+            let before = format!("{line}\n{story}\n");
+            run(&["verify"], &before).assert_bad_data(advice);
+            let decoded = run(&["decode"], &before);
+            decoded.assert_bad_data("no Markdown fence, comment or prompt before it");
+            assert_eq!(decoded.stdout, "");
+
+            let decoded = run(&["decode"], format!("{story}\n{line}\n"));
+            decoded.assert_bad_data(advice);
+            assert_eq!(decoded.stdout, ":method: GET\n");
+        }
+    }
+    let cut = run(&["decode"], r#"{"cases": [{"headers": [{":path": "/"#);
+    cut.assert_bad_data("malformed JSON");
+    assert!(!cut.stderr.contains("remove"), "{cut:?}");
+}

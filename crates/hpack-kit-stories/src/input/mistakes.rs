@@ -5,6 +5,8 @@ use crate::Error;
 
 pub(super) const CUT_SHORT: &str =
     "whatever printed these octets cut them short; print all of them";
+pub(super) const JSON_AMONG_OCTETS: &str = "this looks like JSON; give a whole story with no \
+    Markdown fence, comment or prompt before it, or else the octets alone";
 pub(super) const USE_INSPECT: &str = "this is a packet capture, which `hpack-kit inspect` reads";
 pub(super) const PREFACE_LINE: &[u8] = b"PRI * HTTP/2.0";
 pub(super) const PREFACE_ADVICE: &str =

@@ -20,6 +20,8 @@ pub(super) struct Meter {
     pub(super) held: Cell<usize>,
     /// The octet that the parser was given last.
     pub(super) last_octet: Cell<u8>,
+    /// Whether that octet is inside a string.
+    pub(super) is_in_string: Cell<bool>,
     /// The lists and objects that are open at that octet.
     pub(super) depth: Cell<usize>,
     /// The text of a document that may have to be read again. It stops growing past the limit.
@@ -131,6 +133,9 @@ impl<R: Read> Read for Metered<'_, R> {
         let length = piece.len();
         buffer[..length].copy_from_slice(piece);
         self.meter.last_octet.set(*piece.last().unwrap_or(&0));
+        self.meter
+            .is_in_string
+            .set(position.string_length.is_some());
         self.meter.depth.set(position.depth);
         let room = self.meter.limits.get(Limit::Json) as usize;
         if let Some(copy) = self

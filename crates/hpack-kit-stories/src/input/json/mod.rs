@@ -45,7 +45,7 @@ pub(super) fn read(lines: Lines<'_>, accept: Accept, sink: Sink<'_>) -> Result<(
     let meter = Meter::new(lines.limits);
     let mut lists = Lists::new(lines.limits);
     let mut parser = Parser::from_reader(meter.stream(lines.into_stream()));
-    while has_document(&mut parser)? {
+    while has_document(&mut parser, &meter)? {
         meter.held.set(0);
         let is_list = meter.last_octet.get() == b'[';
         if accept == Accept::Lists || accept == Accept::Any && is_list {
@@ -64,7 +64,7 @@ pub(super) fn read(lines: Lines<'_>, accept: Accept, sink: Sink<'_>) -> Result<(
         let parsed = parser.deserialize_map(Keys(&mut document, &meter));
         let copy = meter.copy.take();
         document.deliver(sink)?;
-        parsed.map_err(describe)?;
+        parsed.map_err(|error| describe(error, &meter))?;
         lists.has_story &= copy.is_some();
         if let Some(text) = copy {
             let meter = Meter::new(meter.limits);
@@ -77,11 +77,11 @@ pub(super) fn read(lines: Lines<'_>, accept: Accept, sink: Sink<'_>) -> Result<(
 }
 
 /// Leaves the meter at the first octet of the next document, if there is one.
-fn has_document(parser: &mut Parser<impl Read>) -> Result<bool, Error> {
+fn has_document(parser: &mut Parser<impl Read>, meter: &Meter) -> Result<bool, Error> {
     match parser.end() {
         // The error is "trailing characters", which are left unread.
         Err(error) if error.is_syntax() => Ok(true),
-        end => end.map(|()| false).map_err(describe),
+        end => end.map(|()| false).map_err(|error| describe(error, meter)),
     }
 }
 
@@ -92,7 +92,9 @@ fn read_lists(
     sink: Sink<'_>,
 ) -> Result<(), Error> {
     if meter.last_octet.get() != b'[' {
-        let document = seed(meter).deserialize(parser).map_err(describe)?;
+        let document = seed(meter)
+            .deserialize(parser)
+            .map_err(|error| describe(error, meter))?;
         return lists.add(&Tree::or_null(document), sink);
     }
     let mut items = Vec::new();
@@ -104,12 +106,19 @@ fn read_lists(
     if parsed.is_ok() || lists::has_blocks(&items) {
         lists.add(&Tree::List(items), sink)?;
     }
-    parsed.map_err(describe)
+    parsed.map_err(|error| describe(error, meter))
 }
 
-fn describe(error: serde_json::Error) -> Error {
+fn describe(error: serde_json::Error, meter: &Meter) -> Error {
     if error.is_syntax() || error.is_eof() {
-        return Error::input(format!("malformed JSON: {error}"));
+        let advice = match meter.last_octet.get() {
+            _ if meter.is_in_string.get() => "",
+            b'`' => "; remove the Markdown fence",
+            b'/' | b'#' => "; remove the comment",
+            b'$' => "; remove the prompt",
+            _ => "",
+        };
+        return Error::input(format!("malformed JSON: {error}{advice}"));
     }
     // serde quotes a misplaced string whole, however long it is.
     const KEPT: usize = 120;

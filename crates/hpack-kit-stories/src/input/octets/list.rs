@@ -286,6 +286,8 @@ impl List {
             return block.fail("a string follows a number; leave only one of them");
         } else if after.starts_with(b"...") {
             return block.fail(mistakes::CUT_SHORT);
+        } else if text[0] == b'"' && after.trim_ascii_start().starts_with(b":") {
+            return block.fail(mistakes::JSON_AMONG_OCTETS);
         } else if self.last == Token::Comma && !is_character && !self.content.has_numbers {
             self.end(block)?;
         }
