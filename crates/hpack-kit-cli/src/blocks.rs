@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hpack_kit_stories::Error;
-use hpack_kit_stories::codec::{Format, Receiver, Refusal, Setup};
+use hpack_kit_stories::codec::{Format, Receiver, Refusal, Setup, http3_advice};
 use hpack_kit_stories::input::{self, Expect, Notation, Reading};
 use hpack_kit_stories::story::Case;
 
@@ -29,6 +29,9 @@ const KINDS: &[(Input, &str, &str)] = &[
     (Input::Story, "story", ""),
     (Input::Interop, "interop", ""),
 ];
+
+const HEX_LACKS_INSTRUCTIONS: &str =
+    "to give that stream, write a story with `encoder_stream` beside `wire`";
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -141,15 +144,16 @@ pub(crate) fn take_wire(case: &mut Case) -> Result<Option<Vec<u8>>, Error> {
 }
 
 /// Fails if the error ends the connection. Otherwise it is only reported, and decoding goes on.
-pub(crate) fn report(refusal: &Refusal, at: &Cursor) -> Result<(), Error> {
+pub(crate) fn report(refusal: &Refusal, block: &[u8], at: &Cursor) -> Result<(), Error> {
     if !refusal.is_fatal {
         at.console.error(&at.locate(Error::input(refusal)));
         return Ok(());
     }
-    let hint = if refusal.suggests_midway() {
-        "; if earlier blocks are missing, try --midway"
-    } else {
-        ""
+    let hint = match http3_advice(at.format, block) {
+        Some(advice) if !refusal.in_encoder_stream => format!("; {advice}"),
+        _ if refusal.suggests_midway() => "; if earlier blocks are missing, try --midway".into(),
+        _ if refusal.kind == "blocked" && at.is_hex() => format!("; {HEX_LACKS_INSTRUCTIONS}"),
+        _ => String::new(),
     };
     Err(Error::input(format!("{refusal}{hint}")))
 }

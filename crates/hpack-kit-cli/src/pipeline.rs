@@ -77,6 +77,11 @@ impl Cursor<'_> {
         self.is_between_blocks = case.is_between_blocks();
     }
 
+    /// Whether the block was given as octets alone, and not in a story or a record.
+    pub(crate) fn is_hex(&self) -> bool {
+        matches!(self.place, None | Some(Place::Line(_)))
+    }
+
     /// Gives an error that does not end the source its full place.
     pub(crate) fn locate(&self, error: Error) -> Error {
         error.at(self).at(self.source)

@@ -117,7 +117,7 @@ impl Job for Decode<'_> {
         if let Some(wire) = &wire
             && let Err(refusal) = self.decode(decoder, wire, &mut decoded)
         {
-            report(&refusal, at)?;
+            report(&refusal, wire, at)?;
             decoded.error = Some(refusal.kind.to_owned());
         }
         let marked = decoded.never_indexed.as_deref().unwrap_or_default();

@@ -63,6 +63,7 @@ impl Job for Explain<'_> {
             write_text(out, &explanation, at.console.has_colour())
         })?;
         let refusal = explanation.error;
-        refusal.map_or(Ok(()), |refusal| report(&refusal, at))
+        let block = explanation.wire.as_deref().unwrap_or_default();
+        refusal.map_or(Ok(()), |refusal| report(&refusal, block, at))
     }
 }

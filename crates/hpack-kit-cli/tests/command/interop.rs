@@ -116,7 +116,7 @@ fn a_fault_names_its_cause_and_place_after_what_came_before() {
         (file(&[(0, "3f7f")]), "--table-size raises it"),
         (
             file(&[(0, "4161013105")]),
-            "at offset 4 of the instructions",
+            "at offset 4 of the encoder stream",
         ),
     ] {
         let input = after_good(&rest);

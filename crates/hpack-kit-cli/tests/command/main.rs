@@ -22,6 +22,7 @@ mod pasted_hex;
 mod pasted_octets;
 mod process;
 mod qpack;
+mod qpack_errors;
 mod round_trip;
 mod support;
 mod transcripts;

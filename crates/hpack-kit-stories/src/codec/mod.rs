@@ -15,6 +15,7 @@ mod step;
 pub use arrivals::Arrivals;
 pub use ends::{Decoder, Encoder, End};
 pub use format::Format;
+pub use qpack::http3_advice;
 pub use receiver::Receiver;
 pub use refusal::{LibraryError, Refusal};
 pub use setup::{DEFAULT_BLOCKED_STREAMS, Setup};

@@ -9,6 +9,7 @@ use crate::codec::ends::{self, End, Entries, OnField, OnTrace};
 use crate::codec::refusal::Refusal;
 use crate::codec::setup::Setup;
 use crate::codec::step::Traced;
+use crate::quoting::count;
 
 /// The default bound on a section, as in RFC 7541's decoder: this, or four times the list limit.
 const LEAST_MAX_BLOCK_SIZE: u32 = 16 << 20;
@@ -35,6 +36,9 @@ pub(in crate::codec) struct Decoder {
     next_stream: u64,
     /// The octets that `decoder` has read of the encoder stream, from which it counts offsets.
     instruction_octets: usize,
+    /// How many of those are our own first instruction, and so not in the input.
+    added_octets: usize,
+    max_capacity: u32,
     /// Whether the encoder's first instruction set the capacity, once there is one.
     has_set_capacity: Option<bool>,
     max_list_size: u32,
@@ -50,6 +54,8 @@ impl Decoder {
             decoder,
             next_stream: 0,
             instruction_octets,
+            added_octets: instruction_octets,
+            max_capacity: setup.table_size,
             has_set_capacity: None,
             max_list_size: DEFAULT_MAX_LIST_SIZE,
             max_block_size: None,
@@ -101,10 +107,9 @@ impl Decoder {
                 required = count;
             }
         });
-        let count = self.decoder.insert_count();
-        let cause = format!(
-            "the section is blocked: it requires an insert count of {required}, and that is {count}"
-        );
+        let (required, found) = (count(required, "insertion"), self.decoder.insert_count());
+        let cause =
+            format!("the section is blocked: it needs {required}, and the table has had {found}");
         Refusal::new("blocked", cause)
     }
 
@@ -123,9 +128,16 @@ impl Decoder {
                 &mut entries,
             )));
         });
-        outcome.map_err(|error| report::bad_instruction(error, start))?;
+        let part = report::Instructions {
+            octets,
+            start: start - self.added_octets,
+        };
+        if let Err(error) = outcome {
+            let offset = (error.offset() as usize).saturating_sub(start);
+            return Err(part.refuse(error, offset, self.max_capacity));
+        }
         if whole < octets.len() {
-            return Err(report::truncated_instruction(whole));
+            return Err(part.truncated(whole));
         }
         Ok(())
     }

@@ -8,6 +8,9 @@ use hpack_kit_qpack::{Error, ErrorKind, StepKind};
 use crate::codec::refusal::Refusal;
 use crate::codec::step::{Kind, Reference, Step};
 
+/// RFC 9204 §4.2.
+const ENCODER_STREAM_TYPE: u8 = 0x02;
+
 /// `block` is a section, or the part of the encoder stream from `start` on. `entries` is the length
 /// of the table, which this brings up to date.
 pub(super) fn step<'a>(
@@ -84,23 +87,57 @@ pub(super) fn refusal(error: Error) -> Refusal {
     }
 }
 
-/// The library counts from the start of the encoder stream, and a user sees the part from `start` on.
-pub(super) fn bad_instruction(error: Error, start: usize) -> Refusal {
-    let Refusal { kind, message, .. } = refusal(error);
-    let (cause, _) = message.rsplit_once(" at offset ").unwrap_or((&message, ""));
-    in_instructions(kind, cause, (error.offset() as usize).saturating_sub(start))
+/// The part of the encoder stream that is being read. It starts with an instruction, so it may
+/// start in an earlier case than the one that completes it.
+#[derive(Clone, Copy)]
+pub(super) struct Instructions<'a> {
+    pub(super) octets: &'a [u8],
+    /// The offset of `octets` in the input's encoder stream.
+    pub(super) start: usize,
 }
 
-pub(super) fn truncated_instruction(offset: usize) -> Refusal {
-    let cause = "the encoder stream ends inside the instruction that starts";
-    in_instructions("truncated", cause, offset)
-}
+impl Instructions<'_> {
+    /// `offset` is in `octets`. The library's own text would count the instruction that we add to
+    /// set the capacity, and it does not know the maximum.
+    pub(super) fn refuse(self, error: Error, offset: usize, max_capacity: u32) -> Refusal {
+        let value = error.value().unwrap_or_default();
+        let cause = match error.kind() {
+            ErrorKind::CapacityTooLarge => {
+                format!("a table capacity of {value} exceeds the maximum of {max_capacity}")
+            }
+            ErrorKind::EntryTooLarge => {
+                format!("a new entry of {value} octets or more does not fit the table")
+            }
+            ErrorKind::BadStaticIndex => format!("the static table has no index {value}"),
+            ErrorKind::BadDynamicIndex => format!("relative index {value} names no entry"),
+            ErrorKind::EvictedEntry => format!("an instruction names the evicted entry {value}"),
+            ErrorKind::BadHuffman => "a string is not valid Huffman code".to_owned(),
+            ErrorKind::IntegerOverflow => "an integer is too long".to_owned(),
+            _ => "an instruction is not valid".to_owned(),
+        };
+        let mut refusal = self.at(offset, refusal(error).kind, &cause);
+        // No valid stream starts with this octet, which would duplicate an entry of an empty table.
+        if self.start == 0 && self.octets.first() == Some(&ENCODER_STREAM_TYPE) {
+            refusal.message += "; if 02 is the stream's type, leave it out";
+        }
+        refusal
+    }
 
-fn in_instructions(kind: &'static str, cause: &str, offset: usize) -> Refusal {
-    let message = format!("{cause} at offset {offset} of the instructions");
-    Refusal {
-        offset: Some(offset),
-        in_encoder_stream: true,
-        ..Refusal::new(kind, message)
+    pub(super) fn truncated(self, offset: usize) -> Refusal {
+        let cause = "the input ends inside the instruction that starts";
+        self.at(offset, "truncated", cause)
+    }
+
+    fn at(self, offset: usize, kind: &'static str, cause: &str) -> Refusal {
+        let start = self.start;
+        let mut message = format!("{cause} at offset {} of the encoder stream", start + offset);
+        if start > 0 && offset > 0 {
+            message += &format!(", in the part that starts at {start}");
+        }
+        Refusal {
+            offset: Some(offset),
+            in_encoder_stream: true,
+            ..Refusal::new(kind, message)
+        }
     }
 }
