@@ -91,13 +91,9 @@ impl Decoding {
         stream.stop(code.into()).ok();
         let (id, mut state) = (stream.id().into(), self.state());
         state.blocked.remove(&id);
-        state.decoder.cancel_stream(id);
+        state.decoder.cancel_stream(id)?;
         self.may_owe.notify_one();
-        // One cancellation too many may now wait for the decoder stream.
-        state
-            .decoder
-            .failure()
-            .map_or(Ok(()), |error| Err(error.into()))
+        Ok(())
     }
 
     /// Reads the client's encoder stream until it ends. This waits for no other stream.

@@ -93,7 +93,7 @@ impl Unfinished<'_> {
         }
         // The stream would have to go on from this fragment, and the script has other sections.
         if result == Ok(Status::Blocked) {
-            decoder.cancel_stream(id);
+            decoder.cancel_stream(id).unwrap();
         }
         goes_on && !is_last
     }
@@ -150,8 +150,8 @@ fn play<'a>(
         Action::Section => {
             let expected = decoders.decode(id, octets);
             if expected.1 == Ok(Status::Blocked) {
-                decoders.whole.cancel_stream(id);
-                decoders.traced.cancel_stream(id);
+                decoders.whole.cancel_stream(id).unwrap();
+                decoders.traced.cancel_stream(id).unwrap();
             }
             sections.push(Unfinished {
                 choice,
@@ -162,7 +162,7 @@ fn play<'a>(
         }
         Action::Cancel => {
             for decoder in decoders.each() {
-                decoder.cancel_stream(id);
+                decoder.cancel_stream(id).unwrap();
             }
         }
         Action::DecoderStream => {

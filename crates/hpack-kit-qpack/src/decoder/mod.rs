@@ -207,17 +207,21 @@ impl Decoder {
     /// one may be on its way, and holds the peer's entries until then (RFC 9204 §2.2.2.2). Decode
     /// nothing on that stream afterwards.
     ///
-    /// If [too much is owed](Self::write_decoder_stream) already, this ends the decoder, and
-    /// [`failure`](Self::failure) has the error.
-    pub fn cancel_stream(&mut self, stream_id: u64) {
+    /// # Errors
+    ///
+    /// If [too much is owed](Self::write_decoder_stream) already, or an earlier call failed. Both
+    /// are fatal.
+    pub fn cancel_stream(&mut self, stream_id: u64) -> Result<(), Error> {
         self.streams.take(stream_id);
         self.streams.release_excess();
-        if self.max_table_capacity > 0
-            && !self.is_unusable
-            && let Err(error) = self.feedback.cancel(stream_id)
-        {
-            self.fail(error);
+        if self.is_unusable {
+            return Err(self.failed_earlier());
         }
+        if self.max_table_capacity == 0 {
+            return Ok(());
+        }
+        let result = self.feedback.cancel(stream_id);
+        result.map_err(|error| self.fail(error))
     }
 
     /// Appends what is owed to our decoder stream: acknowledgments and cancellations, and then one

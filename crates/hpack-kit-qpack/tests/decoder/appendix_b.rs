@@ -45,7 +45,7 @@ fn appendix_b_is_decoded_and_answered() {
     let section = hex("0500 80 c1 81");
     assert_eq!(status(decoder, 8, &section), Ok(Status::Blocked));
     let mut patient = decoder.clone();
-    decoder.cancel_stream(8);
+    decoder.cancel_stream(8).unwrap();
     assert_eq!(written(decoder), [0x48]);
     read(decoder, "02", &[AUTHORITY, CUSTOM, PATH, AUTHORITY], 217);
     assert_eq!(unblocked(decoder), [0_u64; 0]);

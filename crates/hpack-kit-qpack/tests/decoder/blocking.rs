@@ -54,7 +54,7 @@ fn a_stream_stops_counting_once_its_entries_arrive_or_it_is_cancelled() {
     block(decoder, 0, 0);
     add_entries(decoder, 1);
     block(decoder, 4, 1);
-    decoder.cancel_stream(4);
+    decoder.cancel_stream(4).unwrap();
     block(decoder, 8, 1);
     add_entries(decoder, 1);
     assert_eq!(unblocked(decoder), [0, 8]);
@@ -66,7 +66,7 @@ fn a_stream_that_is_decoded_or_cancelled_first_is_not_named() {
     [0, 4, 8].into_iter().for_each(|id| block(decoder, id, 0));
     add_entries(decoder, 1);
     decode(decoder, 0, &referring_to(0, 4096));
-    decoder.cancel_stream(8);
+    decoder.cancel_stream(8).unwrap();
     assert_eq!(unblocked(decoder), [4]);
 }
 
@@ -110,7 +110,7 @@ fn each_section_that_refers_to_the_table_is_acknowledged_once_it_ends() {
 fn one_increment_covers_what_acknowledgments_do_not() {
     let decoder = &mut decoder_with(4096, 0, 5);
     decode(decoder, 4, &referring_to(2, 4096));
-    decoder.cancel_stream(12);
+    decoder.cancel_stream(12).unwrap();
     decode(decoder, 8, &referring_to(0, 4096));
     assert_eq!(written(decoder), [0x84, 0x4c, 0x88, 0x02]);
     assert_eq!(written(decoder), b"");
@@ -123,7 +123,7 @@ fn a_cancelled_stream_loses_its_unfinished_section() {
     for (max_capacity, cancellation) in [(4096, &[0x44][..]), (0, &[])] {
         let decoder = &mut Decoder::new(max_capacity, 0);
         let _ = decoder.decode_fragment(4, &[0, 0, 0x51, 0x05, b'/'], |_| {});
-        decoder.cancel_stream(4);
+        decoder.cancel_stream(4).unwrap();
         assert_eq!(written(decoder), cancellation);
         assert_eq!(status(decoder, 4, &[0, 0]), Ok(Status::Read));
     }

@@ -25,7 +25,7 @@ fn without_a_table_nothing_is_allocated() {
             decoder.decode(0, &section, |_| count += 1),
             Ok(Status::Read)
         );
-        decoder.cancel_stream(4);
+        decoder.cancel_stream(4).unwrap();
         decoder.write_decoder_stream(&mut out);
         assert_eq!((count, decoder.next_unblocked()), (3, None));
     });
@@ -158,7 +158,7 @@ fn the_most_octets_and_the_most_entries_stay_within_the_bound() {
     let mut decoder = decoder_with(4096, 0, 0);
     let instructions = [insert(&"n".repeat(4064), ""), insert("", ""), vec![0; 1000]].concat();
     decoder.read_encoder_stream(&instructions).unwrap();
-    (0..200).for_each(|_| decoder.cancel_stream(0));
+    (0..200).for_each(|_| decoder.cancel_stream(0).unwrap());
     written(&mut decoder);
     assert!((4096..=MOST_HELD).contains(&bytes_held_by(decoder)));
 }
@@ -182,22 +182,24 @@ fn a_blocked_stream_holds_none_of_its_section() {
     }
     let mut emptied = decoder.clone();
     assert!(bytes_held_by(decoder) < 1000 * 300);
-    (0..1000).for_each(|stream_id| emptied.cancel_stream(stream_id));
+    (0..1000).for_each(|stream_id| emptied.cancel_stream(stream_id).unwrap());
     written(&mut emptied);
     assert_eq!(bytes_held_by(emptied), size_of::<Decoder>());
 }
 
 #[test]
 fn a_decoder_stream_that_never_drains_ends_the_connection() {
-    let owe: [fn(&mut Decoder, u64); 2] = [Decoder::cancel_stream, |decoder, stream_id| {
-        let _ = status(decoder, stream_id, &[2, 0, 0x80]);
+    type Owe = fn(&mut Decoder, u64) -> Result<(), hpack_kit_qpack::Error>;
+    let owe: [Owe; 2] = [Decoder::cancel_stream, |decoder, stream_id| {
+        decoder.decode(stream_id, &[2, 0, 0x80], |_| {}).map(drop)
     }];
     for owe in owe {
         let mut decoder = decoder_with(4096, 0, 1);
-        (0..50_000).for_each(|number| owe(&mut decoder, 4 * number));
-        assert_eq!(decoder.failure(), None);
-        (50_000..100_000).for_each(|number| owe(&mut decoder, 4 * number));
-        let error = decoder.failure().unwrap();
+        (0..50_000).for_each(|number| owe(&mut decoder, 4 * number).unwrap());
+        let result = (50_000..100_000).try_for_each(|number| owe(&mut decoder, 4 * number));
+        let error = result.unwrap_err();
+        assert_eq!(decoder.failure(), Some(error));
+        assert_eq!(owe(&mut decoder, 0).unwrap_err().kind(), ErrorKind::Failed);
         assert_eq!(
             (error.kind(), error.code()),
             (ErrorKind::DecoderStreamBacklog, ErrorCode::ExcessiveLoad)

@@ -52,7 +52,7 @@ fn integers_have_up_to_62_bits() {
     let decoder = &mut decoder_with(4096, 0, 1);
     let section = [vec![2], integer(0, 7, LARGEST), integer(0x80, 6, LARGEST)].concat();
     assert_eq!(decode(decoder, LARGEST, &section), list(&[("n", "0")]));
-    decoder.cancel_stream(LARGEST);
+    decoder.cancel_stream(LARGEST).unwrap();
     let expected = [integer(0x80, 7, LARGEST), integer(0x40, 6, LARGEST)].concat();
     assert_eq!(written(decoder), expected);
 }

@@ -116,7 +116,8 @@ impl Arrivals {
             && let Some(block) = scout.next_unblocked()
             && let Some(mut case) = self.waiting.remove(&block)
         {
-            scout.cancel_stream(block);
+            // The scout only tells when to decode. The story's own decoder reports any error.
+            let _ = scout.cancel_stream(block);
             scout.write_decoder_stream(&mut Vec::new());
             self.waiting_memory -= case.memory();
             case.blocking = Some(Blocking::Resumed);

@@ -98,8 +98,7 @@ impl Decode for Decoder {
     }
 
     fn cancel_stream(&mut self, id: u64) -> Result<()> {
-        self.cancel_stream(id);
-        Ok(())
+        Ok(self.cancel_stream(id)?)
     }
 
     #[inline]

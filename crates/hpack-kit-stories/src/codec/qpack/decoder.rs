@@ -101,7 +101,7 @@ impl Decoder {
     fn blocked(&mut self, stream: u64, section: &[u8]) -> Refusal {
         let mut required = 0;
         // Read afresh, the section is blocked again and reports its prefix.
-        self.decoder.cancel_stream(stream);
+        let _ = self.decoder.cancel_stream(stream);
         let _ = self.decoder.trace(self.next_stream, section, |step| {
             if let StepKind::RequiredInsertCount(count) = step.kind {
                 required = count;

@@ -61,7 +61,7 @@ impl Checked {
 
     /// Cancels a stream.
     pub fn cancel_stream(&mut self, stream_id: u64) {
-        self.real.cancel_stream(stream_id);
+        assert_eq!(self.real.cancel_stream(stream_id), Ok(()));
         self.model.cancel_stream(stream_id);
     }
 
