@@ -52,6 +52,8 @@ mod flows;
 mod frame;
 mod framing;
 mod interleaving;
+#[doc(hidden)]
+pub mod internal;
 mod key_log;
 mod omissions;
 mod options;
@@ -80,5 +82,3 @@ pub use key_log::KeyLog;
 pub use options::{Limit, Options};
 pub use problem::{Cause, Problem};
 pub use reader::{Events, start_time};
-pub use source::sniff;
-pub use unframer::{Framed, Unframer, framed};

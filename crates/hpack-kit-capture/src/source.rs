@@ -54,7 +54,7 @@ const MAGICS: &[(&[u8], Format)] = &[
 /// name, such as Sun snoop.
 ///
 /// ```
-/// let (is_capture, input) = hpack_kit_capture::sniff(&b"accept: */*"[..])?;
+/// let (is_capture, input) = hpack_kit_capture::internal::sniff(&b"accept: */*"[..])?;
 /// assert!(!is_capture);
 /// assert_eq!(std::io::read_to_string(input)?, "accept: */*");
 /// # Ok::<(), std::io::Error>(())

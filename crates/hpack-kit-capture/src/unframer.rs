@@ -26,7 +26,7 @@ pub enum Framed {
 /// Tells frames from other octets, such as a bare header block.
 ///
 /// ```
-/// use hpack_kit_capture::{Framed, framed};
+/// use hpack_kit_capture::internal::{Framed, framed};
 ///
 /// assert_eq!(framed(b"\0\0\x01\x01\x05\0\0\0\x01\x82"), Framed::OneBlock);
 /// assert_eq!(framed(b"\x82\x86\x84"), Framed::No);
@@ -54,7 +54,7 @@ pub fn framed(octets: &[u8]) -> Framed {
 /// Unlike [`Events`](crate::Events), it needs the octets to start at a frame or at the preface.
 ///
 /// ```
-/// use hpack_kit_capture::{Options, Side, Unframer};
+/// use hpack_kit_capture::{Options, Side, internal::Unframer};
 ///
 /// // HEADERS with `:method: GET`, and CONTINUATION with `:path: /`.
 /// let mut octets: &[u8] = b"\0\0\x01\x01\x01\0\0\0\x01\x82\0\0\x01\x09\x04\0\0\0\x01\x84";

@@ -4,7 +4,8 @@ use std::fs;
 use std::io::{self, Read, Write};
 
 use flate2::{Compression, write::GzEncoder};
-use hpack_kit_capture::{Event, Events, Options, sniff};
+use hpack_kit_capture::internal::sniff;
+use hpack_kit_capture::{Event, Events, Options};
 use hpack_kit_testkit::captures::*;
 use hpack_kit_testkit::data;
 use serde_json::Value;

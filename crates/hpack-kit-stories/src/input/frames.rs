@@ -3,7 +3,8 @@
 use std::io::Read;
 
 use hpack_kit::Decoder;
-use hpack_kit_capture::{Framed, Side, Unframer, framed};
+use hpack_kit_capture::Side;
+use hpack_kit_capture::internal::{Framed, Unframer, framed};
 
 use super::event::{Event, Sink};
 use super::mistakes;

@@ -54,5 +54,5 @@ pub(super) fn with_other_notation(error: Error, text: &[u8]) -> Error {
 }
 
 fn has_capture_magic(octets: &[u8]) -> bool {
-    matches!(hpack_kit_capture::sniff(octets), Ok((true, _)))
+    matches!(hpack_kit_capture::internal::sniff(octets), Ok((true, _)))
 }

@@ -150,7 +150,8 @@ pub fn read(
         Expect::Octets(reading) if reading.notation == Notation::Unknown => (Expect::Wire, reading),
         _ => (expect, Reading::default()),
     };
-    let (is_capture, mut source) = hpack_kit_capture::sniff(source).map_err(Error::input)?;
+    let (is_capture, mut source) =
+        hpack_kit_capture::internal::sniff(source).map_err(Error::input)?;
     match expect {
         Expect::Headers if is_capture => return capture::read(&mut source, limits, key_log, sink),
         Expect::Wire if is_capture => return Err(Error::input(mistakes::USE_INSPECT)),
