@@ -10,7 +10,7 @@ use hpack_kit::{Indexing, OwnedField, PartialField};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Block {
-    /// TCP connections count from 0, in order of first appearance.
+    /// The number of its TCP connection. They count from 0, in order of first appearance.
     pub connection: u64,
     /// Who sent it.
     pub from: Side,
@@ -22,8 +22,8 @@ pub struct Block {
     pub ends_stream: bool,
     /// Its fields, in order.
     pub fields: Vec<SeenField>,
-    /// Its length as sent, without frame headers and padding.
-    pub wire_octets: usize,
+    /// Its length in octets as sent, without frame headers and padding.
+    pub wire_len: usize,
     /// Its source and its destination, if the input was a packet capture.
     pub addresses: Option<[SocketAddr; 2]>,
     /// The number of the packet that completed it, if the input was a packet capture. Packets
@@ -60,7 +60,7 @@ impl Block {
 }
 
 /// An end of a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
     /// The end that opened it.
     Client,

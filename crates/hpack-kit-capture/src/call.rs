@@ -39,7 +39,8 @@ pub struct Call {
     pub stream: u32,
     /// The client's address and the server's, if the input was a packet capture.
     pub addresses: Option<[SocketAddr; 2]>,
-    /// Whether the client is known. If not, `addresses` may be in either order.
+    /// Whether the capture tells which end is the client. If not, `addresses` may be in either
+    /// order.
     pub knows_client: bool,
     /// The packet that completed its first captured block or frame.
     pub packet: Option<u64>,
@@ -58,7 +59,7 @@ pub struct Call {
 }
 
 /// What ended a [`Call`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ending {
     /// The response ended.
@@ -175,7 +176,7 @@ fn number<T: std::str::FromStr>(digits: &[u8]) -> Option<T> {
 /// assert_eq!(ErrorCode(8).name(), Some("CANCEL"));
 /// assert_eq!(ErrorCode(99).to_string(), "99");
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ErrorCode(pub u32);
 
 impl ErrorCode {
@@ -206,7 +207,7 @@ impl ErrorCode {
 /// ```
 /// assert_eq!(hpack_kit_capture::GrpcStatus(4).name(), Some("DEADLINE_EXCEEDED"));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GrpcStatus(pub u32);
 
 impl GrpcStatus {

@@ -3,6 +3,8 @@
 use crate::key_log::KeyLog;
 
 /// A bound on memory or work. Each counts octets, except `Connections`, `Secrets` and `Tunnels`.
+///
+/// The figures are the defaults, which [`Options::with_limit`] changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
@@ -77,7 +79,7 @@ impl Options {
         self
     }
 
-    /// The value of a limit.
+    /// The value of a limit: what it was changed to, or else its default.
     pub fn limit(&self, limit: Limit) -> u32 {
         self.limits.get(limit)
     }

@@ -218,7 +218,7 @@ impl Peers {
             promised_stream: open.promised_stream,
             ends_stream: open.ends_stream,
             fields: Vec::new(),
-            wire_octets: octets.len(),
+            wire_len: octets.len(),
             addresses: self.roles.addresses(end),
             packet: report.packet.number,
             time: report.packet.time,

@@ -13,7 +13,7 @@ pub struct Problem {
 }
 
 /// The kind of a [`Problem`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {
     /// Some of what was sent is not in the input.

@@ -1,6 +1,7 @@
 //! Drives the layers, one record or one read at a time.
 
 use std::collections::VecDeque;
+use std::fmt;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::time::Duration;
 
@@ -51,8 +52,13 @@ enum Reading {
 
 impl<R: Read> Events<R> {
     /// Reads the first few octets, to tell whether `source` is pcap or pcapng, with or without
-    /// gzip. Some other capture formats and compressions are refused by name. Anything else is
-    /// taken as the octets of one direction of one connection.
+    /// gzip. Anything else is taken as the octets of one connection: one direction, or the frames
+    /// of both. The source needs no `BufReader`.
+    ///
+    /// # Errors
+    ///
+    /// If the source cannot be read, or has a capture format or a compression that this crate
+    /// knows by name only.
     pub fn new(source: R, options: &Options) -> Result<Self, Problem> {
         let (content, source) = source::open(source)?;
         let mut events = Self::rotated([], options);
@@ -72,6 +78,9 @@ impl<R: Read> Events<R> {
     ///
     /// Each file comes with a name for messages. One that is damaged, or is no capture, gives an
     /// [`Event::Fault`], and reading goes on with the next. The last item is then an `Err`.
+    ///
+    /// `files` is collected at once. If they are too many to hold open, give readers that open
+    /// their file on the first read.
     ///
     /// ```
     /// use hpack_kit_capture::{Event, Events, Options};
@@ -191,6 +200,15 @@ impl<R: Read> Events<R> {
             }
             None => problem,
         });
+    }
+}
+
+impl<R> fmt::Debug for Events<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // The rest holds TLS secrets and never-indexed values.
+        f.debug_struct("Events")
+            .field("packets", &self.packets)
+            .finish_non_exhaustive()
     }
 }
 

@@ -112,6 +112,18 @@ fn a_problem_names_the_limit_that_caused_it() {
 }
 
 #[test]
+fn a_reader_and_what_it_gives_can_be_shared_between_threads() {
+    fn shown(value: impl Send + Sync + std::fmt::Debug) -> String {
+        format!("{value:?}")
+    }
+    let options = Options::default();
+    let events = || Events::new(&b""[..], &options).unwrap();
+    assert_eq!(shown(events()), "Events { packets: 0, .. }");
+    assert_eq!(shown(events().next()), "None");
+    assert!(shown(options).starts_with("Options"));
+}
+
+#[test]
 fn a_never_indexed_value_keeps_its_mark_and_stays_out_of_debug_output() {
     let mut talk = Talk::midway();
     talk.send(CLIENT, &headers(1, b"\x82\x1f\x2f\x06hunter"));

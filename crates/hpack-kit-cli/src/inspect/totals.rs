@@ -29,7 +29,7 @@ impl Totals {
         match lengths.sum::<Option<usize>>() {
             Some(octets) => {
                 self.plain_octets += octets as u64;
-                self.wire_octets += block.wire_octets as u64;
+                self.wire_octets += block.wire_len as u64;
             }
             None => self.partial_blocks += 1,
         }

@@ -76,7 +76,7 @@ impl Stories {
         let known: Vec<_> = known.cloned().collect();
         let unknown_fields = (block.fields.len() - known.len()) as u64;
         self.unknown_fields += unknown_fields;
-        let octets = block.wire_octets as u64;
+        let octets = block.wire_len as u64;
         let case = Case {
             captured: Some(Captured {
                 octets,
