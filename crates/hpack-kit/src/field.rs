@@ -164,7 +164,8 @@ impl<'a> Field<'a> {
     /// that it adds. It is `None` for a literal that adds no entry, and so for any never-indexed one.
     ///
     /// Only the fields that [`Decoder::decode`](crate::Decoder::decode), `decode_fragment` and
-    /// their `try_` forms deliver have ids. `Eq`, `Hash`, encoders and [`OwnedField`] ignore them.
+    /// their `try_` forms deliver have ids; those of a QPACK decoder have none. `Eq`, `Hash`,
+    /// encoders and [`OwnedField`] ignore them.
     ///
     /// ```
     /// use hpack_kit::{Decoder, EntryId};
@@ -223,8 +224,9 @@ impl<'a> Field<'a> {
     /// The fields that [`Encoder::set_split_cookies`](crate::Encoder::set_split_cookies) sends for
     /// this one. Their values, joined with `"; "`, are this one's value (RFC 9113 §8.2.3).
     ///
-    /// A `cookie` is cut at `"; "` wherever that leaves at least 20 octets on both sides, so that
-    /// each crumb can be indexed. A never-indexed cookie, and any other field, stays whole.
+    /// A `cookie` is cut at `"; "` where that leaves at least 20 octets on both sides, so that each
+    /// crumb can be indexed. Which of those places are used may change between releases. A
+    /// never-indexed cookie, and any other field, stays whole.
     ///
     /// ```
     /// let cookie = hpack_kit::Field::new("cookie", "a=1; id=0123456789abcdef; seen=2020-01-01T00:00");

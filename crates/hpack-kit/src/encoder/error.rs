@@ -5,10 +5,12 @@ use core::fmt;
 use crate::Representation;
 
 /// Why an encoder refused a list or a field. The encoder is then as it was, and can go on.
+///
+/// A QPACK encoder gives only [`ListTooLarge`](Self::ListTooLarge).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum EncodeError {
-    /// The list is larger than the peer accepts (RFC 9113 §6.5.2).
+    /// The list is larger than the peer accepts (RFC 9113 §6.5.2, RFC 9114 §4.2.2).
     #[non_exhaustive]
     ListTooLarge {
         /// The size of the list: for each field, its name, its value and 32 octets.

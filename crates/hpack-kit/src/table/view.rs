@@ -12,7 +12,7 @@ pub(crate) trait Entries: Sync + RefUnwindSafe {
 }
 
 /// The dynamic table of an encoder or decoder, read-only. Position 0 is the newest entry, which
-/// has index 62 on the wire.
+/// has index 62 on the wire in HPACK, and the highest absolute index in QPACK.
 ///
 /// ```
 /// let mut encoder = hpack_kit::Encoder::new();
@@ -55,7 +55,8 @@ impl<'a> TableView<'a> {
         self.size
     }
 
-    /// The size above which entries are evicted, as the last size update set it.
+    /// The size above which entries are evicted, as the last size update set it. QPACK calls it
+    /// the capacity.
     pub fn max_size(&self) -> u32 {
         self.max_size
     }
