@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-/// The HTTP/3 error code to close a connection with (RFC 9204 §6).
+/// The HTTP/3 error code to close a connection with (RFC 9204 §6). `u64::from` gives its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorCode {
@@ -22,7 +22,8 @@ impl From<ErrorCode> for u64 {
     }
 }
 
-/// The cause of an [`Error`]. Each kind says what [`Error::value`] holds.
+/// The cause of an [`Error`]. Each kind says what [`Error::value`] holds. Section numbers are those
+/// of RFC 9204, unless another is named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {

@@ -89,11 +89,11 @@ impl Decoder {
     /// and allocates only for sections in fragments and for a field with over 4 KiB of
     /// Huffman code.
     #[inline]
-    pub const fn new(max_table_capacity: u32, blocked_streams: u32) -> Self {
+    pub const fn new(max_table_capacity: u32, max_blocked_streams: u32) -> Self {
         Self {
             table: DynamicTable::new(0),
             encoder_stream: Joiner::new(),
-            streams: Streams::new(blocked_streams),
+            streams: Streams::new(max_blocked_streams),
             feedback: Feedback::new(),
             max_table_capacity,
             max_list_size: DEFAULT_MAX_LIST_SIZE,
@@ -133,6 +133,9 @@ impl Decoder {
     }
 
     /// Decodes a whole section, or the last fragment of one, and calls `on_field` for each field.
+    /// `stream_id` is the QUIC stream that carried it.
+    ///
+    /// A section that is [blocked](Status::Blocked) delivers no field, and must be given again.
     ///
     /// # Errors
     ///

@@ -117,19 +117,19 @@ impl<P: Policy> Encoder<P> {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::MaxCapacityChanged`], if an earlier call gave another capacity than this one
-    /// and than 0 (RFC 9204 §3.2.3).
+    /// [`ErrorKind::MaxCapacityChanged`], if an earlier call gave a capacity above 0 and this one
+    /// gives another (RFC 9204 §3.2.3). That is fatal.
     pub fn apply_settings(
         &mut self,
         max_table_capacity: u64,
-        blocked_streams: u64,
+        max_blocked_streams: u64,
     ) -> Result<(), Error> {
         if ![0, max_table_capacity].contains(&self.context.max_capacity) {
             let kind = ErrorKind::MaxCapacityChanged;
             return Err(self.decoder_stream.fail(kind, max_table_capacity));
         }
         self.context.max_capacity = max_table_capacity;
-        self.context.max_blocked_streams = blocked_streams;
+        self.context.max_blocked_streams = max_blocked_streams;
         self.set_table_capacity_cap(self.settings.capacity_cap);
         Ok(())
     }
@@ -269,8 +269,8 @@ impl<P: Policy> Encoder<P> {
     /// returns `false` if there is no room or [credit](Self::set_encoder_stream_credit), or the
     /// field [is sensitive](crate::Field::is_sensitive) by its own mark or the policy's.
     ///
-    /// A server can so send its usual fields while it waits for the first request, which pays most
-    /// where the peer allows no blocked streams.
+    /// With it a server can send its usual fields while it waits for the first request, which pays
+    /// most where the peer allows no blocked streams.
     pub fn insert(&mut self, field: impl AsField, encoder_stream: &mut Vec<u8>) -> bool {
         let field = apply_policy(&mut self.policy, field.as_field());
         !field.is_sensitive() && self.context.insert_ahead(field, encoder_stream)
@@ -299,12 +299,13 @@ impl<P: Policy> Encoder<P> {
         self.context.ledger.insert_count()
     }
 
-    /// How many of those the peer has acknowledged (RFC 9204 §2.1.4).
+    /// The number of entries that the peer has acknowledged (RFC 9204 §2.1.4).
     pub fn known_received_count(&self) -> u64 {
         self.context.receipts.known_received_count()
     }
 
-    /// The number of streams that could be blocked at the peer, for all that is known here.
+    /// The number of streams that may be blocked at the peer now: they refer to entries that it has
+    /// not acknowledged.
     pub fn blocked_streams(&self) -> usize {
         self.context.receipts.blocked_streams()
     }
