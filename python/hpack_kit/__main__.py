@@ -9,7 +9,7 @@ from . import __version__
 from ._install import VARIABLE
 
 
-def describe() -> str:
+def _describe() -> str:
     package = sys.modules["hpack_kit"]
     if sys.modules.get("hpack") is package:
         return f"import hpack gives hpack_kit {__version__}, from {package.__file__}"
@@ -25,4 +25,4 @@ def describe() -> str:
 
 if __name__ == "__main__":
     argparse.ArgumentParser(prog="python -m hpack_kit", description=__doc__).parse_args()
-    print(describe())
+    print(_describe())
