@@ -167,7 +167,7 @@ impl fmt::Display for Error {
                 let unit = if value == 1 { "octet" } else { "octets" };
                 write!(
                     f,
-                    "the section is truncated: at least {value} more {unit} must follow in what starts"
+                    "a prefix or field line is truncated by at least {value} {unit}"
                 )
             }
             ErrorKind::DecoderStreamBacklog => {

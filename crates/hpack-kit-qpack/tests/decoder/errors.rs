@@ -175,7 +175,6 @@ fn a_message_names_the_cause_and_the_place() {
     );
     assert_eq!(
         message(status(&mut decoder(), 0, &[0, 0, 0x51, 0x02]).map(drop)),
-        "the section is truncated: at least 2 more octets must follow in what starts at offset 2 \
-         of the field section"
+        "a prefix or field line is truncated by at least 2 octets at offset 2 of the field section"
     );
 }
