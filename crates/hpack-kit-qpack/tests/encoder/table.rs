@@ -71,6 +71,16 @@ fn a_name_whose_values_never_repeat_is_stored_without_one() {
     assert_eq!(pair.encoder.table().size(), 32 + 12);
 }
 
+#[test]
+fn names_that_come_once_get_no_entries() {
+    for blocked_streams in [0, 100] {
+        let mut pair = Pair::new(4096, blocked_streams);
+        let mut send = |number: u32| pair.exchange(&[(format!("x-meta-{number}"), "some value")]);
+        (0..1000).for_each(|number| drop(send(number)));
+        assert!((1000..1100).all(|number| send(number).instructions.is_empty()));
+    }
+}
+
 /// How often a large value is sent over 600 responses, while small fields keep the table turning.
 /// It starts to come with response `first`, and acknowledgments come `delay` responses late.
 fn times_sent(len: usize, first: usize, blocked_streams: u32, delay: usize) -> usize {

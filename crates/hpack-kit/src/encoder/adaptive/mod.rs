@@ -192,7 +192,19 @@ impl AdaptiveRule {
 
     /// Whether a name that no table has is worth an entry with no value.
     pub fn admits_name(&mut self, key: NameKey<'_>) -> bool {
-        key.name.len() > 1 && self.name_stats.of(key.class).has_several_values()
+        if key.name.len() <= 1 || !self.name_stats.of(key.class).has_several_values() {
+            return false;
+        }
+        // Many names share one class, so its counts do not prove that this name has come before.
+        // Once room has a price, the history must show that.
+        let field = key.with_value(b"");
+        let history = self.history.as_mut();
+        let is_admitted = self.price.per_octet() == 0
+            || history.is_some_and(|history| history.take(field).is_some());
+        if !is_admitted {
+            self.remember(field, Reason::Refused(1));
+        }
+        is_admitted
     }
 
     #[inline(always)]
