@@ -6,6 +6,7 @@ use core::hint::black_box;
 use hpack_kit::HuffmanMode;
 use hpack_kit::internal::encoding::{AdaptiveRule, HuffmanRule, Table};
 
+use super::cancelled::Cancelled;
 use super::drain::Drain;
 use super::ledger::Ledger;
 use super::receipts::Receipts;
@@ -18,6 +19,7 @@ pub(super) struct Context {
     pub(super) ledger: Ledger,
     pub(super) rule: AdaptiveRule,
     pub(super) receipts: Receipts,
+    pub(super) cancelled: Cancelled,
     pub(super) references: References,
     pub(super) drain: Drain,
     pub(super) huffman: HuffmanRule,
@@ -33,14 +35,16 @@ pub(super) struct Context {
     pub(super) now: u16,
     /// Whether the section under way may add entries and refer to any.
     pub(super) uses_table: bool,
-    /// It may refer to the entries below this absolute index.
+    /// It may refer to the entries below this absolute index, which is `u64::MAX` if it may block.
     pub(super) reach: u64,
-    /// What [`Self::safe_size`] gave for it.
+    /// What [`Self::safe_size`] gave when the section began.
     pub(super) safe_size: u64,
-    /// Whether a new field has wanted room in it.
+    /// Whether a new field has wanted room in the table since the section began.
     pub(super) has_demand: bool,
-    /// The insert count when one last did.
-    pub(super) demand_count: u64,
+    /// The insert count when a new field last wanted room.
+    pub(super) count_at_last_demand: u64,
+    /// How many of the next requests for room are refused, to make up for a long survey.
+    pub(super) surveys_to_skip: u32,
 }
 
 impl Context {
@@ -50,6 +54,7 @@ impl Context {
             ledger: Ledger::EMPTY,
             rule: AdaptiveRule::new(0),
             receipts: Receipts::NONE,
+            cancelled: Cancelled::NONE,
             references: References::NONE,
             drain: Drain::NEW,
             huffman: HuffmanRule::new(HuffmanMode::WhenShorter, 0),
@@ -63,7 +68,8 @@ impl Context {
             reach: 0,
             safe_size: 0,
             has_demand: false,
-            demand_count: 0,
+            count_at_last_demand: 0,
+            surveys_to_skip: 0,
         }
     }
 
@@ -71,6 +77,12 @@ impl Context {
     #[inline(always)]
     pub(super) fn may_block(&self) -> bool {
         self.reach == u64::MAX
+    }
+
+    /// Whether its references to an entry may be turned into references to a new duplicate.
+    #[inline(always)]
+    pub(super) fn may_redirect(&self) -> bool {
+        self.may_block() && self.references.are_few()
     }
 
     /// How many sections pass before one is acknowledged, going by those that wait now.
@@ -88,7 +100,8 @@ impl Context {
     ) {
         black_box(self.rule.prefetch() ^ self.table.prefetch());
         self.now = self.now.wrapping_add(1);
-        self.uses_table = self.capacity > 0 && self.receipts.may_expect(stream);
+        self.uses_table =
+            self.capacity > 0 && !self.receipts.is_full() && !self.cancelled.may_include(stream);
         self.reach = if !self.uses_table {
             0
         } else if self.receipts.may_block(stream, self.max_blocked_streams) {
@@ -119,7 +132,7 @@ impl Context {
         encoder_stream: &mut Vec<u8>,
     ) {
         if self.has_demand && !self.may_block() {
-            self.make_room_for_later(encoder_stream);
+            self.make_room_for_next_section(encoder_stream);
         }
         let required = self.references.required_insert_count();
         if required > 0 {

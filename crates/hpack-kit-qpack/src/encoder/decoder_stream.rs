@@ -89,9 +89,14 @@ impl DecoderStream {
                     return Err(self.fail(ErrorKind::UnexpectedAcknowledgment, number));
                 }
             }
-            // With no table there is nothing to cancel, and nothing may be allocated.
-            STREAM_CANCELLATION if context.capacity == 0 && ledger.insert_count() == 0 => {}
-            STREAM_CANCELLATION => receipts.cancel(number, ledger),
+            // With no table nothing may be allocated, but the settings may yet allow one.
+            STREAM_CANCELLATION if context.capacity == 0 && ledger.insert_count() == 0 => {
+                context.cancelled.add_up_to(number);
+            }
+            STREAM_CANCELLATION => {
+                receipts.cancel(number, ledger);
+                context.cancelled.add(number);
+            }
             _ => {
                 let count = receipts.known_received_count().saturating_add(number);
                 if number == 0 || count > ledger.insert_count() {

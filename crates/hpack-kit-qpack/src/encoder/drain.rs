@@ -2,7 +2,7 @@
 //!
 //! That sends their fields as literals until all sections that need them are acknowledged, which
 //! can cost more than the new entries would save. So the encoder waits until the fields that found
-//! no room have cost twice as much. Neither choice can then go on being wrong for long.
+//! no room have cost twice as much. That bounds the loss from waiting and from draining alike.
 
 /// A field that found no room.
 #[derive(Clone, Copy)]

@@ -92,7 +92,7 @@ impl Context {
         let name = Name::new(name);
         let key = StaticName::key(StaticName::of(name), name, self.table.seed()).with_value(value);
         self.add(key, flags, usage, Origin::DuplicateOf(index));
-        if self.may_block() {
+        if self.may_redirect() {
             self.references.redirect(index, self.ledger.index_at(0));
         }
         true

@@ -6,6 +6,7 @@
 //! table and the adaptive rule are those of `hpack-kit`, and the [`ledger`] adds what QPACK must
 //! know of each entry.
 
+mod cancelled;
 mod choose;
 mod context;
 mod decoder_stream;
@@ -200,6 +201,9 @@ impl<P: Policy> Encoder<P> {
     ///
     /// A stream's sections must be sent in the order they were encoded. If one is not sent, reset
     /// the stream, so that the peer cancels it and frees the entries that it refers to.
+    ///
+    /// If `fields` or the policy panics, discard the section but send the instructions. The encoder
+    /// can then go on.
     #[inline]
     pub fn encode(
         &mut self,

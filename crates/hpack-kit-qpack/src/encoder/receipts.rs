@@ -11,8 +11,6 @@ use super::ledger::Ledger;
 const MOST_SECTIONS: usize = 1024;
 /// Room for more sections than this is given back once all are acknowledged.
 const USUAL_SECTIONS: usize = 32;
-/// How many of the streams that the peer cancelled are remembered.
-const MOST_CANCELLED: usize = 128;
 
 /// An unacknowledged section that refers to the dynamic table.
 #[derive(Clone, Copy)]
@@ -28,9 +26,6 @@ struct Section {
 pub(super) struct Receipts {
     /// By stream, and in the order they were sent within each.
     sections: VecDeque<Section>,
-    /// The highest ids that the peer cancelled, in order. A cancellation can overtake the news that
-    /// its stream was stopped, and a section encoded in between would pin its entries for ever.
-    cancelled: VecDeque<u64>,
     known_received_count: u64,
     /// The streams with a section that needs more entries than that.
     blocked_streams: usize,
@@ -39,7 +34,6 @@ pub(super) struct Receipts {
 impl Receipts {
     pub(super) const NONE: Self = Self {
         sections: VecDeque::new(),
-        cancelled: VecDeque::new(),
         known_received_count: 0,
         blocked_streams: 0,
     };
@@ -59,12 +53,10 @@ impl Receipts {
         self.sections.len()
     }
 
-    /// Whether a section on this stream may use the dynamic table.
+    /// Whether no more sections may wait for their acknowledgment.
     #[inline(always)]
-    pub(super) fn may_expect(&self, stream: u64) -> bool {
-        self.sections.len() < MOST_SECTIONS
-            && (self.cancelled.back() < Some(&stream)
-                || self.cancelled.binary_search(&stream).is_err())
+    pub(super) fn is_full(&self) -> bool {
+        self.sections.len() >= MOST_SECTIONS
     }
 
     /// Whether a section on this stream may refer to entries that the decoder could still lack.
@@ -115,12 +107,6 @@ impl Receipts {
     pub(super) fn cancel(&mut self, stream: u64, ledger: &mut Ledger) {
         self.stop_waiting(self.required_on(stream).1, ledger);
         while self.take_first(stream, ledger).is_some() {}
-        if let Err(place) = self.cancelled.binary_search(&stream) {
-            self.cancelled.insert(place, stream);
-            if self.cancelled.len() == MOST_CANCELLED {
-                self.cancelled.pop_front();
-            }
-        }
     }
 
     /// Notes that the decoder has at least `count` entries.

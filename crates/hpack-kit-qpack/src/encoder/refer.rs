@@ -46,12 +46,14 @@ impl Context {
         self.refer_with_care(index, part, out)
     }
 
+    /// For an entry that is near eviction, draining or out of the section's reach. It is duplicated
+    /// if that is worthwhile. An unacknowledged one is then traced back to the entry it was made from.
     #[inline(never)]
     fn refer_with_care(&mut self, mut index: u64, part: Part, out: &mut Vec<u8>) -> Option<u64> {
         let record = self.ledger.get(index)?;
         // While no new field wants room, duplicates would only push each other round the table.
         if index < self.reach.min(self.receipts.known_received_count())
-            && index < self.drain.index().max(self.demand_count)
+            && index < self.drain.index().max(self.count_at_last_demand)
             && record.usage.is_worth_keeping(record.size, self.now)
             && self.renew(index, out)
         {

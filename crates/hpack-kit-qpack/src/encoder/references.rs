@@ -15,6 +15,11 @@ use crate::wire::{self, Form};
 const SHORT_PREFIX_LEN: usize = 2;
 /// Room for the references of most sections. More than four times that is not kept between them.
 const USUAL_LEN: usize = 24;
+/// Each redirection reads all references, so a section with more than this is not redirected.
+const MOST_TO_REDIRECT: usize = 256;
+/// If the oldest entry is further below the Base than this, a Base near it is tried. That takes
+/// time, which a table of the default size is spared, since it has no more entries than this.
+const FAR_BELOW_BASE: u64 = 128;
 
 /// What a field line takes from an entry.
 #[derive(Clone, Copy)]
@@ -80,6 +85,12 @@ impl References {
         self.required
     }
 
+    /// Whether there are few enough to [redirect](Self::redirect).
+    #[inline(always)]
+    pub(super) fn are_few(&self) -> bool {
+        self.list.len() <= MOST_TO_REDIRECT
+    }
+
     /// Writes the field line that stands for the entry with this absolute index.
     #[inline(always)]
     pub(super) fn write_indexed(&mut self, index: u64, out: &mut Vec<u8>) {
@@ -122,17 +133,16 @@ impl References {
     /// could hold.
     #[inline(always)]
     pub(super) fn finish(&mut self, max_entries: u64, out: &mut Vec<u8>) {
-        // With a Base in this range, its delta takes one octet, and so does each post-base index.
+        // From this Base up, each post-base index takes one octet.
         let required = self.required;
-        let lowest_base = required.saturating_sub(reach(wire::INDEXED_POST_BASE));
-        let bases = lowest_base..required + reach(wire::BASE_AT_OR_ABOVE);
-        if self.is_any_redirected || !bases.contains(&self.base) {
-            self.write_again(self.base.clamp(lowest_base, required), out);
+        let lowest_base = required.saturating_sub(one_octet_limit(wire::INDEXED_POST_BASE));
+        if self.is_any_redirected
+            || !(lowest_base..=self.lowest + FAR_BELOW_BASE).contains(&self.base)
+        {
+            self.move_base(self.base.clamp(lowest_base, required), out);
         }
-        out[self.start + 1] = match self.base.checked_sub(required) {
-            Some(delta) => wire::BASE_AT_OR_ABOVE.flags | delta as u8,
-            None => wire::BASE_BELOW.flags | (required - self.base - 1) as u8,
-        };
+        let (form, delta) = delta_of(self.base, required);
+        fill_in(self.start + 1, form, delta, out);
         // The range is nearly always a power of two, which spares a slow division.
         let range = 2 * max_entries;
         let encoded = 1 + if range.is_power_of_two() {
@@ -140,18 +150,42 @@ impl References {
         } else {
             required % range
         };
-        if encoded < reach(wire::REQUIRED_INSERT_COUNT) {
-            out[self.start] = encoded as u8;
-        } else {
-            write::replace_with_number(self.start, 1, wire::REQUIRED_INSERT_COUNT, encoded, out);
-        }
+        fill_in(self.start, wire::REQUIRED_INSERT_COUNT, encoded, out);
         if self.list.capacity() > 4 * USUAL_LEN {
             self.list = Vec::new();
         }
     }
 
-    /// Appends the section with its references as they now are, and removes the old one.
+    /// Moves the Base to `base`, or to just above the oldest entries if that is shorter. In a large
+    /// table, the fields that come in every section are far from the newest entries.
     #[inline(never)]
+    fn move_base(&mut self, mut base: u64, out: &mut Vec<u8>) {
+        if base > self.lowest + FAR_BELOW_BASE {
+            let highest_base = self.lowest + one_octet_limit(wire::INDEXED_DYNAMIC);
+            let bases = self.list.iter().map(|reference| reference.index + 1);
+            let low_base = bases.filter(|&base| base <= highest_base).max();
+            if let Some(low_base) = low_base
+                && self.len_with(low_base) < self.len_with(base)
+            {
+                base = low_base;
+            }
+        }
+        if self.is_any_redirected || base != self.base {
+            self.write_again(base, out);
+        }
+    }
+
+    /// The length of all the integers that depend on the Base.
+    fn len_with(&self, base: u64) -> usize {
+        let references = self.list.iter();
+        references
+            .map(|reference| relative_to(base, reference.index, reference.part))
+            .chain([delta_of(base, self.required)])
+            .map(|(form, number)| integer::encoded_len(number, form.prefix_bits))
+            .sum()
+    }
+
+    /// Appends the section with its references as they now are, and removes the old one.
     fn write_again(&mut self, base: u64, out: &mut Vec<u8>) {
         let (mut copied, end) = (self.start, out.len());
         for &Reference { at, index, part } in &self.list {
@@ -173,8 +207,27 @@ impl References {
 
 /// How many numbers fit the first octet of a form.
 #[inline(always)]
-fn reach(form: Form) -> u64 {
+fn one_octet_limit(form: Form) -> u64 {
     (1 << form.prefix_bits) - 1
+}
+
+/// Writes an integer of the prefix in place of the octet that was left for it.
+#[inline(always)]
+fn fill_in(at: usize, form: Form, number: u64, out: &mut Vec<u8>) {
+    if number < one_octet_limit(form) {
+        out[at] = form.flags | number as u8;
+    } else {
+        write::replace_with_number(at, 1, form, number, out);
+    }
+}
+
+/// The Sign bit and the Delta Base (§4.5.1.2).
+#[inline(always)]
+fn delta_of(base: u64, required: u64) -> (Form, u64) {
+    match base.checked_sub(required) {
+        Some(delta) => (wire::BASE_AT_OR_ABOVE, delta),
+        None => (wire::BASE_BELOW, required - base - 1),
+    }
 }
 
 #[inline(always)]

@@ -14,6 +14,12 @@ use super::ledger::Record;
 
 /// An entry that was used within so many sections is expected in the next.
 const RECENT_SECTIONS: u64 = 4;
+/// A survey that passes a multiple of this many kept entries causes as many later surveys to be
+/// skipped, so the average work for a field does not grow with the table. A table of the default
+/// size has no more entries than this.
+const KEPT_ENTRIES_PER_SURVEY: u32 = 128;
+/// The most room that is made for the next section.
+const MOST_ROOM_FOR_NEXT_SECTION: u32 = 4096;
 
 /// What room is wanted for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,16 +30,17 @@ enum Purpose {
     /// A duplicate of the entry with this absolute index.
     DuplicateOf(u64),
     /// The entries of the next section.
-    Later,
+    NextSection,
 }
 
-/// What the oldest entries offer.
+/// The room that evicting the oldest entries would give.
 struct Survey {
     /// The absolute index after the last entry that would go or be duplicated.
     end: u64,
     is_enough: bool,
-    has_kept_entries: bool,
-    /// Whether some of them are in use, and what draining those would cost.
+    /// How many of them would be duplicated.
+    kept_entries: u32,
+    /// If some of them are in use, the octets that draining those would cost.
     cost_of_draining: Option<u64>,
 }
 
@@ -47,18 +54,18 @@ impl Context {
         {
             return false;
         }
-        (self.demand_count, self.has_demand) = (self.ledger.insert_count(), true);
+        (self.count_at_last_demand, self.has_demand) = (self.ledger.insert_count(), true);
         demand.size <= self.capacity - self.ledger.size() || self.evict_for(demand, out)
     }
 
     #[inline(never)]
     fn evict_for(&mut self, demand: Demand, out: &mut Vec<u8>) -> bool {
-        if self.drain.is_held_against(demand.size) {
+        if !self.may_survey(demand.size) {
             return false;
         }
         let mut purpose = Purpose::NewEntry;
         let mut survey = self.survey(demand.size, purpose);
-        if !survey.is_enough && survey.has_kept_entries && demand.is_expected_again {
+        if !survey.is_enough && survey.kept_entries > 0 && demand.is_expected_again {
             purpose = Purpose::UrgentEntry;
             survey = self.survey(demand.size, purpose);
         }
@@ -80,7 +87,7 @@ impl Context {
     /// Duplicates an entry, if there is room and credit.
     pub(super) fn renew(&mut self, index: u64, out: &mut Vec<u8>) -> bool {
         let size = self.ledger.get(index).map_or(0, |record| record.size);
-        if self.capacity != self.table.max_size() || self.drain.is_held_against(size) {
+        if self.capacity != self.table.max_size() || !self.may_survey(size) {
             return false;
         }
         let purpose = Purpose::DuplicateOf(index);
@@ -91,12 +98,12 @@ impl Context {
     /// Ends a section that may not block, by duplicating the oldest entries that it did not need.
     /// The next section could not refer to a duplicate that it made itself.
     #[inline(never)]
-    pub(super) fn make_room_for_later(&mut self, out: &mut Vec<u8>) {
-        let size = self.capacity / 8;
-        if !self.drain.is_held_against(size) {
-            let survey = self.survey(size, Purpose::Later);
+    pub(super) fn make_room_for_next_section(&mut self, out: &mut Vec<u8>) {
+        let size = (self.capacity / 8).min(MOST_ROOM_FOR_NEXT_SECTION);
+        if self.may_survey(size) {
+            let survey = self.survey(size, Purpose::NextSection);
             if survey.is_enough {
-                self.duplicate_kept(&survey, Purpose::Later, out);
+                self.duplicate_kept(&survey, Purpose::NextSection, out);
             }
         }
     }
@@ -117,14 +124,24 @@ impl Context {
         }
     }
 
+    /// Whether to look for `size` octets of room now.
+    #[inline(always)]
+    fn may_survey(&mut self, size: u32) -> bool {
+        if self.surveys_to_skip > 0 {
+            self.surveys_to_skip -= 1;
+            return false;
+        }
+        !self.drain.is_held_against(size)
+    }
+
     /// Goes through the entries, oldest first, until they offer `size` octets.
     #[inline(always)]
-    fn survey(&self, size: u32, purpose: Purpose) -> Survey {
+    fn survey(&mut self, size: u32, purpose: Purpose) -> Survey {
         let mut room = self.capacity - self.ledger.size();
         let mut survey = Survey {
             end: self.ledger.oldest(),
             is_enough: false,
-            has_kept_entries: false,
+            kept_entries: 0,
             cost_of_draining: None,
         };
         while room < size
@@ -135,25 +152,26 @@ impl Context {
             if survey.cost_of_draining.is_some()
                 || self.is_in_use(survey.end, record, is_kept, purpose)
             {
-                if let Purpose::DuplicateOf(_) | Purpose::Later = purpose {
-                    // Nothing drains for these, and for later ones any room is welcome.
-                    survey.is_enough = purpose == Purpose::Later;
-                    return survey;
+                if let Purpose::DuplicateOf(_) | Purpose::NextSection = purpose {
+                    // No entry is drained for these purposes. For the next section, any room helps.
+                    survey.is_enough = purpose == Purpose::NextSection;
+                    break;
                 }
                 let cost = self.cost_of_draining(survey.end, record);
                 survey.cost_of_draining = Some(survey.cost_of_draining.unwrap_or(0) + cost);
             }
-            survey.has_kept_entries |= is_kept;
+            survey.kept_entries += u32::from(is_kept);
             room += if is_kept { 0 } else { record.size };
             survey.end += 1;
         }
-        survey.is_enough = room >= size;
+        survey.is_enough |= room >= size;
+        self.surveys_to_skip += survey.kept_entries / KEPT_ENTRIES_PER_SURVEY;
         survey
     }
 
     #[inline(always)]
     fn duplicate_kept(&mut self, survey: &Survey, purpose: Purpose, out: &mut Vec<u8>) -> bool {
-        !survey.has_kept_entries
+        survey.kept_entries == 0
             || (self.ledger.oldest()..survey.end).all(|index| {
                 let record = self.ledger.get(index);
                 !record.is_some_and(|record| self.is_kept(index, record, purpose))
@@ -175,18 +193,19 @@ impl Context {
         purpose != Purpose::DuplicateOf(index) && (may_be_referred_to || is_worth_it())
     }
 
-    /// Whether an entry must stay where it is. A section that may not block cannot turn to a new
-    /// duplicate, so it also holds on to those that it refers to, or is likely to.
+    /// Whether an entry must stay where it is. A section that cannot turn to a new duplicate holds on
+    /// to the entries that it refers to, and if it may not block, to those that it is likely to.
     #[inline(always)]
     fn is_in_use(&self, index: u64, record: &Record, is_kept: bool, purpose: Purpose) -> bool {
         let is_expected = || {
             let is_recent = is_kept && record.usage.idle(self.now) < RECENT_SECTIONS;
             index >= self.drain.index()
                 && (purpose == Purpose::DuplicateOf(index)
-                    || (is_recent && purpose != Purpose::Later))
+                    || (is_recent && purpose != Purpose::NextSection))
         };
         record.pins > 0
-            || (!self.may_block() && (index >= self.references.lowest() || is_expected()))
+            || (index >= self.references.lowest() && !self.may_redirect())
+            || (!self.may_block() && is_expected())
     }
 
     /// The octets that an entry would no longer save while it drains.

@@ -4,7 +4,7 @@
 
 /// What keeping an entry costs beside its room, in octets of text: the Duplicate, and a margin.
 const COST_OF_A_DUPLICATE: u64 = 4;
-/// An entry's worth is halved once it has been idle for one such part of its life.
+/// An entry's worth is about halved once it has been idle for its age divided by this.
 const IDLE_PARTS: u64 = 32;
 
 #[derive(Clone, Copy, Default)]

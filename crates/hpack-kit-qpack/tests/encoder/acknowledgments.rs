@@ -67,6 +67,30 @@ fn a_stream_that_was_cancelled_before_its_section_pins_nothing() {
 }
 
 #[test]
+fn a_cancellation_counts_however_many_follow_it() {
+    let mut pair = Pair::new(4096, 10);
+    for stream in (0..1000).map(|number| 4 * number) {
+        let cancellation = instruction(0x40, 6, stream);
+        pair.encoder.read_decoder_stream(&cancellation).unwrap();
+    }
+    for stream in (0..1000).map(|number| 4 * number) {
+        assert!(!pair.send_on(stream, &[numbered(0)]).uses_table());
+    }
+    let (next_request, first_push) = (4000, 15);
+    assert!(pair.send_on(next_request, &[numbered(0)]).uses_table());
+    assert!(pair.send_on(first_push, &[numbered(0)]).uses_table());
+}
+
+#[test]
+fn a_cancellation_counts_if_it_overtakes_the_settings() {
+    let mut encoder = hpack_kit_qpack::Encoder::new();
+    encoder.read_decoder_stream(&[0x44]).unwrap();
+    let mut pair = Pair::with(encoder, 4096, 10);
+    assert!(!pair.send_on(4, &[numbered(0)]).uses_table());
+    assert!(pair.send_on(8, &[numbered(0)]).uses_table());
+}
+
+#[test]
 fn the_decoder_stream_may_be_cut_anywhere() {
     let streams = [0, 300, (1 << 62) - 4];
     let mut pair = Pair::new(4096, 10);

@@ -1,6 +1,6 @@
-//! Memory, whatever the peer does (§7.3).
+//! Memory and work, whatever the peer does (§7.3).
 
-use hpack_kit_qpack::Encoder;
+use hpack_kit_qpack::{Encoder, OwnedField};
 use hpack_kit_testkit::counting::{allocations_in, bytes_held_by};
 
 use crate::support::{Pair, instruction, numbered};
@@ -65,7 +65,7 @@ fn a_flood_of_cancellations_costs_bounded_memory() {
         let cancellation = instruction(0x40, 6, stream.wrapping_mul(0x9e37_79b9) % 1_000_000 + 1);
         pair.encoder.read_decoder_stream(&cancellation).unwrap();
     }
-    assert!(pair.send(&[numbered(0)]).uses_table());
+    assert!(pair.send_on(2_000_000, &[numbered(0)]).uses_table());
     assert!(bytes_held_by(pair.encoder) < 12_000);
 }
 
@@ -77,4 +77,42 @@ fn a_long_list_and_a_lowered_cap_leave_no_memory_behind() {
     pair.encoder.set_table_capacity_cap(0);
     pair.exchange(&[numbered(0)]);
     assert!(bytes_held_by(pair.encoder) < 2000);
+}
+
+/// So many entries that work in proportion to their square would take minutes.
+const MANY: usize = 30_000;
+
+/// A pair whose table has room for one more than `MANY` entries, and the list that has those.
+fn pair_with_many_entries() -> (Pair, Vec<OwnedField>) {
+    let capacity = 50 * (MANY as u32 + 1);
+    let mut pair = Pair::new(capacity, 1);
+    pair.encoder.set_table_capacity_cap(capacity);
+    pair.decoder.set_max_list_size(u32::MAX);
+    let list: Vec<_> = (0..MANY).map(numbered).collect();
+    pair.exchange(&list);
+    (pair, list)
+}
+
+#[test]
+fn a_long_list_is_not_read_again_for_each_duplicate() {
+    let (mut pair, mut list) = pair_with_many_entries();
+    pair.exchange(&[numbered(MANY)]);
+    list.push(numbered(MANY + 1));
+    pair.exchange(&list);
+    // By now the new field has taken the place of the one that is not in the list.
+    (0..3).for_each(|_| drop(pair.exchange(&list)));
+    assert!(pair.exchange(&list).instructions.is_empty());
+    let newcomer = numbered(MANY + 1);
+    let table = pair.encoder.table();
+    assert!(table.iter().any(|entry| entry.value() == newcomer.value()));
+}
+
+#[test]
+fn a_large_table_is_not_searched_for_room_for_each_field() {
+    let (mut pair, mut list) = pair_with_many_entries();
+    pair.exchange(&[numbered(MANY)]);
+    // This section is not acknowledged, so its entries cannot make room.
+    pair.send(&[numbered(MANY)]);
+    list.extend((MANY + 1..2 * MANY).map(numbered));
+    assert!(pair.send(&list).instructions.is_empty());
 }

@@ -122,6 +122,39 @@ fn indices_far_from_the_base_are_read_back() {
 }
 
 #[test]
+fn the_base_moves_to_old_entries_where_that_is_shorter() {
+    let mut pair = Pair::new(65_536, 1);
+    pair.encoder.set_table_capacity_cap(65_536);
+    let mut list: Vec<_> = (0..20).map(numbered).collect();
+    pair.exchange(&list);
+    pair.exchange(&(20..130).map(numbered).collect::<Vec<_>>());
+    list.push(numbered(130));
+    for number in 130..1200 {
+        list[20] = numbered(number);
+        // The two integers of the prefix and the index of the new entry take up to three octets.
+        assert!(pair.exchange(&list).section.len() <= 20 + 3 * 3, "{number}");
+    }
+}
+
+#[test]
+fn a_section_that_is_never_finished_does_no_harm_to_the_next() {
+    let mut pair = Pair::new(150, 1);
+    for number in (0..40).step_by(2) {
+        let (mut section, mut instructions) = (Vec::new(), Vec::new());
+        let mut fields = pair
+            .encoder
+            .begin_section(1, &mut section, &mut instructions);
+        fields.push(numbered(0));
+        fields.push(numbered(number + 1));
+        std::mem::forget(fields);
+        pair.decoder.read_encoder_stream(&instructions).unwrap();
+        pair.acknowledge();
+        let sent = pair.exchange(&[numbered(0), numbered(number + 2)]);
+        assert_eq!(sent.section.len(), 4);
+    }
+}
+
+#[test]
 fn fields_that_come_one_at_a_time_give_the_same_octets() {
     let (mut whole, mut piecewise) = (Pair::new(200, 1), Pair::new(200, 1).encoder);
     for number in 0..20 {
