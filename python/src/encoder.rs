@@ -1,5 +1,7 @@
 //! The engine of `hpack.Encoder`.
 
+use std::cell::Cell;
+
 use hpack_kit::{AsField, Field, HuffmanMode, Representation, integer};
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
@@ -12,6 +14,14 @@ use crate::entries::{self, Entries};
 use crate::headers::{Header, convert_unusual, to_tuple, with_fields};
 use crate::lock::Lock;
 use crate::originals::Originals;
+
+/// Room for nearly any block. A buffer that has outgrown it is not kept.
+const BLOCK_ROOM: usize = 4096;
+
+thread_local! {
+    /// The last block's buffer, which spares the next an allocation.
+    static SPARE_BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
 
 #[pyclass(frozen, module = "hpack_kit._native")]
 pub(crate) struct Encoder(Lock<State>);
@@ -56,14 +66,21 @@ impl Encoder {
         let classes = HeaderClasses::get(headers.py())?;
         let list = to_tuple(headers, read_headers)?;
         let is_dict = headers.is_exact_instance_of::<PyDict>();
-        let mut block = Vec::with_capacity(1000);
+        let mut block = SPARE_BUFFER.try_with(Cell::take).unwrap_or_default();
+        block.reserve_exact(BLOCK_ROOM);
         if !self.encode_usual(&list, classes, is_dict, huffman, &mut block) {
             let list = convert_unusual(&list, classes, read_headers)?;
             if !self.encode_usual(&list, classes, is_dict, huffman, &mut block) {
                 return Err(PyTypeError::new_err("a header is not a name and a value"));
             }
         }
-        Ok(PyBytes::new(headers.py(), &block))
+        let octets = PyBytes::new(headers.py(), &block);
+        if block.capacity() <= BLOCK_ROOM {
+            block.clear();
+            // This fails only while the thread is ending.
+            let _ = SPARE_BUFFER.try_with(|spare| spare.set(block));
+        }
+        Ok(octets)
     }
 
     #[getter]
