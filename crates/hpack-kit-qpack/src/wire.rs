@@ -1,5 +1,9 @@
 //! The first octet of every instruction and field line (RFC 9204 §4.3 to §4.5).
 
+use alloc::vec::Vec;
+
+use hpack_kit::integer;
+
 /// The bits that tell a form from the others, and the length of the integer prefix below them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Form {
@@ -10,6 +14,12 @@ pub(crate) struct Form {
 impl Form {
     const fn new(flags: u8, prefix_bits: u8) -> Self {
         Self { flags, prefix_bits }
+    }
+
+    /// Appends an integer in this form.
+    #[inline(always)]
+    pub(crate) fn write(self, value: u64, out: &mut Vec<u8>) {
+        integer::encode(value, self.prefix_bits, self.flags, out);
     }
 }
 

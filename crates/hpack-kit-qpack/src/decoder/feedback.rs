@@ -2,8 +2,6 @@
 
 use alloc::vec::Vec;
 
-use hpack_kit::integer;
-
 use crate::wire::{Form, INSERT_COUNT_INCREMENT, SECTION_ACKNOWLEDGMENT, STREAM_CANCELLATION};
 use crate::{Error, ErrorCode, ErrorKind};
 
@@ -58,7 +56,7 @@ impl Feedback {
         }
         if insert_count > self.known_received_count {
             let increment = insert_count - self.known_received_count;
-            encode(INSERT_COUNT_INCREMENT, increment, out);
+            INSERT_COUNT_INCREMENT.write(increment, out);
             self.known_received_count = insert_count;
         }
     }
@@ -69,12 +67,7 @@ impl Feedback {
             let (code, kind) = (ErrorCode::ExcessiveLoad, ErrorKind::DecoderStreamBacklog);
             return Err(Error::new(code, kind, 0, MAX_BACKLOG as u64));
         }
-        encode(form, stream_id, &mut self.backlog);
+        form.write(stream_id, &mut self.backlog);
         Ok(())
     }
-}
-
-#[inline]
-fn encode(form: Form, value: u64, out: &mut Vec<u8>) {
-    integer::encode(value, form.prefix_bits, form.flags, out);
 }

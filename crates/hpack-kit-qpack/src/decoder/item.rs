@@ -3,10 +3,10 @@
 
 use hpack_kit::integer::{self, IntegerError};
 use hpack_kit::internal::decoding::DynamicTable;
-use hpack_kit::internal::{FIELD_OVERHEAD, field};
+use hpack_kit::internal::{FIELD_OVERHEAD, field, prefix_mask};
 
 use super::joiner::{Piece, Stop};
-use super::layout::{Layout, Opening, VALUE_PREFIX_BITS, huffman_bit, prefix_mask};
+use super::layout::{Layout, Opening, VALUE_PREFIX_BITS, huffman_bit};
 use super::literal::Literal;
 use super::prefix::Prefix;
 use crate::static_table;

@@ -1,15 +1,12 @@
 //! What the first octet of an insertion or a field line says (RFC 9204 §4.3 and §4.5).
 
+use hpack_kit::internal::prefix_mask;
+
 use super::StepKind;
 use crate::Indexing;
 use crate::wire::{self, Form};
 
 pub(super) const VALUE_PREFIX_BITS: u8 = 7;
-
-#[inline(always)]
-pub(super) const fn prefix_mask(prefix_bits: u8) -> u8 {
-    ((1u16 << prefix_bits) - 1) as u8
-}
 
 /// The bit above the prefix of a string's length, which says that the string is Huffman coded.
 #[inline(always)]

@@ -19,8 +19,8 @@ use hpack_kit::internal::encoding::{
 use hpack_kit::{Field, Indexing};
 
 use super::context::Context;
+use super::insert::uncredited;
 use super::static_name::{StaticName, usual_index};
-use super::write;
 use crate::wire;
 
 impl Context {
@@ -58,7 +58,7 @@ impl Context {
             && !(is_sensitive && indexing == Indexing::Auto)
             && let Some(index) = known.index_of(value)
         {
-            return write::number(wire::INDEXED_STATIC, index.into(), section);
+            return wire::INDEXED_STATIC.write(index.into(), section);
         }
         let key = StaticName::key(Some(known), name, seed);
         self.search(
@@ -121,17 +121,24 @@ impl Context {
         self.reach = u64::MAX;
         self.references.clear();
         self.prepare(encoder_stream);
-        let name = Name::new(new.name());
-        let known = StaticName::of(name);
-        let key = StaticName::key(known, name, self.table.seed()).with_value(new.value());
+        let (known, name_key) = self.look_up_name(new.name());
+        let key = name_key.with_value(new.value());
         if let Some(found) = self.table.search(key) {
             return self.renew(self.ledger.index_at(found.position()), encoder_stream);
         }
-        let flags = EntryFlags {
-            class_to_credit: 0,
-            is_sensitive: is_sensitive_by_default(new.name(), new.value()),
-        };
-        self.insert(known, key, flags, encoder_stream)
+        self.insert(known, key, uncredited(key), encoder_stream)
+    }
+
+    /// The static table's record of a name, and the name's key. The path of the usual fields takes
+    /// these steps one at a time, since it often needs only the first.
+    #[inline(always)]
+    pub(super) fn look_up_name<'a>(
+        &self,
+        name: &'a [u8],
+    ) -> (Option<&'static StaticName>, NameKey<'a>) {
+        let name = Name::new(name);
+        let known = StaticName::of(name);
+        (known, StaticName::key(known, name, self.table.seed()))
     }
 
     /// It takes the field in parts, which keeps the caller's copy of it in registers.

@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use hpack_kit::internal::encoding::{EntryFlags, FieldKey, Name, is_sensitive_by_default};
+use hpack_kit::internal::encoding::{EntryFlags, FieldKey, is_sensitive_by_default};
 
 use super::context::Context;
 use super::drain::Demand;
@@ -85,13 +85,8 @@ impl Context {
             &long[..]
         };
         let (name, value) = text.split_at(name_len);
-        let flags = EntryFlags {
-            class_to_credit: 0,
-            is_sensitive: is_sensitive_by_default(name, value),
-        };
-        let name = Name::new(name);
-        let key = StaticName::key(StaticName::of(name), name, self.table.seed()).with_value(value);
-        self.add(key, flags, usage, Origin::DuplicateOf(index));
+        let key = self.look_up_name(name).1.with_value(value);
+        self.add(key, uncredited(key), usage, Origin::DuplicateOf(index));
         if self.may_redirect() {
             self.references.redirect(index, self.ledger.index_at(0));
         }
@@ -139,7 +134,7 @@ impl Context {
 
     fn send(&mut self, form: Form, number: u64, out: &mut Vec<u8>) -> bool {
         let start = out.len();
-        write::number(form, number, out);
+        form.write(number, out);
         self.charge(start, out)
     }
 
@@ -152,5 +147,14 @@ impl Context {
             None => out.truncate(start),
         }
         left.is_some()
+    }
+}
+
+/// The flags of an entry that the adaptive rule did not choose for its value, and so learns nothing
+/// from.
+pub(super) fn uncredited(key: FieldKey<'_>) -> EntryFlags {
+    EntryFlags {
+        class_to_credit: 0,
+        is_sensitive: is_sensitive_by_default(key.name_key.name.octets, key.value),
     }
 }

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use hpack_kit::Indexing;
-use hpack_kit::internal::encoding::{EntryFlags, Match, Name, NameKey, is_sensitive_by_default};
+use hpack_kit::internal::encoding::{Match, Name, NameKey};
 
 use super::context::Context;
+use super::insert::uncredited;
 use super::references::Part;
 use super::static_name::StaticName;
 use super::write;
@@ -45,9 +46,7 @@ impl Context {
         section: &mut Vec<u8>,
         encoder_stream: &mut Vec<u8>,
     ) {
-        let name = Name::new(name);
-        let known = StaticName::of(name);
-        let key = StaticName::key(known, name, self.table.seed());
+        let (known, key) = self.look_up_name(name);
         self.write_literal(known, key, value, indexing, section, encoder_stream);
     }
 
@@ -95,14 +94,11 @@ impl Context {
         indexing: Indexing,
         encoder_stream: &mut Vec<u8>,
     ) -> Option<u64> {
-        let flags = EntryFlags {
-            class_to_credit: 0,
-            is_sensitive: is_sensitive_by_default(key.name.octets, b""),
-        };
-        let is_added = indexing == Indexing::Auto
-            && self.uses_table
-            && self.rule.admits_name(key)
-            && self.insert(None, key.with_value(b""), flags, encoder_stream);
+        if indexing != Indexing::Auto || !self.uses_table || !self.rule.admits_name(key) {
+            return None;
+        }
+        let key = key.with_value(b"");
+        let is_added = self.insert(None, key, uncredited(key), encoder_stream);
         is_added.then(|| self.ledger.index_at(0))
     }
 

@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use hpack_kit::integer;
+use hpack_kit::internal::prefix_mask;
 
 use super::write;
 use crate::wire::{self, Form};
@@ -95,7 +96,7 @@ impl References {
     #[inline(always)]
     pub(super) fn write_indexed(&mut self, index: u64, out: &mut Vec<u8>) {
         let (form, number) = self.note(index, Part::Field, out.len());
-        write::number(form, number, out);
+        form.write(number, out);
     }
 
     /// Notes a reference to the entry with this absolute index, and returns what to write at `at`.
@@ -193,7 +194,7 @@ impl References {
                 out.extend_from_within(copied..at);
             }
             let (form, number) = relative_to(base, index, part);
-            write::number(form, number, out);
+            form.write(number, out);
             let [below, above] = forms(part);
             let is_below = out[at] >= wire::LITERAL_WITH_DYNAMIC_NAME.flags;
             let old = if is_below { below } else { above };
@@ -208,7 +209,7 @@ impl References {
 /// How many numbers fit the first octet of a form.
 #[inline(always)]
 fn one_octet_limit(form: Form) -> u64 {
-    (1 << form.prefix_bits) - 1
+    prefix_mask(form.prefix_bits).into()
 }
 
 /// Writes an integer of the prefix in place of the octet that was left for it.

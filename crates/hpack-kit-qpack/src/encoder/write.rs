@@ -14,11 +14,6 @@ pub(super) fn marked(form: Form, bits: u8) -> Form {
     Form { flags, ..form }
 }
 
-#[inline(always)]
-pub(super) fn number(form: Form, value: u64, out: &mut Vec<u8>) {
-    integer::encode(value, form.prefix_bits, form.flags, out);
-}
-
 /// Writes the index of a name, and then a value.
 #[inline(always)]
 pub(super) fn index_and_value(
@@ -29,7 +24,7 @@ pub(super) fn index_and_value(
     out: &mut Vec<u8>,
 ) {
     let opening = Opening::new(index, form.prefix_bits, form.flags).unwrap_or_else(|| {
-        number(form, index as u64, out);
+        form.write(index as u64, out);
         Opening::NONE
     });
     string_to_vec(opening, value, rule, out);

@@ -13,3 +13,9 @@ pub use crate::field::FIELD_OVERHEAD;
 pub const fn field<'a>(name: &'a [u8], value: &'a [u8]) -> Field<'a> {
     Field::from_octets(name, value)
 }
+
+/// The bits of an integer's prefix (RFC 7541 §5.1). Every number below this fits the prefix.
+#[inline(always)]
+pub const fn prefix_mask(prefix_bits: u8) -> u8 {
+    crate::integer::prefix_mask(prefix_bits)
+}
